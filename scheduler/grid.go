@@ -1,0 +1,27 @@
+package scheduler
+
+// grid is CEVF as the paper first states it: try every pair of a receiver
+// void and a group void, and take the earliest that is long enough. It is the
+// reference for cevf.
+type grid struct{ books }
+
+var unconstrained = horizons(1)
+
+func (g *grid) Schedule(r Request) Grant {
+	g.expire(r)
+	groupVoids := unconstrained
+	if g.groupVoids != nil {
+		groupVoids = g.groupVoids[g.Groups[r.ONU]]
+	}
+	best, length := placement{start: forever}, g.slotLength(r)
+	for i, a := range g.receiverVoids {
+		earliest := g.earliestOn(r, a.receiver)
+		for j, b := range groupVoids {
+			start, finish := max(earliest, a.start, b.start), min(a.finish, b.finish)
+			if finish-start >= length && start < best.start {
+				best = placement{start: start, receiverVoid: i, groupVoid: j}
+			}
+		}
+	}
+	return g.book(r, best)
+}
