@@ -1,0 +1,139 @@
+// Package sim models a bench's lasers, fibres, switch and receivers.
+//
+// A Plant follows each command to the light that it causes:
+//
+//	laser -> gate -> fibre -> port -> switch -> receiver -> edges
+//
+// It is reached either through simulated devices, which implement the
+// interfaces of package drivers, or through the optics behind instrument
+// emulators. Neither gives away the Model: what the controller knows of it,
+// it has measured.
+package sim
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"github.com/ponbench/ponbench/drivers"
+)
+
+// nowhere stands for no receiver, port or channel.
+const nowhere = -1
+
+// Plant is the optics of one bench. It is safe for concurrent use if its clock is.
+type Plant struct {
+	clock  drivers.Clock
+	layout Layout
+	model  Model
+
+	mu        sync.Mutex
+	noise     *rand.Rand
+	emitters  []emitter // by ONU, then the reference source
+	ports     []port    // the last is the reference source's
+	receivers []receiver
+	arrivals  timeline[arrival]
+	changes   timeline[change]
+	edges     []drivers.Edge // not yet fetched
+	lap       lap
+}
+
+// An arrival is light that begins or ends at a port.
+type arrival struct{ port, sources int32 }
+
+// A change is something that a part will do by itself. It is void if the part
+// has had another command since.
+type change struct {
+	kind           changeKind
+	part, commands int32
+}
+
+type changeKind int32
+
+const (
+	laserLocks changeKind = iota
+	pathOpens
+	pathCloses
+	receiverRecovers
+	faultsBegin
+)
+
+// NewPlant returns a plant with every laser off and no switch path made. The
+// seed is for its jitter.
+func NewPlant(clock drivers.Clock, layout Layout, model Model, seed int64) (*Plant, error) {
+	receivers := len(layout.Channels)
+	if len(layout.Ports) == 0 || receivers == 0 {
+		return nil, errors.New("sim: a plant needs an ONU and a receiver")
+	}
+	if err := model.Check(len(layout.Ports), receivers); err != nil {
+		return nil, fmt.Errorf("sim: model.%w", err)
+	}
+	p := &Plant{
+		clock: clock, layout: layout, model: model,
+		noise: rand.New(rand.NewPCG(uint64(seed), uint64(model.Seed))),
+		lap:   lap{drivers.Never, drivers.Never},
+	}
+	for r := range receivers {
+		p.receivers = append(p.receivers, receiver{delay: model.receiverDelay(r, receivers), heldBy: nowhere})
+	}
+	p.buildPorts()
+	p.buildEmitters()
+	p.changes.add(model.Faults.After, change{kind: faultsBegin})
+	return p, nil
+}
+
+// Dark reports whether every laser is off and every gate closed.
+func (p *Plant) Dark() bool {
+	p.enter()
+	defer p.mu.Unlock()
+	return !slices.ContainsFunc(p.emitters[:p.reference()], func(e emitter) bool { return e.enabled || e.open }) &&
+		!p.emitters[p.reference()].open
+}
+
+// enter locks the plant, brings it up to the present, and returns the time.
+func (p *Plant) enter() drivers.Time {
+	p.mu.Lock()
+	now := p.clock.Now()
+	for {
+		switch arrives, changes := p.arrivals.next(), p.changes.next(); {
+		case min(arrives, changes) > now:
+			return now
+		case arrives < changes:
+			p.arrive(arrives, p.arrivals.take())
+		default:
+			p.apply(changes, p.changes.take())
+		}
+	}
+}
+
+func (p *Plant) apply(at drivers.Time, c change) {
+	switch c.kind {
+	case laserLocks:
+		if e := &p.emitters[c.part]; e.commands == c.commands {
+			p.shine(at, e)
+		}
+	case pathOpens, pathCloses:
+		if port := &p.ports[c.part]; port.commands == c.commands {
+			p.setPath(at, port, c.kind == pathOpens)
+		}
+	case receiverRecovers:
+		p.detect(at, int(c.part))
+	case faultsBegin:
+		p.fail(at)
+	}
+}
+
+func (p *Plant) fail(at drivers.Time) {
+	faults := &p.model.Faults
+	for _, onu := range faults.DarkONUs {
+		p.emitters[onu].broken = true
+		p.shine(at, &p.emitters[onu])
+	}
+	for r := range p.receivers {
+		p.receivers[r].dead = slices.Contains(faults.DeadReceivers, r)
+		p.receivers[r].stuck = slices.Contains(faults.StuckReceivers, r)
+		p.detect(at, r)
+	}
+}

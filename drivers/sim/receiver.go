@@ -1,0 +1,102 @@
+package sim
+
+import "github.com/ponbench/ponbench/drivers"
+
+// pathLoss is the loss from every laser to every receiver.
+const pathLoss = 25 * drivers.DBm
+
+// A receiver turns the union of its light into signal-detect.
+type receiver struct {
+	sources               int32
+	detected, dead, stuck bool
+	blindUntil, delay     drivers.Time
+	// heldBy is the port that the switch last led here, or nowhere.
+	heldBy int
+}
+
+// A lap is the latest opening of a gate, and the first light after it.
+type lap struct{ start, stop drivers.Time }
+
+// detect lets signal-detect follow the light.
+func (p *Plant) detect(at drivers.Time, index int) {
+	r := &p.receivers[index]
+	switch lit := r.seesLight(); {
+	case lit == r.detected, !lit && p.model.ReceiverLatches:
+	case lit && at < r.blindUntil:
+		p.changes.add(r.blindUntil, change{kind: receiverRecovers, part: int32(index)})
+	default:
+		p.toggle(at, index)
+	}
+}
+
+func (r *receiver) seesLight() bool { return r.sources > 0 && !r.dead || r.stuck }
+
+func (p *Plant) toggle(at drivers.Time, index int) {
+	r := &p.receivers[index]
+	r.detected = !r.detected
+	seen := at + r.delay
+	if r.detected {
+		p.lap.stop = min(p.lap.stop, seen)
+	} else {
+		r.blindUntil = at + p.model.ReceiverReset
+	}
+	if step := p.model.Resolution; step > 1 {
+		seen = (seen + step/2) / step * step
+	}
+	p.edges = append(p.edges, drivers.Edge{At: seen, Receiver: index, Rising: r.detected})
+}
+
+// detector is a receiver as an emulator.Detector.
+type detector struct {
+	*Plant
+	index int
+}
+
+// Power is approximate: it counts each arriving source at the strongest laser's power.
+func (d detector) Power() drivers.Power {
+	d.enter()
+	defer d.mu.Unlock()
+	strongest := drivers.Dark
+	for _, e := range d.emitters {
+		if e.litPort != nowhere {
+			strongest = max(strongest, e.power)
+		}
+	}
+	return drivers.FromMilliwatts(float64(d.receivers[d.index].sources) * (strongest - pathLoss).Milliwatts())
+}
+
+func (d detector) Reset() {
+	now := d.enter()
+	if r := &d.receivers[d.index]; r.detected && !r.seesLight() {
+		d.toggle(now, d.index)
+	}
+	d.mu.Unlock()
+}
+
+// signalDetect is the receivers' outputs as an emulator.EdgeSource and Stopwatch.
+type signalDetect struct{ *Plant }
+
+func (s signalDetect) Edges(dst []drivers.Edge) []drivers.Edge {
+	now := s.enter()
+	// A receiver's own delay can put an edge just ahead of the present.
+	ahead := s.edges[:0]
+	for _, e := range s.edges {
+		if e.At <= now {
+			dst = append(dst, e)
+		} else {
+			ahead = append(ahead, e)
+		}
+	}
+	s.edges = ahead
+	s.mu.Unlock()
+	return dst
+}
+
+func (s signalDetect) Lap() (start, stop drivers.Time) {
+	now := s.enter()
+	defer s.mu.Unlock()
+	if s.lap.stop > now {
+		return s.lap.start, drivers.Never
+	}
+	return s.lap.start, s.lap.stop
+}

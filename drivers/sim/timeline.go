@@ -1,0 +1,41 @@
+package sim
+
+import "github.com/ponbench/ponbench/drivers"
+
+// A timeline is a queue of future events. Most are added near its far end, so
+// it is a sorted slice, not a heap. Events at one time keep their order.
+type timeline[E any] struct {
+	entries []entry[E]
+	head    int
+}
+
+type entry[E any] struct {
+	at    drivers.Time
+	event E
+}
+
+func (l *timeline[E]) add(at drivers.Time, event E) {
+	if len(l.entries) == cap(l.entries) && l.head > len(l.entries)/2 {
+		l.entries, l.head = append(l.entries[:0], l.entries[l.head:]...), 0
+	}
+	l.entries = append(l.entries, entry[E]{})
+	waiting := l.entries[l.head:]
+	i := len(waiting) - 1
+	for ; i > 0 && waiting[i-1].at > at; i-- {
+		waiting[i] = waiting[i-1]
+	}
+	waiting[i] = entry[E]{at, event}
+}
+
+// next returns the time of the first event, or Never.
+func (l *timeline[E]) next() drivers.Time {
+	if l.head == len(l.entries) {
+		return drivers.Never
+	}
+	return l.entries[l.head].at
+}
+
+func (l *timeline[E]) take() E {
+	l.head++
+	return l.entries[l.head-1].event
+}
