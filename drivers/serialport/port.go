@@ -1,0 +1,213 @@
+// Package serialport is the link between a driver and an instrument on a
+// serial port, a TCP socket or an in-memory pipe.
+//
+// Every read and write has a deadline and obeys a context. Callers take turns
+// through [Port.Do], and [Port.Preempt] jumps that queue to switch light off.
+// All waits use package time and channels, so a Port on a net.Pipe runs on
+// the virtual time of testing/synctest.
+package serialport
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+var (
+	// ErrUnplugged reports that the link is gone. The Port does not recover.
+	ErrUnplugged = errors.New("unplugged or switched off")
+	// ErrClosed reports the use of a Port after Close.
+	ErrClosed = errors.New("port is closed")
+	// ErrBusy reports a port that is already open, here or in another process.
+	ErrBusy = errors.New("port is in use")
+	// ErrTimeout reports an instrument that did not answer, or take data, in time.
+	ErrTimeout = errors.New("timed out")
+	// ErrGarbled reports a reply that is damaged or is not the one expected.
+	ErrGarbled = errors.New("bad reply")
+	// ErrHalted reports a call that gave way to Preempt.
+	ErrHalted = errors.New("interrupted by a halt")
+)
+
+const (
+	dialTimeout = 5 * time.Second
+	backlog     = 8192 // reads that may wait for the driver
+)
+
+// Opts configures a Port.
+type Opts struct {
+	// Name stands for the port in errors and in the log. The default is its address.
+	Name string
+	// Baud is the rate of a serial port, which is always 8N1 without flow
+	// control. Each driver package has a constant Baud to start from.
+	Baud int
+	// Log, if set, records all traffic.
+	Log *Log
+}
+
+// Port is an open link. It is safe for concurrent use.
+type Port struct {
+	name string
+	log  *Log
+	conn io.ReadWriteCloser
+
+	link     context.Context // ends with ErrUnplugged or ErrClosed
+	end      context.CancelCauseFunc
+	close    func() error
+	input    chan chunk
+	overrun  atomic.Bool
+	writable chan struct{} // empty until a write returns, even an abandoned one
+
+	turn    chan struct{} // guards pending
+	pending chunk
+
+	mu       sync.Mutex
+	halts    int             // Preempts under way
+	calls    context.Context // ends at each Preempt
+	endCalls context.CancelFunc
+}
+
+// A chunk is received bytes, and when the last of them arrived.
+type chunk struct {
+	data []byte
+	at   time.Time
+}
+
+// Open opens a device path such as /dev/ttyUSB0 or COM3, the USB adapter with
+// a serial number (usb:SERIAL), or a socket (tcp://host:port). A serial port
+// is locked until Close. The context covers only the opening.
+func Open(ctx context.Context, address string, opts Opts) (*Port, error) {
+	conn, err := dial(ctx, address, opts.Baud)
+	if err != nil {
+		return nil, fmt.Errorf("open %q: %w", address, err)
+	}
+	opts.Name = cmp.Or(opts.Name, address)
+	return New(conn, opts), nil
+}
+
+func dial(ctx context.Context, address string, baud int) (io.ReadWriteCloser, error) {
+	if host, ok := strings.CutPrefix(address, "tcp://"); ok {
+		return (&net.Dialer{Timeout: dialTimeout}).DialContext(ctx, "tcp", host)
+	}
+	switch {
+	case address == "" || address == "usb:" || strings.Contains(address, "://"):
+		return nil, errors.New("not a port: write it like /dev/ttyUSB0, usb:SERIAL or tcp://host:port")
+	case baud <= 0:
+		return nil, fmt.Errorf("baud rate %d is not positive", baud)
+	}
+	if serial, ok := strings.CutPrefix(address, "usb:"); ok {
+		adapters, err := listAdapters()
+		if err != nil {
+			return nil, err
+		}
+		if address, err = findAdapter(adapters, serial); err != nil {
+			return nil, err
+		}
+	}
+	return openTTY(address, baud)
+}
+
+// New makes a Port of conn, which it owns from then on. Closing conn must
+// unblock its Read.
+func New(conn io.ReadWriteCloser, opts Opts) *Port {
+	p := &Port{
+		name: cmp.Or(opts.Name, "pipe"), log: opts.Log, conn: conn,
+		close:    sync.OnceValue(conn.Close),
+		input:    make(chan chunk, backlog),
+		writable: make(chan struct{}, 1),
+		turn:     make(chan struct{}, 1),
+	}
+	p.link, p.end = context.WithCancelCause(context.Background())
+	p.calls, p.endCalls = context.WithCancel(context.Background())
+	p.writable <- struct{}{}
+	go p.receive()
+	return p
+}
+
+// String returns the port's name.
+func (p *Port) String() string { return p.name }
+
+// Close releases the port and fails the calls that use it. It does not halt
+// the instrument.
+func (p *Port) Close() error {
+	p.end(ErrClosed)
+	return p.close()
+}
+
+// receive reads all the time, so that input is stamped and logged as it arrives.
+func (p *Port) receive() {
+	buf := make([]byte, 1024)
+	for p.link.Err() == nil {
+		n, err := p.conn.Read(buf)
+		if n > 0 {
+			p.log.traffic(p.name, '<', buf[:n])
+			select {
+			case p.input <- chunk{bytes.Clone(buf[:n]), time.Now()}:
+			default:
+				p.overrun.Store(true)
+			}
+		}
+		if err != nil {
+			p.end(fmt.Errorf("%w (%w)", ErrUnplugged, err))
+		}
+	}
+}
+
+// Do waits for its turn and calls f, which has the port to itself. The Turn
+// is valid until f returns.
+func (p *Port) Do(ctx context.Context, f func(*Turn) error) error {
+	p.mu.Lock()
+	calls := p.calls
+	p.mu.Unlock()
+	return p.take(&Turn{port: p, ctx: ctx, halted: calls.Done()}, f)
+}
+
+// Preempt is Do for a halt, and returns within limit. Every Do that is
+// running, waiting, or started meanwhile fails with ErrHalted, so none can
+// undo what f did. While f times out or meets bad replies, it is called again.
+func (p *Port) Preempt(limit time.Duration, f func(*Turn) error) error {
+	p.mu.Lock()
+	p.halts++
+	p.endCalls()
+	p.mu.Unlock()
+	defer func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		if p.halts--; p.halts == 0 {
+			p.calls, p.endCalls = context.WithCancel(context.Background())
+		}
+	}()
+
+	ctx, cancel := context.WithTimeoutCause(context.Background(), limit, fmt.Errorf("%w: gave up after %v", ErrTimeout, limit))
+	defer cancel()
+	return p.take(&Turn{port: p, ctx: ctx}, func(t *Turn) error {
+		err := f(t)
+		for transient(err) && t.Sleep(retryPause) == nil {
+			// The deadline's own error says less than the one before it.
+			if again := f(t); again == nil || ctx.Err() == nil {
+				err = again
+			}
+		}
+		return err
+	})
+}
+
+func (p *Port) take(t *Turn, f func(*Turn) error) error {
+	select {
+	case p.turn <- struct{}{}:
+		defer func() { <-p.turn }()
+	case <-t.ctx.Done():
+	case <-t.halted:
+	}
+	if err := t.interrupted(); err != nil {
+		return err
+	}
+	return f(t)
+}

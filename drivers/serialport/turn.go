@@ -1,0 +1,213 @@
+package serialport
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+)
+
+const (
+	tries        = 4
+	retryPause   = 10 * time.Millisecond
+	writeTimeout = time.Second
+	maxLine      = 16 << 10
+	maxQuietWait = 20 // quiet periods
+)
+
+// Turn is one caller's sole use of a Port. Its methods return early when the
+// caller's context ends, the port is preempted, or the link is lost.
+type Turn struct {
+	port   *Port
+	ctx    context.Context
+	halted <-chan struct{}
+}
+
+func (t *Turn) interrupted() error {
+	select {
+	case <-t.halted:
+		return ErrHalted
+	default:
+		return context.Cause(t.ctx)
+	}
+}
+
+// err returns why the turn cannot go on, if it cannot.
+func (t *Turn) err() error {
+	if err := context.Cause(t.port.link); err != nil {
+		return err
+	}
+	return t.interrupted()
+}
+
+// await receives from c, or returns ErrTimeout at the deadline.
+func await[T any](t *Turn, c <-chan T, deadline time.Time) (v T, err error) {
+	if err := t.interrupted(); err != nil {
+		return v, err
+	}
+	if wait := time.Until(deadline); wait > 0 {
+		timer := time.NewTimer(wait)
+		defer timer.Stop()
+		select {
+		case v = <-c:
+			return v, nil
+		case <-timer.C:
+		case <-t.ctx.Done():
+		case <-t.halted:
+		case <-t.port.link.Done():
+		}
+	}
+	// What arrived in time counts, even if the host was slow to look.
+	select {
+	case v = <-c:
+		return v, nil
+	default:
+	}
+	if err := t.err(); err != nil {
+		return v, err
+	}
+	return v, ErrTimeout
+}
+
+// Sleep waits for d.
+func (t *Turn) Sleep(d time.Duration) error {
+	_, _ = await[struct{}](t, nil, time.Now().Add(d))
+	return t.err()
+}
+
+// Write sends data, or returns ErrTimeout if the link takes none for a second.
+func (t *Turn) Write(data []byte) error {
+	p, deadline := t.port, time.Now().Add(writeTimeout)
+	_, err := await(t, p.writable, deadline)
+	if err == nil {
+		err = t.write(bytes.Clone(data), deadline)
+	}
+	if errors.Is(err, ErrTimeout) && t.err() == nil {
+		return fmt.Errorf("%w: the port takes no data", ErrTimeout)
+	}
+	return err
+}
+
+// write runs the write on a goroutine, since not every link can abandon one.
+// It gives back the token that its caller took from writable.
+func (t *Turn) write(data []byte, deadline time.Time) error {
+	p := t.port
+	if err := t.err(); err != nil {
+		p.writable <- struct{}{}
+		return err
+	}
+	p.log.traffic(p.name, '>', data)
+	done := make(chan error, 1)
+	go func() {
+		if c, ok := p.conn.(interface{ SetWriteDeadline(time.Time) error }); ok {
+			_ = c.SetWriteDeadline(deadline) // where it fails, await still ends the wait
+		}
+		_, err := p.conn.Write(data)
+		if errors.Is(err, os.ErrDeadlineExceeded) {
+			err = ErrTimeout
+		} else if err != nil {
+			p.end(fmt.Errorf("%w (%w)", ErrUnplugged, err))
+			err = context.Cause(p.link)
+		}
+		p.writable <- struct{}{}
+		done <- err
+	}()
+	result, err := await(t, done, deadline)
+	if err != nil {
+		return err
+	}
+	return result
+}
+
+// fill adds the next received chunk to what is pending.
+func (t *Turn) fill(deadline time.Time) error {
+	p := t.port
+	if p.overrun.Load() || len(p.pending.data) > maxLine {
+		t.Discard()
+		return fmt.Errorf("%w: more input than could be read", ErrGarbled)
+	}
+	c, err := await(t, p.input, deadline)
+	if err == nil {
+		p.pending = chunk{append(p.pending.data, c.data...), c.at}
+	}
+	return err
+}
+
+// Read returns the next n bytes. After ErrTimeout, fewer stay pending.
+func (t *Turn) Read(n int, timeout time.Duration) ([]byte, error) {
+	pending, deadline := &t.port.pending, time.Now().Add(timeout)
+	for len(pending.data) < n {
+		if err := t.fill(deadline); err != nil {
+			return nil, err
+		}
+	}
+	data := pending.data[:n:n]
+	pending.data = pending.data[n:]
+	return data, nil
+}
+
+// ReadLine returns the next line that is not empty, without its CR or LF, and
+// when it arrived. With a zero timeout it does not wait. After ErrTimeout, an
+// unfinished line stays pending.
+func (t *Turn) ReadLine(timeout time.Duration) (line []byte, arrived time.Time, err error) {
+	pending, deadline := &t.port.pending, time.Now().Add(timeout)
+	for {
+		pending.data = bytes.TrimLeft(pending.data, "\r\n")
+		if n := bytes.IndexAny(pending.data, "\r\n"); n > 0 {
+			line, pending.data = pending.data[:n:n], pending.data[n:]
+			return line, pending.at, nil
+		}
+		if pending.at.After(deadline) && timeout > 0 {
+			return nil, time.Time{}, ErrTimeout // endless input must not outlast the deadline
+		}
+		if err := t.fill(deadline); err != nil {
+			return nil, time.Time{}, err
+		}
+	}
+}
+
+// Discard drops all input received so far, such as a late reply, and returns it.
+func (t *Turn) Discard() []byte {
+	p := t.port
+	dropped := p.pending.data
+	for range len(p.input) {
+		dropped = append(dropped, (<-p.input).data...)
+	}
+	p.pending = chunk{}
+	p.overrun.Store(false)
+	return dropped
+}
+
+// Drain drops input until none has come for the time quiet. It gives up on an
+// instrument that never stops talking.
+func (t *Turn) Drain(quiet time.Duration) error {
+	t.Discard()
+	for range maxQuietWait {
+		if err := t.Sleep(quiet); err != nil || len(t.Discard()) == 0 {
+			return err
+		}
+	}
+	return fmt.Errorf("%w: the instrument talks unasked; is this the right port?", ErrGarbled)
+}
+
+// Retry calls f up to four times, for as long as it returns ErrTimeout or ErrGarbled.
+func (t *Turn) Retry(f func() error) error {
+	for try := 1; ; try++ {
+		err := f()
+		if !transient(err) {
+			return err
+		}
+		if try == tries {
+			return fmt.Errorf("%w (%d tries)", err, tries)
+		}
+		if stop := t.Sleep(retryPause); transient(stop) {
+			return err
+		} else if stop != nil {
+			return stop
+		}
+	}
+}
+
+func transient(err error) bool { return errors.Is(err, ErrTimeout) || errors.Is(err, ErrGarbled) }
