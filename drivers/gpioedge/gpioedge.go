@@ -1,0 +1,182 @@
+// Package gpioedge timestamps signal-detect edges on GPIO inputs. Linux stamps
+// each edge in its interrupt handler, so the times do not depend on when the
+// program asks for them.
+package gpioedge
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/drivers/internal/chip"
+	"github.com/ponbench/ponbench/drivers/internal/gpiochip"
+)
+
+// Input says what one input of the Queue is wired to.
+type Input struct {
+	Receiver int
+	// ActiveLow marks a loss-of-signal pin, which is low when there is light.
+	ActiveLow bool
+}
+
+// Opts describes a timestamper.
+type Opts struct {
+	// Name starts its errors. The default names the Queue.
+	Name string
+	// Inputs has an entry for each input of the Queue, in order.
+	Inputs []Input
+	// Clock is the one on which the Queue stamps. It is required.
+	Clock drivers.Clock
+	// Limits are those of the host. The defaults are assumptions, not
+	// measurements: resolution 20 µs, spacing 50 µs, latency 1 ms.
+	Limits drivers.EdgeLimits
+	// MaxLit, unless zero, is how long a receiver may show light before Edges
+	// reports its signal-detect as stuck.
+	MaxLit drivers.Time
+}
+
+// Dev is a drivers.Timestamper. It is safe for concurrent use.
+type Dev struct {
+	opts  Opts
+	queue Queue
+	// opened is when the initial levels had been read.
+	opened drivers.Time
+
+	mu      sync.Mutex
+	inputs  []input
+	initial []drivers.Edge
+	events  []Event
+}
+
+// input is what is known of one input.
+type input struct {
+	Input
+	lit   bool
+	since drivers.Time
+	seq   uint32
+}
+
+// New discards what queue holds, and starts from the inputs' present levels.
+func New(queue Queue, opts Opts) (*Dev, error) {
+	opts.Name = cmp.Or(opts.Name, "gpio edges on "+queue.String())
+	limits := &opts.Limits
+	limits.Resolution = cmp.Or(limits.Resolution, 20*drivers.Microsecond)
+	limits.Spacing = cmp.Or(limits.Spacing, 50*drivers.Microsecond)
+	limits.Latency = cmp.Or(limits.Latency, drivers.Millisecond)
+	if err := opts.validate(); err != nil {
+		return nil, chip.Named(opts.Name, err)
+	}
+	d := &Dev{opts: opts, queue: queue, inputs: make([]input, len(opts.Inputs)), events: make([]Event, 0, 1024)}
+	if err := d.start(); err != nil {
+		return nil, chip.Named(opts.Name, err)
+	}
+	return d, nil
+}
+
+func (o *Opts) validate() error {
+	if o.Clock == nil {
+		return errors.New("no clock is given")
+	}
+	taken := map[int]bool{}
+	for _, in := range o.Inputs {
+		if in.Receiver < 0 || taken[in.Receiver] {
+			return fmt.Errorf("receiver %d is negative or on two inputs", in.Receiver)
+		}
+		taken[in.Receiver] = true
+	}
+	return cmp.Or(
+		chip.InRange("the number of inputs", len(o.Inputs), 1, gpiochip.MaxLines),
+		chip.InRange("the resolution", o.Limits.Resolution, 0, drivers.Second),
+		chip.InRange("the spacing", o.Limits.Spacing, 0, drivers.Second),
+		chip.InRange("the latency", o.Limits.Latency, 0, drivers.Second),
+		chip.InRange("the longest light", o.MaxLit, 0, drivers.Never))
+}
+
+func (d *Dev) start() error {
+	if err := d.drain(); err != nil {
+		return err
+	}
+	for _, e := range d.events {
+		d.inputs[e.Input].seq = e.Seq
+	}
+	now := d.opts.Clock.Now()
+	levels, err := d.queue.Levels()
+	d.opened = d.opts.Clock.Now()
+	for i, wiring := range d.opts.Inputs {
+		in := &d.inputs[i]
+		in.Input, in.since, in.lit = wiring, now, levels>>i&1 == 1 != wiring.ActiveLow
+		if in.lit {
+			d.initial = append(d.initial, drivers.Edge{At: now, Receiver: in.Receiver, Rising: true})
+		}
+	}
+	return err
+}
+
+// drain moves the queue's events to d.events.
+func (d *Dev) drain() (err error) {
+	d.events, err = d.queue.Drain(d.events[:0])
+	for _, e := range d.events {
+		if e.Input < 0 || e.Input >= len(d.inputs) {
+			return fmt.Errorf("an edge came from input %d, which has no receiver", e.Input)
+		}
+	}
+	return err
+}
+
+// String returns the timestamper's name.
+func (d *Dev) String() string { return d.opts.Name }
+
+// Halt does nothing: inputs emit no light, and stamping goes on.
+func (d *Dev) Halt() error { return nil }
+
+// Limits returns Opts.Limits, with its defaults filled in.
+func (d *Dev) Limits() drivers.EdgeLimits { return d.opts.Limits }
+
+// Edges appends every edge that has been queued, and does not allocate if dst
+// has room. Each receiver's edges alternate. With drivers.ErrLostEdges it still
+// returns the edges that it has, and later calls carry on.
+func (d *Dev) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	dst, d.initial = append(dst, d.initial...), nil
+	now := d.opts.Clock.Now()
+	if err := d.drain(); err != nil {
+		return dst, chip.Named(d.opts.Name, err)
+	}
+	var lost error
+	for _, e := range d.events {
+		in := &d.inputs[e.Input]
+		lit := e.High != in.ActiveLow
+		if lost == nil {
+			lost = d.checkLoss(in, e, lit)
+		}
+		if in.seq = e.Seq; lit != in.lit {
+			in.lit, in.since = lit, max(e.At, in.since)
+			dst = append(dst, drivers.Edge{At: in.since, Receiver: in.Receiver, Rising: lit})
+		}
+	}
+	return dst, chip.Named(d.opts.Name, cmp.Or(lost, d.checkStuck(now)))
+}
+
+func (d *Dev) checkLoss(in *input, e Event, lit bool) error {
+	if missed := e.Seq - in.seq - 1; missed != 0 {
+		return fmt.Errorf("receiver %d: %w: %d before %v were dropped from the queue", in.Receiver, drivers.ErrLostEdges, missed, e.At.Brief())
+	}
+	// Edges that share an interrupt share a number, and show only as a repeat.
+	// One from the time of opening may already be in the initial level.
+	if lit == in.lit && e.At > d.opened {
+		return fmt.Errorf("receiver %d: %w: a pulse before %v was too short for the host", in.Receiver, drivers.ErrLostEdges, e.At.Brief())
+	}
+	return nil
+}
+
+func (d *Dev) checkStuck(now drivers.Time) error {
+	for _, in := range d.inputs {
+		if d.opts.MaxLit > 0 && in.lit && now-in.since-d.opts.Limits.Latency > d.opts.MaxLit {
+			return fmt.Errorf("receiver %d has shown light for more than %v: its signal-detect is stuck or inverted, or a gate is open", in.Receiver, d.opts.MaxLit)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,174 @@
+package gpioedge_test
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"periph.io/x/conn/v3/gpio"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/drivers/gpioedge"
+	"github.com/ponbench/ponbench/drivers/gpioedge/gpioedgeemu"
+	"github.com/ponbench/ponbench/drivers/internal/chiptest"
+	"github.com/ponbench/ponbench/drivers/wallclock"
+)
+
+const ms = drivers.Millisecond
+
+var wiring = []gpioedge.Input{{Receiver: 1}, {Receiver: 0, ActiveLow: true}}
+
+// plant is a clock and the light that it times.
+type plant struct {
+	now     drivers.Time
+	pending []drivers.Edge
+}
+
+func (p *plant) Now() drivers.Time         { return p.now }
+func (p *plant) SleepUntil(t drivers.Time) { p.now = max(p.now, t) }
+
+func (p *plant) Edges(dst []drivers.Edge) []drivers.Edge {
+	dst, p.pending = append(dst, p.pending...), p.pending[:0]
+	return dst
+}
+
+func (p *plant) change(receiver int, lit bool) {
+	p.now += ms
+	p.pending = append(p.pending, drivers.Edge{At: p.now, Receiver: receiver, Rising: lit})
+}
+
+func (p *plant) bursts(receiver, n int) {
+	for i := range 2 * n {
+		p.change(receiver, i%2 == 0)
+	}
+}
+
+func (p *plant) open(emu gpioedgeemu.Opts) (*gpioedge.Dev, *gpioedgeemu.Queue) {
+	if emu.Inputs == nil {
+		emu.Inputs = wiring
+	}
+	queue := gpioedgeemu.New(p, emu)
+	return chiptest.Must(gpioedge.New(queue, gpioedge.Opts{Name: "edges", Inputs: wiring, Clock: p, MaxLit: 10 * ms})), queue
+}
+
+func Example() {
+	light := new(plant)
+	stamper, _ := light.open(gpioedgeemu.Opts{})
+	light.bursts(0, 1)
+	fmt.Println(stamper.Edges(nil))
+	// Output: [{1ms 0 true} {2ms 0 false}] <nil>
+}
+
+func TestEdgesFollowTheLightWithoutAllocating(t *testing.T) {
+	p := new(plant)
+	stamper, _ := p.open(gpioedgeemu.Opts{})
+	var got, want []drivers.Edge
+	allocs := testing.AllocsPerRun(10, func() {
+		p.bursts(0, 20)
+		p.bursts(1, 20)
+		want = append(want[:0], p.pending...)
+		if got = chiptest.Must(stamper.Edges(got[:0])); !slices.Equal(got, want) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	})
+	if allocs != 0 {
+		t.Errorf("%v allocations", allocs)
+	}
+}
+
+func TestALitReceiverBeginsWithARisingEdge(t *testing.T) {
+	p := new(plant)
+	p.bursts(1, 1)
+	p.change(0, true)
+	stamper, _ := p.open(gpioedgeemu.Opts{})
+	p.change(0, false)
+	if got := fmt.Sprint(stamper.Edges(nil)); got != "[{3ms 0 true} {4ms 0 false}] <nil>" {
+		t.Error(got)
+	}
+}
+
+func TestLostEdgesAreReportedAndStampingGoesOn(t *testing.T) {
+	for _, tc := range []struct {
+		capacity int
+		faults   gpioedgeemu.Faults
+		cause    string
+	}{
+		{16, gpioedgeemu.Faults{}, "186 before 187ms were dropped"},
+		{0, gpioedgeemu.Faults{Drop: 0.1}, "dropped"},
+		{0, gpioedgeemu.Faults{Miss: 0.1}, "too short"},
+	} {
+		for seed := range uint64(20) {
+			p := new(plant)
+			stamper, queue := p.open(gpioedgeemu.Opts{Capacity: tc.capacity, Seed: seed})
+			queue.Inject(tc.faults)
+			p.bursts(1, 100)
+			queue.Inject(gpioedgeemu.Faults{})
+			p.bursts(1, 1)
+			_, err := stamper.Edges(nil)
+			chiptest.WantError(t, err, "edges: receiver 1: ", tc.cause)
+			p.bursts(1, 1)
+			if edges, next := stamper.Edges(nil); !errors.Is(err, drivers.ErrLostEdges) || next != nil || len(edges) != 2 {
+				t.Errorf("%+v, seed %d: %v, then %v, %v", tc, seed, err, edges, next)
+			}
+		}
+	}
+}
+
+func TestFaultsAreNamed(t *testing.T) {
+	for _, tc := range []struct {
+		inputs []gpioedge.Input
+		faults gpioedgeemu.Faults
+		want   string
+	}{
+		{nil, gpioedgeemu.Faults{StuckLit: []int{0}}, "edges: receiver 0 has shown light for more than 10ms"},
+		{[]gpioedge.Input{{Receiver: 1}, {Receiver: 0}}, gpioedgeemu.Faults{}, "stuck or inverted"},
+		{nil, gpioedgeemu.Faults{Unplugged: true}, "edges: no such device"},
+	} {
+		p := new(plant)
+		stamper, queue := p.open(gpioedgeemu.Opts{Inputs: tc.inputs})
+		queue.Inject(tc.faults)
+		p.bursts(0, 1)
+		p.SleepUntil(14 * ms)
+		_, err := stamper.Edges(nil)
+		chiptest.WantError(t, err, tc.want)
+	}
+}
+
+func TestBadSetUpsAreRefused(t *testing.T) {
+	p := new(plant)
+	_, err := gpioedge.New(gpioedgeemu.New(p, gpioedgeemu.Opts{}), gpioedge.Opts{Clock: p, Inputs: make([]gpioedge.Input, 2)})
+	chiptest.WantError(t, err, "receiver 0 is negative or on two inputs")
+	_, err = gpioedge.OpenKernel(filepath.Join(t.TempDir(), "gpiochip9"), []int{4}, gpio.PullUp, wallclock.NewPortable())
+	chiptest.WantError(t, err, "gpiochip9:[4]: ", "precise clock")
+}
+
+// script is a queue that holds arbitrary events.
+type script []gpioedge.Event
+
+func (s *script) String() string          { return "script" }
+func (s *script) Levels() (uint64, error) { return 0b10, nil }
+func (s *script) Drain(dst []gpioedge.Event) ([]gpioedge.Event, error) {
+	return append(dst, *s...), nil
+}
+
+func FuzzEdges(f *testing.F) {
+	f.Add([]byte{1, 1, 1, 2, 0, 2})
+	f.Add([]byte{9, 1, 1, 3, 0, 7, 4, 0, 8, 5, 2, 1})
+	f.Fuzz(func(t *testing.T, data []byte) {
+		queue := new(script)
+		stamper := chiptest.Must(gpioedge.New(queue, gpioedge.Opts{Inputs: wiring, Clock: new(plant)}))
+		for ; len(data) >= 3; data = data[3:] {
+			*queue = append(*queue, gpioedge.Event{At: drivers.Time(data[0]), Input: int(data[1] >> 1), High: data[1]&1 == 1, Seq: uint32(data[2])})
+		}
+		edges, _ := stamper.Edges(nil)
+		var last [2]drivers.Edge
+		for _, e := range edges {
+			if before := last[e.Receiver]; e.Rising == before.Rising || e.At < before.At {
+				t.Fatalf("%v follows %v", e, before)
+			}
+			last[e.Receiver] = e
+		}
+	})
+}

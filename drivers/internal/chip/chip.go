@@ -1,0 +1,83 @@
+// Package chip holds what the GPIO, SPI and I2C drivers share: a lock that
+// may be held across a wait, and bounded waits and retries.
+package chip
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"periph.io/x/conn/v3/physic"
+	"periph.io/x/conn/v3/spi"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/drivers/wallclock"
+)
+
+// attempts bounds Retry.
+const attempts = 3
+
+// Lock is a mutex whose waiters, unlike those of sync.Mutex, let virtual time pass.
+type Lock chan struct{}
+
+// NewLock returns an open lock.
+func NewLock() Lock { return make(Lock, 1) }
+
+// Lock takes the lock.
+func (l Lock) Lock() { l <- struct{}{} }
+
+// Unlock releases the lock.
+func (l Lock) Unlock() { <-l }
+
+// Sleep waits for d, or returns the cause of ctx's end.
+func Sleep(ctx context.Context, d drivers.Time) error {
+	timer := time.NewTimer(d.Duration())
+	defer timer.Stop()
+	select {
+	case <-ctx.Done():
+	case <-timer.C:
+	}
+	return context.Cause(ctx)
+}
+
+// Retry calls try until it succeeds, three times at most, and returns its last error.
+func Retry(try func() error) (err error) {
+	for range attempts {
+		if err = try(); err == nil {
+			break
+		}
+	}
+	return err
+}
+
+// Named puts a device's name before err, unless err is nil.
+func Named(name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
+
+// InRange refuses a setting that lies outside low to high.
+func InRange[T ~int | ~int64](setting string, value, low, high T) error {
+	if value < low || value > high {
+		return fmt.Errorf("%s is %v, outside %v to %v", setting, value, low, high)
+	}
+	return nil
+}
+
+// ClockOr returns clock, or a portable one if it is nil.
+func ClockOr(clock drivers.Clock) drivers.Clock {
+	if clock == nil {
+		return wallclock.NewPortable()
+	}
+	return clock
+}
+
+// ConnectSPI sets up port for bytes in mode 0, at a speed up to the chip's limit.
+func ConnectSPI(port spi.Port, speed, limit physic.Frequency) (spi.Conn, error) {
+	if err := InRange("SPI speed", speed, 10*physic.KiloHertz, limit); err != nil {
+		return nil, err
+	}
+	return port.Connect(speed, spi.Mode0, 8)
+}
