@@ -1,6 +1,7 @@
 package drivers
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/bits"
@@ -198,6 +199,9 @@ func (b *Bytes) UnmarshalText(text []byte) error {
 	}
 	return parse(b, &bytesScale, text)
 }
+
+// UnmarshalJSON reads a plain count.
+func (b *Bytes) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, (*int64)(b)) }
 
 // Rate is a data rate in bits per second.
 type Rate int64

@@ -52,7 +52,8 @@ func (p *Plant) shine(at drivers.Time, e *emitter) {
 	if port == e.litPort {
 		return
 	}
-	travel := e.delay + drivers.Time(e.drift*float64(at)) + drivers.Time(p.noise.NormFloat64()*float64(p.model.Jitter))
+	travel := e.delay + drivers.Time(e.drift*float64(max(at-p.driftFrom, 0))) +
+		drivers.Time(p.noise.NormFloat64()*float64(p.model.Jitter))
 	if e.litPort != nowhere {
 		p.arrivals.add(max(at, at+travel+p.model.LaserOff, e.lastArrival), arrival{int32(e.litPort), -1})
 	}

@@ -20,8 +20,8 @@ type Model struct {
 	// RTT or Fibre, if given, lists the ONUs' round trips or fibre lengths instead.
 	RTT   []drivers.Time   `yaml:"rtt" json:"rtt,omitempty"`
 	Fibre []drivers.Length `yaml:"fibre" json:"fibre,omitempty"`
-	// RTTDrift is how far a round trip moves in one second. Each ONU drifts
-	// up or down at half to all of this rate.
+	// RTTDrift is how far a round trip moves in one second, from StartDrift
+	// on. Each ONU drifts up or down at half to all of this rate.
 	RTTDrift drivers.Time `yaml:"rtt_drift" json:"rtt_drift"`
 	// ReceiverSkew is how much later the last receiver sees light than the
 	// first. The others lie evenly between.

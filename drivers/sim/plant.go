@@ -38,6 +38,7 @@ type Plant struct {
 	changes   timeline[change]
 	edges     []drivers.Edge // not yet fetched
 	lap       lap
+	driftFrom drivers.Time
 }
 
 // An arrival is light that begins or ends at a port.
@@ -74,6 +75,8 @@ func NewPlant(clock drivers.Clock, layout Layout, model Model, seed int64) (*Pla
 		clock: clock, layout: layout, model: model,
 		noise: rand.New(rand.NewPCG(uint64(seed), uint64(model.Seed))),
 		lap:   lap{drivers.Never, drivers.Never},
+
+		driftFrom: drivers.Never,
 	}
 	for r := range receivers {
 		p.receivers = append(p.receivers, receiver{delay: model.receiverDelay(r, receivers), heldBy: nowhere})
@@ -82,6 +85,15 @@ func NewPlant(clock drivers.Clock, layout Layout, model Model, seed int64) (*Pla
 	p.buildEmitters()
 	p.changes.add(model.Faults.After, change{kind: faultsBegin})
 	return p, nil
+}
+
+// StartDrift lets the fibres begin to drift. They are still until then, so
+// that a drift fast enough to matter in a short run does not spoil the ranging
+// before it.
+func (p *Plant) StartDrift() {
+	now := p.enter()
+	defer p.mu.Unlock()
+	p.driftFrom = min(p.driftFrom, now)
 }
 
 // Dark reports whether every laser is off and every gate closed.
