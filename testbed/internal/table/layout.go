@@ -1,0 +1,127 @@
+package table
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+)
+
+// findSeparator returns the separator that yields the most rows of numbers, or
+// failing that the most rows of several cells. Those listed first win a tie,
+// because a comma or a blank can also occur inside a number.
+func findSeparator(lines [][]byte) byte {
+	best, bestScore := byte(','), 0
+	var row Row
+	for _, separator := range []byte{'\t', ';', '|', ',', blanks} {
+		score := 0
+		for _, line := range lines {
+			switch row, _ = split(row[:0], line, separator); {
+			case hasValues(row, 2):
+				score += len(lines)
+			case len(row) >= 2 && separator != blanks && len(row[0]) > 0:
+				score++
+			}
+		}
+		if score > bestScore {
+			best, bestScore = separator, score
+		}
+	}
+	return best
+}
+
+// hasValues reports whether at least n cells are numbers or times.
+func hasValues(row Row, n int) bool {
+	for _, cell := range row {
+		if isValue(cell) {
+			if n--; n == 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// findHeader sets the columns and returns the index of the line after the header.
+func (t *Table) findHeader(lines [][]byte, isHeader func(Columns) bool) int {
+	rows := make([]Row, len(lines))
+	for i, line := range lines {
+		if !t.isComment(line) {
+			rows[i], _ = split(nil, line, t.separator)
+		}
+	}
+	data, width := findData(rows)
+	for i, line := range lines[:min(data+1, len(lines))] {
+		// Programs such as NumPy write the header as a comment.
+		row, _ := split(nil, bytes.TrimLeft(line, "#% "), t.separator)
+		// A title may well contain the words "time" and "size".
+		plausible := len(row) == width || width == 0 || !t.Spaced() && len(rows[i]) > 0
+		if plausible && isHeader(newColumns(row)) {
+			return t.setHeader(rows, i, row)
+		}
+	}
+	above := data - 1
+	for above >= 0 && len(rows[above]) == 0 {
+		above--
+	}
+	if above >= 0 && !t.Spaced() && len(rows[above]) >= width && !hasValues(rows[above], 1) {
+		return t.setHeader(rows, above, rows[above])
+	}
+	t.Columns = make(Columns, width)
+	t.noteTitles(rows[:data])
+	return data
+}
+
+// findData returns where the numbers start, and the usual number of cells in their rows.
+func findData(rows []Row) (start, width int) {
+	for _, values := range []int{2, 1} {
+		counts := map[int]int{}
+		for _, row := range rows {
+			if hasValues(row, values) {
+				if counts[len(row)]++; counts[len(row)] > counts[width] {
+					width = len(row)
+				}
+			}
+		}
+		if width > 0 {
+			// A narrower row may be a line about the export, such as its date and version.
+			return slices.IndexFunc(rows, func(row Row) bool { return len(row) >= width && hasValues(row, values) }), width
+		}
+	}
+	return len(rows), 0
+}
+
+func newColumns(row Row) Columns {
+	columns := make(Columns, len(row))
+	for i, title := range row {
+		columns[i] = newColumn(string(title))
+	}
+	return columns
+}
+
+// setHeader takes header, found at rows[at], and any row of units below it. It returns the index after them.
+func (t *Table) setHeader(rows []Row, at int, header Row) int {
+	t.header, t.Columns, t.Headed = header, newColumns(header), true
+	t.noteTitles(rows[:at])
+	if at++; at == len(rows) || hasValues(rows[at], 1) {
+		return at
+	}
+	bare := func(cell []byte) []byte { return bytes.Trim(cell, "()[] ") }
+	if !slices.ContainsFunc(rows[at], func(cell []byte) bool { return isUnit(bare(cell)) }) {
+		return at
+	}
+	for i := range t.Columns {
+		if unit := strings.Trim(string(bare(rows[at].Cell(i))), "-"); t.Columns[i].Unit == "" {
+			t.Columns[i].Unit = unit
+		}
+	}
+	return at + 1
+}
+
+func (t *Table) noteTitles(rows []Row) {
+	for _, row := range slices.Backward(rows) {
+		if len(row) > 0 {
+			t.titles++
+			t.firstTitle = string(bytes.Join(row, []byte{t.separator}))
+		}
+	}
+}

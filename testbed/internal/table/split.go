@@ -1,0 +1,108 @@
+package table
+
+import (
+	"bytes"
+	"slices"
+)
+
+// blanks is the separator of columns that are set apart by spaces and tabs.
+const blanks = ' '
+
+// A Row is the cells of one line, without quotes and surrounding space.
+type Row [][]byte
+
+// Cell returns cell i, or nil if the row has none such.
+func (r Row) Cell(i int) []byte {
+	if i < 0 || i >= len(r) {
+		return nil
+	}
+	return r[i]
+}
+
+// split appends the cells of line to row, less any empty ones at the end. It
+// reports whether every quote was closed. Doubled quotes inside a cell stay
+// doubled, since no number or address has any.
+func split(row Row, line []byte, separator byte) (_ Row, closed bool) {
+	if separator == blanks {
+		return splitAtBlanks(row, line), true
+	}
+	for more := true; more; {
+		var cell []byte
+		if line = bytes.TrimLeft(line, " "); len(line) > 0 && line[0] == '"' {
+			end := closingQuote(line)
+			if end < 0 {
+				return append(row, line[1:]), false
+			}
+			quoted := line
+			cell, line, more = cut(line[end+1:], separator)
+			if len(bytes.TrimSpace(cell)) == 0 {
+				cell = quoted[1:end]
+			} else {
+				cell = quoted[:end+1+len(cell)]
+			}
+		} else {
+			cell, line, more = cut(line, separator)
+		}
+		row = append(row, bytes.TrimSpace(cell))
+	}
+	for len(row) > 0 && len(row[len(row)-1]) == 0 {
+		row = row[:len(row)-1]
+	}
+	return row, true
+}
+
+func cut(line []byte, separator byte) (before, after []byte, found bool) {
+	if i := bytes.IndexByte(line, separator); i >= 0 {
+		return line[:i], line[i+1:], true
+	}
+	return line, nil, false
+}
+
+// closingQuote returns the index of the quote that closes line[0], or -1.
+func closingQuote(line []byte) int {
+	for i := 1; ; i += 2 {
+		n := bytes.IndexByte(line[i:], '"')
+		if n < 0 {
+			return -1
+		}
+		if i += n; i+1 == len(line) || line[i+1] != '"' {
+			return i
+		}
+	}
+}
+
+// splitAtBlanks keeps together what blanks only seem to part: "25 us",
+// "Time (s)", and a date with its time of day.
+func splitAtBlanks(row Row, line []byte) Row {
+	isBlank := func(i int) bool { return line[i] == ' ' || line[i] == '\t' }
+	previous := 0
+	for i := 0; i < len(line); i++ {
+		if isBlank(i) {
+			continue
+		}
+		start := i
+		for i < len(line) && !isBlank(i) {
+			i++
+		}
+		if last := len(row) - 1; last >= 0 && continues(row[last], line[start:i]) {
+			row[last] = line[previous:i]
+			continue
+		}
+		row, previous = append(row, bytes.Trim(line[start:i], `"`)), start
+	}
+	return row
+}
+
+func continues(cell, word []byte) bool {
+	switch {
+	case len(cell) == 0:
+		return false
+	case word[0] == '(' || word[0] == '[':
+		return true
+	case isDigit(word[0]):
+		return len(cell) == len("2006-01-02") && cell[4] == '-' && slices.Contains(word, ':')
+	}
+	return isDigit(cell[len(cell)-1]) && isUnit(word)
+}
+
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }
