@@ -1,0 +1,72 @@
+package mpcp
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/pcap"
+	"github.com/ponbench/ponbench/testbed/internal/stamp"
+)
+
+// A Reader streams the MPCP messages of a pcap or pcapng file, in the file's
+// order. Time 0 is the first message.
+type Reader struct {
+	name    string
+	file    *input.File
+	frames  *pcap.Reader
+	monitor Monitor
+
+	started bool
+	origin  stamp.Time
+}
+
+// Open opens a capture, plain or compressed, or standard input for "-".
+func Open(path string) (*Reader, error) {
+	r := &Reader{name: input.Name(path)}
+	var err error
+	if r.file, err = input.Open(path); err != nil {
+		return nil, r.wrap(err)
+	}
+	if r.frames, err = pcap.NewReader(r.file); err != nil {
+		return nil, errors.Join(r.wrap(err), r.file.Close())
+	}
+	return r, nil
+}
+
+func (r *Reader) wrap(err error) error {
+	if errors.Is(err, io.EOF) {
+		return io.EOF
+	}
+	return fmt.Errorf("mpcp: %s: %w", r.name, err)
+}
+
+// Next returns the next message, or io.EOF.
+func (r *Reader) Next() (Event, error) {
+	for {
+		f, err := r.frames.Next()
+		if err != nil {
+			return Event{}, r.wrap(err)
+		}
+		if !r.started {
+			r.origin = f.At
+		}
+		if e, ok := r.monitor.Observe(f.At.Since(r.origin), uint16(f.Link), f.Data); ok {
+			r.started = true
+			return e, nil
+		}
+	}
+}
+
+// Summary counts the messages read so far and gives each ONU's round-trip time.
+func (r *Reader) Summary() Summary { return r.monitor.Summary() }
+
+// Notes says what was found so far, and what was done about it.
+func (r *Reader) Notes() []string {
+	return slices.Concat(r.file.Notes(), r.frames.Notes(), r.monitor.Notes())
+}
+
+// Close closes the file.
+func (r *Reader) Close() error { return r.file.Close() }
