@@ -1,0 +1,128 @@
+package trace
+
+import (
+	"fmt"
+
+	"github.com/ponbench/ponbench/testbed/internal/input"
+)
+
+// A basis is what a packet is dealt by.
+type basis uint8
+
+const (
+	byTurn basis = iota
+	byNumber
+	byName
+	byLLID
+	byAddress
+	byVLAN
+	byFlow
+	// The packet is not dealt, but its time counts as part of the file.
+	otherDirection
+	noDirection
+)
+
+var basisNouns = [...]string{
+	byNumber: "ONU number", byName: "ONU name", byLLID: "LLID", byAddress: "address", byVLAN: "VLAN", byFlow: "flow",
+}
+
+// A tag is all that dealing needs to know of a packet.
+type tag struct {
+	basis basis
+	key   key
+}
+
+// tagOf tags r, whose end behind an ONU is subscriber.
+func tagOf(r *record, subscriber *endpoint, deal Deal) tag {
+	allows := func(d Deal) bool { return deal == d || deal == DealAuto }
+	switch address := subscriber.id(); {
+	case allows(DealColumn) && r.onu != absent:
+		return tag{byNumber, key(r.onu)}
+	case allows(DealColumn) && len(r.onuName) > 0:
+		return tag{byName, emptyKey.with(r.onuName)}
+	case allows(DealLLID) && r.llid != absent:
+		return tag{byLLID, key(r.llid)}
+	case allows(DealSource) && len(address) > 0:
+		return tag{byAddress, emptyKey.with(address)}
+	case deal == DealVLAN && r.vlan != 0:
+		return tag{byVLAN, key(r.vlan)}
+	case deal == DealFlow && len(address) > 0:
+		return tag{byFlow, emptyKey.with(r.from.id()).withByte(r.protocol).with(r.to.id()).with(r.ports)}
+	}
+	return tag{basis: byTurn}
+}
+
+// A dealer assigns ONUs.
+type dealer struct {
+	deal   Deal
+	onus   int
+	seats  map[tag]int
+	used   []bool
+	nUsed  int
+	counts [byFlow + 1]struct{ packets, keys int64 }
+
+	folded, hashed int64
+}
+
+func newDealer(deal Deal, onus int) *dealer {
+	return &dealer{deal: deal, onus: onus, seats: map[tag]int{}, used: make([]bool, onus)}
+}
+
+func (d *dealer) assign(t tag) int {
+	onu := d.seat(t)
+	d.counts[t.basis].packets++
+	if !d.used[onu] {
+		d.used[onu] = true
+		d.nUsed++
+	}
+	return onu
+}
+
+func (d *dealer) seat(t tag) int {
+	switch t.basis {
+	case byTurn:
+		return int(d.counts[byTurn].packets % int64(d.onus))
+	case byNumber:
+		if t.key >= key(d.onus) {
+			d.folded++
+		}
+		return int(t.key % key(d.onus))
+	}
+	onu, ok := d.seats[t]
+	switch {
+	case ok:
+	case len(d.seats) < maxKeys:
+		onu = len(d.seats) % d.onus
+		d.seats[t] = onu
+		d.counts[t.basis].keys++
+	default:
+		d.hashed++
+		onu = int((t.key ^ t.key>>32) % key(d.onus))
+	}
+	return onu
+}
+
+// lacking is the error for a file in which no packet has what the user wants to deal by.
+func (d *dealer) lacking(packets int) error {
+	lacks := map[Deal]string{DealColumn: "an ONU column", DealLLID: "an LLID", DealSource: "an address", DealVLAN: "a VLAN tag", DealFlow: "an address"}
+	if lacks[d.deal] == "" {
+		return nil
+	}
+	return fmt.Errorf("trace.deal=%s needs %s, and the first %s had none: try --set trace.deal=auto, turns or copies",
+		d.deal, lacks[d.deal], input.Count(packets, "packet"))
+}
+
+func (d *dealer) notes() input.Notes {
+	var notes input.Notes
+	for b := byName; b <= byFlow; b++ {
+		c := d.counts[b]
+		notes.If(c.keys > 0, "dealt %s by %s: found %s, and %d of %s carry traffic",
+			input.Count(c.packets, "packet"), basisNouns[b], input.Count(c.keys, basisNouns[b]), d.nUsed, input.Count(d.onus, "ONU"))
+	}
+	turns := d.counts[byTurn].packets
+	notes.If(turns > 0 && d.deal != DealTurns && d.deal != DealCopies,
+		"dealt %s to the ONUs in turn, for lack of anything to deal by (trace.deal=%s)", input.Count(turns, "packet"), d.deal)
+	notes.If(d.folded > 0, "found %s for ONUs beyond this network's 0 to %d: took those numbers modulo %d", input.Count(d.folded, "packet"), d.onus-1, d.onus)
+	notes.If(d.hashed > 0, "dealt %s by a hash of the key, as only the first %d keys are remembered", input.Count(d.hashed, "packet"), maxKeys)
+	return notes
+}

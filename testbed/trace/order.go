@@ -1,0 +1,104 @@
+package trace
+
+import (
+	"fmt"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/stamp"
+)
+
+const (
+	// sortWindow is how many packets a packet may be out of place by.
+	sortWindow = 1 << 16
+	// maxDisorder is the furthest that buffering moves a packet in a capture. More is a change of clock.
+	maxDisorder = drivers.Second
+)
+
+// An entry is what is kept of a record while it waits to be sorted.
+type entry struct {
+	at   stamp.Time
+	size drivers.Bytes
+	tag  tag
+	seq  int64
+}
+
+func (e *entry) before(other *entry) bool {
+	return e.at.Before(other.at) || e.at == other.at && e.seq < other.seq
+}
+
+// A sorter puts nearly ordered entries in order, keeping that of equal times.
+// Entries that come in order only pass through a queue.
+type sorter struct {
+	// restarts is set for captures, whose file order is the true order, so
+	// that a long step back can only mean that the clock started again.
+	restarts bool
+
+	queue      []entry
+	head       int
+	stragglers minHeap[entry]
+
+	seq          int64
+	latest, last stamp.Time // of all pushed; of all popped
+	popped       bool
+	shift        stamp.Time // added to all times since the last restart
+
+	moved, restarted       int64
+	furthest, firstRestart stamp.Time
+}
+
+func newSorter(from source) *sorter {
+	_, isText := from.(*text)
+	return &sorter{restarts: !isText, stragglers: minHeap[entry]{less: (*entry).before}}
+}
+
+func (s *sorter) len() int   { return len(s.queue) - s.head + len(s.stragglers.items) }
+func (s *sorter) full() bool { return s.len() > sortWindow }
+
+// push fails for an entry that belongs before one already popped.
+func (s *sorter) push(e entry) error {
+	e.seq, e.at = s.seq, e.at.Add(s.shift)
+	if s.seq++; e.seq > 0 && e.at.Before(s.latest) {
+		back, tooLate := s.latest.Sub(e.at), s.popped && e.at.Before(s.last)
+		switch {
+		case s.restarts && (tooLate || s.latest.Since(e.at) > maxDisorder):
+			if s.restarted++; s.restarted == 1 {
+				s.firstRestart = back
+			}
+			s.shift, e.at = s.shift.Add(back), s.latest
+		case tooLate:
+			return fmt.Errorf("packet %d steps back by %v, past more than %d others: sort the rows by time", s.seq, back, sortWindow)
+		default:
+			if s.moved++; s.furthest.Before(back) {
+				s.furthest = back
+			}
+			s.stragglers.push(e)
+			return nil
+		}
+	}
+	if s.head > sortWindow {
+		s.queue, s.head = append(s.queue[:0], s.queue[s.head:]...), 0
+	}
+	s.queue, s.latest = append(s.queue, e), e.at
+	return nil
+}
+
+// pop removes the earliest entry. There must be one.
+func (s *sorter) pop() (e entry) {
+	if late := s.stragglers.items; len(late) > 0 && (s.head == len(s.queue) || late[0].before(&s.queue[s.head])) {
+		e = s.stragglers.pop()
+	} else {
+		e = s.queue[s.head]
+		s.head++
+	}
+	s.last, s.popped = e.at, true
+	return e
+}
+
+func (s *sorter) notes() input.Notes {
+	var notes input.Notes
+	notes.If(s.moved > 0, "sorted %s that came out of time order, by up to %v", input.Count(s.moved, "packet"), s.furthest)
+	notes.If(s.restarted > 0, "the clock steps back %s, first by %v, as when captures are joined: what follows a step is played after what came before",
+		input.Count(s.restarted, "time"), s.firstRestart)
+	return notes
+}

@@ -1,0 +1,165 @@
+package trace
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/stamp"
+)
+
+// maxPacket is the size of the largest packet that is replayed.
+const maxPacket drivers.Bytes = 16 << 20
+
+// A pass goes through a file once: it sorts, selects, shortens silences and deals.
+type pass struct {
+	options     Options
+	subscribers subscribers
+	source      source
+	sorter      *sorter
+	dealer      *dealer
+	timeline    timeline
+
+	drained bool // the source has ended
+	keyed   bool // some packet had something to be dealt by
+	started bool
+	origin  stamp.Time // the earliest time of the file
+
+	played, empty, early, opposite, undirected int64
+	stopped                                    bool // at the end of the window
+}
+
+func newPass(file *input.File, o Options, onus int) (*pass, error) {
+	p := &pass{options: o, dealer: newDealer(o.Deal, onus), timeline: timeline{maxSilence: o.MaxSilence}}
+	var err error
+	if p.subscribers, err = parseSubscribers(o.Subscribers); err != nil {
+		return nil, err
+	}
+	if p.source, err = newSource(file, o); err == nil && o.Demand == DemandReports {
+		p.source, err = newDemand(p.source, o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	p.sorter = newSorter(p.source)
+	if err := p.fill(); err != nil || p.keyed || p.sorter.len() == 0 {
+		return p, err
+	}
+	return p, p.dealer.lacking(p.sorter.len())
+}
+
+// fill reads until the sorter can tell which packet is next.
+func (p *pass) fill() error {
+	for !p.drained && !p.sorter.full() {
+		r, err := p.source.next()
+		switch {
+		case err == nil:
+		case errors.Is(err, io.EOF):
+			p.drained = true
+			return nil
+		default:
+			return err
+		}
+		switch {
+		case r.size == 0:
+			p.empty++
+		case r.size > maxPacket:
+			return fmt.Errorf("packet %d claims %d bytes, over the limit of %d MiB", p.sorter.seq+p.empty+1, r.size, maxPacket>>20)
+		default:
+			if err := p.sorter.push(entry{at: r.at, size: r.size, tag: p.tag(r)}); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (p *pass) tag(r *record) tag {
+	want, subscriber := p.options.Direction, &r.from
+	if want == Downstream {
+		subscriber = &r.to
+	}
+	t := tagOf(r, subscriber, p.options.Deal)
+	p.keyed = p.keyed || t.basis != byTurn
+	if want == Both {
+		return t
+	}
+	switch p.subscribers.direction(r) {
+	case want:
+		return t
+	case "":
+		return tag{basis: noDirection}
+	}
+	return tag{basis: otherDirection}
+}
+
+// next returns io.EOF only after at least one packet.
+func (p *pass) next() (Packet, error) {
+	for !p.stopped {
+		if err := p.fill(); err != nil {
+			return Packet{}, err
+		}
+		if p.sorter.len() == 0 {
+			break
+		}
+		if e := p.sorter.pop(); p.selects(&e) {
+			at, err := p.timeline.place(e.at)
+			p.played++
+			return Packet{At: at, ONU: p.dealer.assign(e.tag), Size: e.size}, err
+		}
+	}
+	if p.played == 0 {
+		return Packet{}, p.whyNothing()
+	}
+	return Packet{}, io.EOF
+}
+
+func (p *pass) selects(e *entry) bool {
+	if !p.started {
+		p.started, p.origin = true, e.at
+	}
+	switch at := e.at.Since(p.origin); {
+	case at < min(p.options.From, stamp.Horizon):
+		p.early++
+	case p.options.To != 0 && at >= p.options.To:
+		p.stopped = true
+	case e.tag.basis == otherDirection:
+		p.opposite++
+	case e.tag.basis == noDirection:
+		p.undirected++
+	default:
+		return true
+	}
+	return false
+}
+
+func (p *pass) whyNothing() error {
+	o := p.options
+	switch {
+	case p.opposite+p.undirected > 0:
+		return fmt.Errorf("none of %s is known to go %s: name the addresses behind the ONUs, as in --set trace.subscribers=192.168.1.0/24",
+			input.Count(p.opposite+p.undirected, "packet"), o.Direction)
+	case p.stopped:
+		return fmt.Errorf("there are no packets between trace.from (%v) and trace.to (%v)", o.From, o.To)
+	case p.early > 0:
+		return fmt.Errorf("the trace ends at %v, before trace.from (%v)", p.sorter.last.Sub(p.origin), o.From)
+	}
+	if notes := p.notes(); len(notes) > 0 {
+		return fmt.Errorf("there are no packets to replay: %s", notes[len(notes)-1])
+	}
+	return errors.New("there are no packets to replay")
+}
+
+func (p *pass) notes() input.Notes {
+	o := p.options
+	notes := slices.Concat(p.source.notes(), p.sorter.notes(), p.timeline.notes(), p.dealer.notes())
+	notes.If(p.empty > 0, "left out %s of size 0", input.Count(p.empty, "packet"))
+	notes.If(p.early > 0, "left out %s before %v", input.Count(p.early, "packet"), o.From)
+	notes.If(p.stopped, "left out everything from %v on", o.To)
+	notes.If(p.opposite > 0, "left out %s not going %s", input.Count(p.opposite, "packet"), o.Direction)
+	notes.If(p.undirected > 0, "left out %s of unknown direction: trace.subscribers says which addresses are behind the ONUs", input.Count(p.undirected, "packet"))
+	return notes
+}

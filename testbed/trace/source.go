@@ -1,0 +1,92 @@
+package trace
+
+import (
+	"net"
+	"net/netip"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/pcap"
+	"github.com/ponbench/ponbench/testbed/internal/stamp"
+)
+
+// absent stands for a number that a record lacks.
+const absent = -1
+
+// A record is a packet as a file has it. Its slices are valid until the next is read.
+type record struct {
+	at   stamp.Time
+	size drivers.Bytes
+
+	onu     int64  // from a column of numbers or an MPCP link, or absent
+	onuName []byte // from a column of names
+	llid    int64  // or absent
+	vlan    int64  // 0 if untagged
+
+	from, to  endpoint
+	protocol  byte
+	ports     []byte
+	direction Direction // as the file marks it, or empty
+}
+
+// An endpoint is a sender or a recipient.
+type endpoint struct {
+	pcap.Endpoint
+	name []byte // as a table has it
+}
+
+// id returns what identifies e, or nothing. Like Wireshark's Source column, it prefers the IP address.
+func (e *endpoint) id() []byte {
+	switch {
+	case len(e.name) > 0:
+		return e.name
+	case e.IP != nil:
+		return e.IP
+	}
+	return e.MAC
+}
+
+func (e *endpoint) String() string {
+	const longest = 100
+	if len(e.name) > 0 {
+		return string(e.name[:min(len(e.name), longest)])
+	}
+	if ip, ok := netip.AddrFromSlice(e.IP); ok {
+		return ip.String()
+	}
+	return net.HardwareAddr(e.MAC).String()
+}
+
+// A source yields the records of a file, in the file's order.
+type source interface {
+	// next returns io.EOF at the end.
+	next() (*record, error)
+	format() string
+	notes() input.Notes
+}
+
+// newSource tells the format from the content. The options must be resolved.
+func newSource(file *input.File, o Options) (source, error) {
+	if pcap.Detect(file.Head()) {
+		return newCapture(file)
+	}
+	return newText(file, o)
+}
+
+// A key is the FNV-1a hash of whatever packets are grouped by. At 64 bits,
+// the few keys that are remembered do not collide.
+type key uint64
+
+const emptyKey key = 14695981039346656037
+
+func (k key) withByte(b byte) key { return (k ^ key(b)) * 1099511628211 }
+
+func (k key) with(data []byte) key {
+	for _, b := range data {
+		k = k.withByte(b)
+	}
+	return k
+}
+
+// maxKeys is the most addresses, flows or names that any table here remembers.
+const maxKeys = 1 << 16
