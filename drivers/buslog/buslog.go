@@ -5,19 +5,18 @@ import (
 	"fmt"
 	"io"
 	"sync"
+	"time"
 
 	"periph.io/x/conn/v3/i2c"
 	"periph.io/x/conn/v3/physic"
 	"periph.io/x/conn/v3/spi"
-
-	"github.com/ponbench/ponbench/drivers"
 )
 
-// Log writes one line per exchange: its start in seconds, the bus, the bytes
-// sent (>), and those received (<) or the error (!). It is safe for concurrent use.
+// Log writes one line per exchange: its start, the bus, the bytes sent (>),
+// and those received (<) or the error (!). It is safe for concurrent use.
+//
+//	2026-01-02T15:04:05.000120Z SPI0.1 > 01 00 < FF 40
 type Log struct {
-	clock drivers.Clock
-
 	mu  sync.Mutex
 	w   io.Writer
 	err error
@@ -25,7 +24,7 @@ type Log struct {
 
 // New returns a log that calls w.Write once per line, after the exchange. A
 // writer that blocks holds up the bus, so w should be a file or a buffer.
-func New(w io.Writer, clock drivers.Clock) *Log { return &Log{w: w, clock: clock} }
+func New(w io.Writer) *Log { return &Log{w: w} }
 
 // SPI returns port with its exchanges logged.
 func (l *Log) SPI(port spi.Port) spi.Port { return spiPort{port, l} }
@@ -41,8 +40,8 @@ func (l *Log) Err() error {
 	return l.err
 }
 
-func (l *Log) record(at drivers.Time, bus string, w, r []byte, err error) {
-	line := fmt.Appendf(nil, "%.6f %s > % X", at.Seconds(), bus, w)
+func (l *Log) record(at time.Time, bus string, w, r []byte, err error) {
+	line := fmt.Appendf(nil, "%s %s > % X", at.UTC().Format("2006-01-02T15:04:05.000000Z"), bus, w)
 	if err != nil {
 		line = fmt.Appendf(line, " ! %v", err)
 	} else if len(r) > 0 {
@@ -74,14 +73,14 @@ type spiConn struct {
 }
 
 func (c spiConn) Tx(w, r []byte) error {
-	at := c.log.clock.Now()
+	at := time.Now()
 	err := c.Conn.Tx(w, r)
 	c.log.record(at, c.String(), w, r, err)
 	return err
 }
 
 func (c spiConn) TxPackets(packets []spi.Packet) error {
-	at := c.log.clock.Now()
+	at := time.Now()
 	err := c.Conn.TxPackets(packets)
 	for _, p := range packets {
 		c.log.record(at, c.String(), p.W, p.R, err)
@@ -95,7 +94,7 @@ type i2cBus struct {
 }
 
 func (b i2cBus) Tx(addr uint16, w, r []byte) error {
-	at := b.log.clock.Now()
+	at := time.Now()
 	err := b.Bus.Tx(addr, w, r)
 	b.log.record(at, fmt.Sprintf("%v@%02X", b.Bus, addr), w, r, err)
 	return err

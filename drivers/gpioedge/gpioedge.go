@@ -50,6 +50,8 @@ type Dev struct {
 	events  []Event
 }
 
+var _ drivers.Timestamper = (*Dev)(nil)
+
 // input is what is known of one input.
 type input struct {
 	Input

@@ -10,6 +10,7 @@ import (
 
 	"periph.io/x/conn/v3/gpio"
 
+	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/internal/chip"
 )
 
@@ -29,6 +30,8 @@ type Pin struct {
 	pin  gpio.PinOut
 	opts Opts
 }
+
+var _ drivers.Line = (*Pin)(nil)
 
 // NewPin turns pin off and returns it as a line. Take pin from OpenGPIO:
 // periph's own GPIO driver starts every output low, which flashes a line that

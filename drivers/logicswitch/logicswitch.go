@@ -41,6 +41,8 @@ type Dev struct {
 	free []drivers.Time
 }
 
+var _ drivers.Switch = (*Dev)(nil)
+
 // New turns the select lines off and returns their switch. Nothing else may
 // change the lines from then on, except just before a Halt of the switch.
 func New(selects []drivers.Line, opts Opts) (*Dev, error) {

@@ -3,7 +3,10 @@
 package chip
 
 import (
+	"bytes"
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -14,8 +17,13 @@ import (
 	"github.com/ponbench/ponbench/drivers/wallclock"
 )
 
-// attempts bounds Retry.
-const attempts = 3
+const (
+	attempts = 3 // of Retry
+	maxReads = 8 // of Agree
+)
+
+// ErrorPause gives a busy device time before the next attempt.
+const ErrorPause = time.Millisecond
 
 // Lock is a mutex whose waiters, unlike those of sync.Mutex, let virtual time pass.
 type Lock chan struct{}
@@ -48,6 +56,26 @@ func Retry(try func() error) (err error) {
 		}
 	}
 	return err
+}
+
+// Agree calls read until two replies in a row are equal, eight times at most.
+// It stands in for the checksum that SPI and I2C lack.
+func Agree(read func() ([]byte, error)) ([]byte, error) {
+	var previous []byte
+	var failure error
+	for range maxReads {
+		reply, err := read()
+		switch {
+		case err != nil:
+			failure = err
+			time.Sleep(ErrorPause)
+		case bytes.Equal(reply, previous):
+			return reply, nil
+		default:
+			previous = reply
+		}
+	}
+	return nil, cmp.Or(failure, errors.New("replies are garbled: no two in a row agree"))
 }
 
 // Named puts a device's name before err, unless err is nil.
