@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -31,7 +32,21 @@ func open(opts burstrx.Opts) (*burstrx.Dev, *burstrxemu.Receiver, *chiptest.Ligh
 }
 
 func Example() {
-	receiver, _, _ := open(burstrx.Opts{})
+	emulated := burstrxemu.New(&chiptest.Light{Level: -20 * drivers.DBm}, burstrxemu.Opts{})
+	bus := sff8472emu.New(emulated, sff8472emu.Opts{})
+
+	trigger, err := line.NewPin(emulated.TriggerPin, line.Opts{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	meter, err := sff8472.New(bus, sff8472.Opts{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	receiver, err := burstrx.New(burstrx.Parts{Trigger: trigger, Meter: meter}, burstrx.Opts{})
+	if err != nil {
+		log.Fatal(err)
+	}
 	fmt.Println(receiver.Power(context.Background()))
 	// Output: -20dBm <nil>
 }

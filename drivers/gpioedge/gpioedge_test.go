@@ -3,6 +3,7 @@ package gpioedge_test
 import (
 	"errors"
 	"fmt"
+	"log"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -54,8 +55,14 @@ func (p *plant) open(emu gpioedgeemu.Opts) (*gpioedge.Dev, *gpioedgeemu.Queue) {
 }
 
 func Example() {
-	light := new(plant)
-	stamper, _ := light.open(gpioedgeemu.Opts{})
+	// On a bench, the queue comes from gpioedge.OpenKernel.
+	light, inputs := new(plant), []gpioedge.Input{{Receiver: 0, ActiveLow: true}}
+	queue := gpioedgeemu.New(light, gpioedgeemu.Opts{Inputs: inputs})
+
+	stamper, err := gpioedge.New(queue, gpioedge.Opts{Inputs: inputs, Clock: light})
+	if err != nil {
+		log.Fatal(err)
+	}
 	light.bursts(0, 1)
 	fmt.Println(stamper.Edges(nil))
 	// Output: [{1ms 0 true} {2ms 0 false}] <nil>

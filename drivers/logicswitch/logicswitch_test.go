@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -41,8 +42,18 @@ func onPins(opts logicswitch.Opts) (*logicswitch.Dev, *logicswitchemu.Switch, *f
 }
 
 func Example() {
-	sw, _, light := onPins(logicswitch.Opts{Paths: logicswitch.BarCross()})
-	err := sw.Connect(context.Background(), 0, 1)
+	light := new(fabric)
+	emulated := logicswitchemu.New(light, logicswitchemu.Opts{Paths: logicswitch.BarCross()})
+
+	cross, err := line.NewPin(emulated.Selects[0], line.Opts{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	sw, err := logicswitch.New([]drivers.Line{cross}, logicswitch.Opts{Paths: logicswitch.BarCross()})
+	if err != nil {
+		log.Fatal(err)
+	}
+	err = sw.Connect(context.Background(), 0, 1)
 	fmt.Println(light.outputs, err)
 	// Output: [1 0] <nil>
 }

@@ -3,6 +3,7 @@ package mcp3008_test
 import (
 	"context"
 	"fmt"
+	"log"
 	"testing"
 	"time"
 
@@ -36,7 +37,22 @@ func measure(power drivers.Power, calibration mcp3008.Calibration) (drivers.Powe
 }
 
 func Example() {
-	fmt.Println(measure(-7*drivers.DBm, photodiode))
+	monitor := mcp3008.Calibration{
+		Dim:    mcp3008.Point{Voltage: 0, Power: drivers.Dark},
+		Bright: mcp3008.Point{Voltage: physic.Volt, Power: -10 * drivers.DBm},
+	}
+	light := &chiptest.Light{Level: -7 * drivers.DBm}
+	port := mcp3008emu.New([8]mcp3008emu.Input{2: mcp3008emu.Monitor(light, monitor)}, mcp3008emu.Opts{})
+
+	adc, err := mcp3008.New(port, mcp3008.Opts{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	meter, err := adc.Meter(2, monitor)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(meter.Power(context.Background()))
 	// Output: -7dBm <nil>
 }
 

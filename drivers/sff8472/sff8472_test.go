@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"log"
 	"testing"
 	"time"
 
@@ -26,7 +27,11 @@ var (
 
 func Example() {
 	bus := sff8472emu.New(&chiptest.Light{Level: -12 * drivers.DBm}, sff8472emu.Opts{})
-	module := chiptest.Must(sff8472.New(bus, sff8472.Opts{}))
+
+	module, err := sff8472.New(bus, sff8472.Opts{})
+	if err != nil {
+		log.Fatal(err)
+	}
 	fmt.Println(module.Identity())
 	fmt.Println(module.Power(context.Background()))
 	// Output:

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -77,9 +78,20 @@ func awaitLock(ctx context.Context, laser drivers.Laser) error {
 
 func Example() {
 	ctx := context.Background()
-	laser, _, _ := open(sff8690emu.Opts{HasLine: true, Power: 2 * drivers.DBm}, sff8690.Opts{LineOnly: true})
-	err := shine(ctx, laser, 193_100*drivers.Gigahertz)
-	status := chiptest.Must(laser.Status(ctx))
+	bus := sff8690emu.New(new(source), sff8690emu.Opts{Power: 2 * drivers.DBm})
+
+	laser, err := sff8690.New(bus, sff8690.Opts{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	err = errors.Join(laser.Tune(ctx, 193_100*drivers.Gigahertz), laser.Enable(ctx, true))
+	for locked := false; !locked && err == nil; time.Sleep(10 * time.Millisecond) {
+		locked, err = laser.Locked(ctx)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	status, err := laser.Status(ctx)
 	fmt.Println(status.Frequency, status.Power, status.On, status.Locked, errors.Join(err, laser.Halt()))
 	// Output: 193.1THz 2dBm true true <nil>
 }

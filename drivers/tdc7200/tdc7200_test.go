@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -48,15 +49,27 @@ func (r *rig) time(ctx context.Context, timer drivers.IntervalTimer, flight driv
 	if err := timer.Arm(ctx); err != nil {
 		return 0, err
 	}
-	r.start = r.clock.Now()
-	r.stop = r.start + flight
+	r.fire(flight)
 	return timer.Interval(ctx)
 }
 
+func (r *rig) fire(flight drivers.Time) {
+	r.start = r.clock.Now()
+	r.stop = r.start + flight
+}
+
 func Example() {
-	bench := newRig(tdc7200emu.Opts{})
-	timer := chiptest.Must(tdc7200.New(bench, tdc7200.Opts{Interrupt: bench.Interrupt}))
-	delay, err := bench.time(context.Background(), timer, (20 * drivers.Kilometre).Delay())
+	ctx, bench := context.Background(), newRig(tdc7200emu.Opts{})
+
+	timer, err := tdc7200.New(bench.SPI, tdc7200.Opts{Interrupt: bench.Interrupt})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := timer.Arm(ctx); err != nil {
+		log.Fatal(err)
+	}
+	bench.fire((20 * drivers.Kilometre).Delay())
+	delay, err := timer.Interval(ctx)
 	fmt.Println(delay.Brief(), err)
 	// Output: 97.95us <nil>
 }

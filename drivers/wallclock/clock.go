@@ -8,10 +8,10 @@ import (
 )
 
 const (
-	// spinMax covers the kernel's usual delay in waking a thread.
-	spinMax = 200 * time.Microsecond
-	// sleepMin is the shortest wait worth the risk of a late wake-up.
-	sleepMin = 100 * time.Microsecond
+	// longestSpin covers the kernel's usual delay in waking a thread.
+	longestSpin = 200 * time.Microsecond
+	// shortestSleep is the shortest wait worth the risk of a late wake-up.
+	shortestSleep = 100 * time.Microsecond
 )
 
 // Clock counts monotonic time from its creation. It is safe for concurrent
@@ -60,10 +60,10 @@ func (c *Clock) SleepUntil(t drivers.Time) {
 		time.Sleep(wait)
 		return
 	}
-	if wait > sleepMin {
+	if wait > shortestSleep {
 		// Part of the wait is always slept. A real-time thread that only
 		// spins starves its core, until the kernel stops it for 50 ms.
-		sleepUntil(c.origin + deadline - min(spinMax, wait*3/4))
+		sleepUntil(c.origin + deadline - min(longestSpin, wait*3/4))
 	}
 	for time.Since(c.start) < deadline {
 		continue

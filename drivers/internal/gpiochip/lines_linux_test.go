@@ -41,7 +41,7 @@ func TestDrainDecodesKernelEvents(t *testing.T) {
 	if want := []Event{{5e9, 17, true, 4}, {5e9, 27, false, 6}}; !slices.Equal(got, want) || allocs != 0 {
 		t.Errorf("got %v with %v allocations, want %v", got, allocs, want)
 	}
-	if lines.Close() != nil || lines.Close() != nil || lines.Drain(nil) == nil {
+	if first := lines.Close(); first != nil || lines.Close() != nil || lines.Drain(nil) == nil {
 		t.Error("Close must be repeatable, and end reading")
 	}
 }
