@@ -2,8 +2,6 @@ package mpcp
 
 import (
 	"errors"
-	"fmt"
-	"io"
 	"slices"
 
 	"github.com/ponbench/ponbench/testbed/internal/input"
@@ -14,7 +12,7 @@ import (
 // A Reader streams the MPCP messages of a pcap or pcapng file, in the file's
 // order. Time 0 is the first message.
 type Reader struct {
-	name    string
+	path    string
 	file    *input.File
 	frames  *pcap.Reader
 	monitor Monitor
@@ -25,22 +23,15 @@ type Reader struct {
 
 // Open opens a capture, plain or compressed, or standard input for "-".
 func Open(path string) (*Reader, error) {
-	r := &Reader{name: input.Name(path)}
-	var err error
-	if r.file, err = input.Open(path); err != nil {
-		return nil, r.wrap(err)
+	file, err := input.Open(path)
+	if err != nil {
+		return nil, err
 	}
-	if r.frames, err = pcap.NewReader(r.file); err != nil {
-		return nil, errors.Join(r.wrap(err), r.file.Close())
+	frames, err := pcap.NewReader(file)
+	if err != nil {
+		return nil, errors.Join(input.Error(path, err), file.Close())
 	}
-	return r, nil
-}
-
-func (r *Reader) wrap(err error) error {
-	if errors.Is(err, io.EOF) {
-		return io.EOF
-	}
-	return fmt.Errorf("mpcp: %s: %w", r.name, err)
+	return &Reader{path: path, file: file, frames: frames}, nil
 }
 
 // Next returns the next message, or io.EOF.
@@ -48,7 +39,7 @@ func (r *Reader) Next() (Event, error) {
 	for {
 		f, err := r.frames.Next()
 		if err != nil {
-			return Event{}, r.wrap(err)
+			return Event{}, input.Error(r.path, err)
 		}
 		if !r.started {
 			r.origin = f.At

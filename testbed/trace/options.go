@@ -103,8 +103,6 @@ const (
 	timesGaps     = "gaps"
 )
 
-var decimalMarks = map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}
-
 // Validate checks the options without opening the file, which may be unset.
 func (o Options) Validate() error {
 	o = o.resolved()
@@ -123,7 +121,7 @@ func (o Options) validateText() error {
 	switch {
 	case o.TimeUnit != "" && !table.IsTimeUnit(o.TimeUnit):
 		return oneOf("time_unit", o.TimeUnit, "s", "ms", "us", "ns", "ps")
-	case o.DecimalMark != "" && decimalMarks[o.DecimalMark] == 0:
+	case o.DecimalMark != "" && !table.IsMark(o.DecimalMark):
 		return oneOf("decimal_mark", o.DecimalMark, "point", "comma")
 	case o.Times != "":
 		return oneOf("times", o.Times, timesInstants, timesGaps)

@@ -8,7 +8,6 @@ package trace
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -33,7 +32,7 @@ type Network struct {
 
 // A Reader plays a trace. It is not safe for concurrent use.
 type Reader struct {
-	name   string
+	path   string
 	file   *input.File
 	pass   *pass
 	spool  *spool  // nil unless the options need two passes
@@ -57,9 +56,9 @@ func Open(o Options, n Network) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{name: input.Name(o.File), file: file}
+	r := &Reader{path: o.File, file: file}
 	if err := r.start(o.resolved(), n); err != nil {
-		return nil, errors.Join(inFile(r.name, err), r.Close())
+		return nil, errors.Join(input.Error(r.path, err), r.Close())
 	}
 	return r, nil
 }
@@ -71,16 +70,7 @@ func openFile(o Options) (*input.File, error) {
 	if o.File == "" {
 		return nil, errors.New(`trace.file is not set: name a file, or "-" for standard input`)
 	}
-	file, err := input.Open(o.File)
-	return file, inFile(input.Name(o.File), err)
-}
-
-// inFile adds the name of the file to a real error.
-func inFile(name string, err error) error {
-	if err == nil || errors.Is(err, io.EOF) {
-		return err
-	}
-	return fmt.Errorf("trace: %s: %w", name, err)
+	return input.Open(o.File)
 }
 
 func (r *Reader) start(o Options, n Network) (err error) {
@@ -114,7 +104,7 @@ func (r *Reader) Next() (Packet, error) {
 	}
 	packet := r.ahead
 	ahead, err := r.read()
-	r.ahead, r.err = ahead, inFile(r.name, err)
+	r.ahead, r.err = ahead, input.Error(r.path, err)
 	return packet, nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"unicode"
 	"unicode/utf8"
 
@@ -44,7 +45,7 @@ func newText(file *input.File, o Options) (*text, error) {
 	if t.columns, err = findColumns(t.table, o); err != nil {
 		return nil, err
 	}
-	t.table.SetMark(decimalMarks[o.DecimalMark], t.columns.time, t.columns.size)
+	t.table.SetMark(o.DecimalMark, t.columns.time, t.columns.size)
 	if t.sizes, err = t.table.Sizes(t.columns.size); err != nil {
 		return nil, err
 	}
@@ -97,7 +98,7 @@ func (t *text) surveyTimes(o Options) error {
 		return errors.New("the times keep falling back: if each counts from the row before, add --set trace.times=gaps; " +
 			"if the rows are only out of order, add --set trace.times=instants")
 	}
-	if unit == "" && len(sample) > 1 && t.bareIntegers() {
+	if unit == "" && len(sample) > 1 && t.table.BareIntegers(t.columns.time) {
 		const year5000 = 1e11
 		if sec, _ := sample[len(sample)-1].Split(); sec > year5000 {
 			return errUnitless
@@ -117,12 +118,6 @@ func (t *text) sampleTimes(times *table.Times) (sample []stamp.Time) {
 		}
 	}
 	return sample
-}
-
-func (t *text) bareIntegers() bool {
-	return !slices.ContainsFunc(t.table.Sample, func(row table.Row) bool {
-		return len(bytes.Trim(row.Cell(t.columns.time), "0123456789")) > 0
-	})
 }
 
 // looksLikeGaps reports whether many times fall back over half of their whole range.
@@ -165,8 +160,8 @@ func (t *text) next() (*record, error) {
 		case t.table.CutOff(row):
 			return nil, io.EOF
 		case errors.Is(err, table.ErrDecimalMark):
-			return nil, fmt.Errorf("%w: add --set trace.decimal_mark=point or --set trace.decimal_mark=comma", err)
-		case errors.Is(err, table.ErrTooLarge) && t.bareIntegers():
+			return nil, err
+		case errors.Is(err, table.ErrTooLarge) && t.table.BareIntegers(t.columns.time):
 			return nil, fmt.Errorf("%w: if the times are not in seconds, add --set trace.time_unit=ms, us or ns", err)
 		case !t.skipBad:
 			return nil, fmt.Errorf("%w; mend it, or add --set trace.skip_bad_rows=true", err)
@@ -195,7 +190,12 @@ func (t *text) read(row table.Row) error {
 	if err := t.readONU(row.Cell(c.onu)); err != nil {
 		return t.table.CellError("ONU", row.Cell(c.onu), err)
 	}
-	r.llid, r.vlan = label(row.Cell(c.llid)), max(label(row.Cell(c.vlan)), 0)
+	if r.llid, err = readLLID(row.Cell(c.llid)); err != nil {
+		return t.table.CellError("LLID", row.Cell(c.llid), err)
+	}
+	if r.vlan = 0; len(row.Cell(c.vlan)) > 0 {
+		r.vlan = int64(emptyKey.with(row.Cell(c.vlan))) // stacked tags read like "10,20"
+	}
 	r.from, r.to = t.addresses.endpoint(row.Cell(c.from)), t.addresses.endpoint(row.Cell(c.to))
 	r.direction = parseDirection(row.Cell(c.direction))
 	return nil
@@ -217,12 +217,19 @@ func (t *text) readONU(cell []byte) (err error) {
 	return err
 }
 
-// label turns a cell that only tells packets apart, such as 0x01 or "10,20", into a positive number, or absent.
-func label(cell []byte) int64 {
+func readLLID(cell []byte) (int64, error) {
 	if len(cell) == 0 {
-		return absent
+		return absent, nil
 	}
-	return int64(emptyKey.with(cell)>>1 | 1)
+	base := 10
+	if hex, ok := bytes.CutPrefix(cell, []byte("0x")); ok {
+		cell, base = hex, 16
+	}
+	llid, err := strconv.ParseUint(string(cell), base, 16)
+	if err != nil {
+		return absent, errors.New("is not a 16-bit number")
+	}
+	return int64(llid), nil
 }
 
 func (t *text) notes() input.Notes {

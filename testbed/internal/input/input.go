@@ -42,16 +42,24 @@ type File struct {
 	file *os.File
 }
 
-// Name returns how messages refer to path.
-func Name(path string) string {
-	if path == "-" {
-		return "standard input"
+// Error puts the name of the file before err, unless that is nil or io.EOF or there is no path.
+func Error(path string, err error) error {
+	switch {
+	case err == nil, errors.Is(err, io.EOF), path == "":
+		return err
+	case path == "-":
+		path = "standard input"
 	}
-	return path
+	return fmt.Errorf("%s: %w", path, err)
 }
 
-// Open opens path, or standard input for "-". Its errors leave naming the file to the caller.
+// Open opens path, or standard input for "-".
 func Open(path string) (*File, error) {
+	f, err := open(path)
+	return f, Error(path, err)
+}
+
+func open(path string) (*File, error) {
 	if path == "-" {
 		return New(os.Stdin)
 	}
@@ -74,8 +82,11 @@ func withoutPath(err error) error {
 	return err
 }
 
-// New reads from r, which it never closes.
+// New reads from r and leaves closing it to the caller. A *File is returned as it is.
 func New(r io.Reader) (*File, error) {
+	if f, ok := r.(*File); ok {
+		return f, nil
+	}
 	f := &File{Reader: bufio.NewReaderSize(r, bufferSize)}
 	if err := f.unpack(); err != nil {
 		return nil, err

@@ -16,6 +16,7 @@ func findSeparator(lines [][]byte) byte {
 		score := 0
 		for _, line := range lines {
 			switch row, _ = split(row[:0], line, separator); {
+			case bytes.HasPrefix(line, []byte("#")), bytes.HasPrefix(line, []byte("; ")): // a comment
 			case hasValues(row, 2):
 				score += len(lines)
 			case len(row) >= 2 && separator != blanks && len(row[0]) > 0:

@@ -14,6 +14,9 @@ import (
 // MaxLine is the size of the longest line or row that is read.
 const MaxLine = 256 << 10
 
+// sampleSize is how much of a file its layout is told from.
+const sampleSize = 64 << 10
+
 // Lines streams the lines of a text file.
 type Lines struct {
 	// Number is that of the line last returned, from 1.
@@ -51,6 +54,15 @@ func (l *Lines) Next() ([]byte, error) {
 	return line, nil
 }
 
+// Head returns the start of the text, valid until the next call. Errors show when reading on.
+func (l *Lines) Head() []byte {
+	head, _ := l.text.Peek(sampleSize)
+	return head
+}
+
+// Rest returns the unread text, for a format that does not go by lines.
+func (l *Lines) Rest() io.Reader { return l.text }
+
 // Peek returns a copy of the whole lines among the next 64 KiB, or of the next
 // line if it is longer.
 func (l *Lines) Peek() ([][]byte, error) {
@@ -58,13 +70,12 @@ func (l *Lines) Peek() ([][]byte, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	const enough = 64 << 10
 	complete := err != nil && !l.file.Cut
 	var lines [][]byte
 	size := 0
 	for line := range bytes.Lines(head) {
 		text, ended := bytes.CutSuffix(line, []byte("\n"))
-		if size >= enough || !ended && !complete {
+		if size >= sampleSize || !ended && !complete {
 			break
 		}
 		lines, size = append(lines, bytes.Clone(text)), size+len(line)

@@ -13,7 +13,7 @@ import (
 var (
 	// ErrDecimalMark means that a number reads differently with a decimal
 	// point and with a decimal comma, and nothing else in the file tells which.
-	ErrDecimalMark = errors.New("could have a decimal mark or a thousands mark")
+	ErrDecimalMark = errors.New("could have a decimal mark or a thousands mark: add --set trace.decimal_mark=point or --set trace.decimal_mark=comma")
 
 	// ErrTooLarge means that a number has more than 14 digits before its mark.
 	ErrTooLarge = errors.New("is too large")

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/ponbench/ponbench/testbed/internal/input"
 )
@@ -55,9 +56,14 @@ func New(lines *Lines, isHeader func(Columns) bool) (*Table, error) {
 	return t, nil
 }
 
-// SetMark sets the decimal mark, or if that is 0, looks for one in these columns of the sample.
-func (t *Table) SetMark(mark byte, columns ...int) {
-	t.mark = mark
+var decimalMarks = map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}
+
+// IsMark reports whether name is that of a decimal mark: "point" or "comma".
+func IsMark(name string) bool { return decimalMarks[strings.ToLower(name)] != 0 }
+
+// SetMark sets the decimal mark by name, or else looks for one in these columns of the sample.
+func (t *Table) SetMark(name string, columns ...int) {
+	t.mark = decimalMarks[strings.ToLower(name)]
 	for _, row := range t.Sample {
 		for _, i := range columns {
 			if t.mark == 0 {
@@ -65,6 +71,11 @@ func (t *Table) SetMark(mark byte, columns ...int) {
 			}
 		}
 	}
+}
+
+// BareIntegers reports whether the sample has nothing but digits in a column.
+func (t *Table) BareIntegers(column int) bool {
+	return !slices.ContainsFunc(t.Sample, func(row Row) bool { return leadingDigits(row.Cell(column)) < len(row.Cell(column)) })
 }
 
 // Spaced reports whether the columns are set apart by blanks alone.
