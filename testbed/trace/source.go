@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"errors"
 	"net"
 	"net/netip"
 
@@ -69,6 +70,9 @@ type source interface {
 func newSource(file *input.File, o Options) (source, error) {
 	if pcap.Detect(file.Head()) {
 		return newCapture(file)
+	}
+	if o.isLogic(file) {
+		return nil, errors.New("the file is a logic capture, not a packet trace: judge a run by it with replay RUN --edges FILE")
 	}
 	return newText(file, o)
 }
