@@ -15,6 +15,8 @@ import (
 	"github.com/ponbench/ponbench/drivers/serialport"
 )
 
+const maxStaleLines = 100
+
 // Link is the state of one conversation. It is used only during a Turn.
 type Link struct {
 	// Terminator ends each request.
@@ -23,6 +25,8 @@ type Link struct {
 	IdentityQuery string
 	// Timeout bounds the wait for one reply.
 	Timeout time.Duration
+	// Pause comes before each request.
+	Pause time.Duration
 	// Clean, if set, strips a line of prompts, and returns "" for an echo.
 	Clean func(string) string
 
@@ -67,9 +71,17 @@ func (l *Link) resync(t *serialport.Turn) error {
 	return t.Drain(l.Timeout / 10)
 }
 
-// Send writes a request, having dropped all unread input.
+// Send writes a request, having dropped the unread lines. Half a line stays,
+// lest the tail of an echo pass for a reply.
 func (l *Link) Send(t *serialport.Turn, request string) error {
-	t.Discard()
+	if err := t.Sleep(l.Pause); err != nil {
+		return err
+	}
+	for range maxStaleLines {
+		if _, _, err := t.ReadLine(0); err != nil {
+			break
+		}
+	}
 	return t.Write([]byte(request + l.Terminator))
 }
 
@@ -117,20 +129,25 @@ func Ask[T any](l *Link, t *serialport.Turn, query string, parse func(string) (T
 	return v, nil
 }
 
-// Read asks until two replies in a row agree. It is for values that there is
-// nothing else to check against, where a damaged digit would pass unseen.
+// AskTwice is Ask for values that there is nothing else to check against, where
+// a damaged digit would pass unseen. Two replies in a row must agree.
+func AskTwice[T any](l *Link, t *serialport.Turn, query string, parse func(string) (T, error)) (v T, err error) {
+	first, err := Ask(l, t, query, func(s string) (string, error) { return s, nil })
+	if err != nil {
+		return v, err
+	}
+	return Ask(l, t, query, func(s string) (T, error) {
+		if s != first {
+			return v, fmt.Errorf("it had just answered %.80q", first)
+		}
+		return parse(s)
+	})
+}
+
+// Read is AskTwice within Try.
 func Read[T any](l *Link, t *serialport.Turn, query string, parse func(string) (T, error)) (v T, err error) {
 	err = l.Try(t, func() error {
-		first, err := Ask(l, t, query, func(s string) (string, error) { return s, nil })
-		if err != nil {
-			return err
-		}
-		v, err = Ask(l, t, query, func(s string) (v T, err error) {
-			if s != first {
-				return v, fmt.Errorf("it had just answered %.80q", first)
-			}
-			return parse(s)
-		})
+		v, err = AskTwice(l, t, query, parse)
 		return err
 	})
 	return v, err
