@@ -1,0 +1,57 @@
+package itla
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers/internal/failsafe"
+	"github.com/ponbench/ponbench/drivers/serialport"
+)
+
+// do runs an action, and leaves no doubt about the settings behind.
+func (d *Dev) do(ctx context.Context, action string, f func(*serialport.Turn) error) error {
+	return failsafe.Do(ctx, d, d.port, action, func(t *serialport.Turn) error {
+		if err := f(t); err != nil {
+			return err
+		}
+		return d.audit(t)
+	})
+}
+
+func (d *Dev) set(t *serialport.Turn, reg register, value uint16) error {
+	err := d.write(t, reg, value)
+	if err == nil {
+		d.settings[reg] = value
+	} else if !refused(err) {
+		d.tainted = true // the write may or may not have happened
+	}
+	return err
+}
+
+// audit reads every setting back after a resync, and restores any that changed.
+func (d *Dev) audit(t *serialport.Turn) error {
+	const rounds = 8 // the audit itself may need a resync
+	for range rounds {
+		if !d.tainted {
+			return nil
+		}
+		d.tainted = false
+		for _, reg := range slices.Sorted(maps.Keys(d.settings)) {
+			got, err := d.read(t, reg)
+			switch want := d.settings[reg]; {
+			case err != nil, got == want:
+			case reg == regResEna && want == outputOn:
+				err = errWentOff // only the caller may light it again
+			default:
+				err = d.write(t, reg, want)
+			}
+			if err != nil {
+				d.tainted = true
+				return fmt.Errorf("check the settings after a link fault: %w", err)
+			}
+		}
+	}
+	return fmt.Errorf("%w: too many link faults to trust the settings", serialport.ErrGarbled)
+}
