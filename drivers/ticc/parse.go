@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -55,6 +56,10 @@ func (r Reading) Sub(earlier Reading) drivers.Time {
 	return drivers.Time(r.Seconds-earlier.Seconds)*drivers.Second + drivers.Time(r.Picoseconds-earlier.Picoseconds)
 }
 
+func (r Reading) before(other Reading) bool {
+	return r.Seconds < other.Seconds || r.Seconds == other.Seconds && r.Picoseconds < other.Picoseconds
+}
+
 // Parser reads the output of a TICC line by line, in any mode of the 2017,
 // 2020 and 2025 firmware. The zero Parser is ready, and takes data without a
 // header for timestamps. It does not allocate on good data lines.
@@ -72,9 +77,12 @@ type Parser struct {
 	// Firmware and Serial come from the banner, where there is one.
 	Firmware, Serial string
 
+	step   drivers.Time // of the lines to come, if the header says
 	newest int64        // the highest unwrapped seconds of any channel
 	last   [128]Reading // each channel's latest timestamp
 }
+
+const menuPrompt = "choose one:"
 
 // maxDigits keeps the seconds far from overflow; the firmware stops at 68 years.
 const maxDigits = 12
@@ -87,7 +95,7 @@ func (p *Parser) Parse(line []byte) (r Reading, ok bool, err error) {
 	switch {
 	case len(line) == 0, hasPrefix(line, "No config found"), hasPrefix(line, "Got break character"):
 		return Reading{}, false, nil
-	case bytes.Contains(line, []byte("choose one:")):
+	case bytes.Contains(line, []byte(menuPrompt)):
 		return Reading{}, false, ErrMenu
 	case line[0] == '#':
 		return Reading{}, false, p.comment(bytes.TrimSpace(line[1:]))
@@ -122,7 +130,7 @@ var headers = []struct {
 func (p *Parser) comment(text []byte) error {
 	for _, h := range headers {
 		if hasPrefix(text, h.prefix) {
-			p.Mode, p.newest = h.mode, 0
+			p.Mode, p.newest, p.step = h.mode, 0, declaredStep(text)
 			p.Headers++
 			clear(p.last[:])
 			return nil
@@ -143,6 +151,17 @@ func (p *Parser) comment(text []byte) error {
 		}
 	}
 	return nil
+}
+
+// declaredStep reads "with 11 decimal places" in a header, or returns 0.
+func declaredStep(header []byte) drivers.Time {
+	_, rest, _ := bytes.Cut(header, []byte(" with "))
+	digits, _ := cutDigits(rest)
+	places, ok := whole(digits)
+	if !ok || places > 12 {
+		return 0
+	}
+	return drivers.Second / drivers.Time(math.Pow10(int(places)))
 }
 
 // data parses a line of data, and also returns the digits of its seconds.
@@ -199,16 +218,12 @@ func (p *Parser) label(text []byte) (kind Mode, channel byte, ok bool) {
 // unwrap restores the leading digits of r's seconds.
 func (p *Parser) unwrap(r Reading) Reading {
 	if p.Wrap > 0 {
-		period := int64(1)
-		for range min(p.Wrap, maxDigits) {
-			period *= 10
-		}
+		period := int64(math.Pow10(min(p.Wrap, maxDigits)))
 		// One channel's lines are in time order; two channels' are only near it.
 		if behind := p.newest - period/2 - r.Seconds; behind > 0 {
 			r.Seconds += (behind + period - 1) / period * period
 		}
-		last := p.last[r.Channel]
-		if r.Seconds < last.Seconds || r.Seconds == last.Seconds && r.Picoseconds < last.Picoseconds {
+		if r.before(p.last[r.Channel]) {
 			r.Seconds += period
 		}
 	}

@@ -1,0 +1,162 @@
+package ticc
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/drivers/serialport"
+)
+
+// Baud is the rate of the TICC's port.
+const Baud = 115200
+
+// Input says what one of the TICC's channels is wired to see.
+type Input struct {
+	Receiver int
+	// Rising is true if the channel triggers when light appears. Which
+	// electrical edge that is, is set in the TICC's own menu.
+	Rising bool
+}
+
+// Opts configures a Timestamper or a Timer. The zero value suits a TICC with
+// factory settings.
+type Opts struct {
+	// Clock is the bench's timeline. A Timestamper needs it.
+	Clock drivers.Clock
+	// Inputs is, for a Timestamper, channel A and then, if it is used, B. By
+	// default they see the light of receiver 0 come and go.
+	Inputs []Input
+	// Channels is the letters of A and B, if they were changed from "AB".
+	Channels string
+	// Latency is the longest that the line about an edge is assumed to take to
+	// reach the host. The default is 25 ms.
+	Latency time.Duration
+	// Timeout bounds a Timer's wait for one measurement. The default is 500 ms.
+	Timeout time.Duration
+	// StartTimeout bounds the wait for the start-up. The default is 20 s.
+	StartTimeout time.Duration
+	// Running says that opening the port does not restart the TICC, as with
+	// jumper JP1. Its banner is then not awaited, so its mode goes unchecked.
+	Running bool
+}
+
+// A counter is what a Timestamper and a Timer share. It never writes to the
+// port, since one byte at the wrong time opens the TICC's menu.
+type counter struct {
+	port     *serialport.Port
+	opts     Opts
+	identity drivers.Identity
+	declared drivers.Time // the step that the header gave, if any
+	paired   bool         // the firmware holds a timestamp back until it has a second
+
+	// The rest is guarded by the port's turn.
+	parser Parser
+	step   drivers.Time // of every line, once known
+	read   bool         // whether any data has come
+}
+
+var errRestarted = errors.New("the TICC restarted")
+
+func (c *counter) start(ctx context.Context, port *serialport.Port, opts Opts) error {
+	opts.Channels = cmp.Or(opts.Channels, "AB")
+	opts.Latency = cmp.Or(opts.Latency, 25*time.Millisecond)
+	opts.Timeout = cmp.Or(opts.Timeout, 500*time.Millisecond)
+	opts.StartTimeout = cmp.Or(opts.StartTimeout, 20*time.Second)
+	c.port, c.opts = port, opts
+	if len(opts.Channels) != 2 || opts.Channels[0] == opts.Channels[1] {
+		return fmt.Errorf("%v: channels %q are not two different letters", c, opts.Channels)
+	}
+	begin := c.awaitHeader
+	if opts.Running {
+		begin = c.joinIn
+	}
+	if err := port.Do(ctx, begin); err != nil {
+		return fmt.Errorf("%v: start: %w", c, err)
+	}
+	if c.parser.Mode == Period || c.parser.Mode == TimeLab {
+		return fmt.Errorf("%v: it is in %v mode: choose Timestamp in its menu", c, c.parser.Mode)
+	}
+	c.identity = drivers.Identity{Maker: "TAPR", Model: "TICC", Serial: c.parser.Serial, Firmware: c.parser.Firmware}
+	return nil
+}
+
+// awaitHeader drops all before the header, which may be from before the restart.
+func (c *counter) awaitHeader(t *serialport.Turn) error {
+	for deadline := time.Now().Add(c.opts.StartTimeout); c.parser.Headers == 0; {
+		line, arrived, err := t.ReadLine(time.Until(deadline))
+		if errors.Is(err, serialport.ErrTimeout) || arrived.After(deadline) {
+			if bytes.Contains(t.Discard(), []byte(menuPrompt)) {
+				return ErrMenu
+			}
+			return fmt.Errorf("%w: no header within %v: check the port, and that jumper JP1 is off", serialport.ErrTimeout, c.opts.StartTimeout)
+		} else if err != nil {
+			return err
+		}
+		if _, _, err := c.parser.Parse(line); errors.Is(err, ErrNoReference) || errors.Is(err, ErrMenu) {
+			return err
+		}
+	}
+	c.step, c.declared = c.parser.step, c.parser.step
+	c.paired = c.parser.Firmware >= "2025" && c.parser.Mode == Timestamp
+	return nil
+}
+
+// joinIn skips the line that was under way when the port opened.
+func (c *counter) joinIn(t *serialport.Turn) error {
+	if _, _, err := t.ReadLine(c.opts.Latency); !errors.Is(err, serialport.ErrTimeout) {
+		return err
+	}
+	return nil
+}
+
+// next returns the next line of data and when it arrived, or serialport.ErrTimeout.
+func (c *counter) next(t *serialport.Turn, deadline time.Time) (Reading, time.Time, error) {
+	for {
+		line, arrived, err := t.ReadLine(time.Until(deadline))
+		if err != nil {
+			return Reading{}, arrived, err
+		}
+		headers := c.parser.Headers
+		r, ok, err := c.parser.Parse(line)
+		switch {
+		case errors.Is(err, ErrNoReference), errors.Is(err, ErrMenu):
+			return r, arrived, err
+		case err != nil:
+			return r, arrived, fmt.Errorf("%w: %w", serialport.ErrGarbled, err)
+		case c.parser.Headers > headers && c.read:
+			return r, arrived, errRestarted
+		case !ok:
+			continue
+		}
+		c.read = true
+		if c.step = cmp.Or(c.step, r.Step); r.Step != c.step || r.Kind == Timestamp && r.Channel == 0 {
+			return r, arrived, fmt.Errorf("%w: part of %q is missing", serialport.ErrGarbled, line)
+		}
+		return r, arrived, nil
+	}
+}
+
+// String names the TICC by its port.
+func (c *counter) String() string { return "ticc " + c.port.String() }
+
+// Identity returns what the TICC's banner said.
+func (c *counter) Identity() drivers.Identity { return c.identity }
+
+// Halt interrupts a call that waits. The TICC makes no light and needs no stopping.
+func (c *counter) Halt() error {
+	return c.port.Preempt(time.Second, func(*serialport.Turn) error { return nil })
+}
+
+// Warmup returns how many edges of each channel the firmware discards after a
+// restart. Send that many pulses before any that matter.
+func (c *counter) Warmup() int {
+	if c.identity.Firmware >= "2020" {
+		return 2
+	}
+	return 0
+}

@@ -1,0 +1,57 @@
+package ticcemu
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/ponbench/ponbench/drivers"
+)
+
+// banner is laid out like that of the 2020 firmware, whatever the release.
+func (c *Counter) banner() []byte {
+	mode := "Timestamp"
+	if c.opts.Interval {
+		mode = "Time Interval"
+	}
+	rule := strings.Repeat("#", 21)
+	return []byte(strings.Join([]string{
+		"", "# TAPR TICC Timestamping Counter", "# (emulated by ponbench)", "",
+		rule,
+		"# TICC Configuration: ",
+		"# Measurement Mode: " + mode,
+		"# Poll Character: none",
+		"# Software Version: " + string(c.opts.Firmware),
+		"# Board Serial Number: " + c.opts.Serial,
+		fmt.Sprintf("# Timestamp Wrap:  %d", c.opts.Wrap),
+		"# Ch Names: A/B",
+		rule,
+		"", "# Type any character for config menu", "# " + strings.Repeat(".", 28),
+	}, "\r\n"))
+}
+
+func (c *Counter) header() []byte {
+	title, unit := "# timestamp", "seconds with 11 decimal places"
+	if c.opts.Interval {
+		title = "# time interval A->B"
+	}
+	if c.opts.Firmware == Firmware2017 {
+		title, unit = strings.Replace(title, "# time ", "#time ", 1), "seconds"
+	}
+	return fmt.Appendf(nil, "\r\n\r\n%s (%s)\r\n", title, unit)
+}
+
+// seconds prints t, with only wrap digits before the point if that is positive.
+func (c *Counter) seconds(t drivers.Time, wrap int) string {
+	sign := ""
+	if t < 0 {
+		sign, t = "-", -t
+	}
+	whole, fraction := fmt.Sprintf("%0*d", max(wrap, 1), int64(t/drivers.Second)), fmt.Sprintf("%012d", int64(t%drivers.Second))
+	if wrap > 0 {
+		whole = whole[len(whole)-wrap:]
+	}
+	if c.opts.Firmware != Firmware2017 {
+		fraction = fraction[:11]
+	}
+	return sign + whole + "." + fraction
+}
