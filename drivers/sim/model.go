@@ -20,7 +20,7 @@ type Model struct {
 	// RTT or Fibre, if given, lists the ONUs' round trips or fibre lengths instead.
 	RTT   []drivers.Time   `yaml:"rtt" json:"rtt,omitempty"`
 	Fibre []drivers.Length `yaml:"fibre" json:"fibre,omitempty"`
-	// RTTDrift is how far a round trip moves in one second, from StartDrift
+	// RTTDrift is how far a round trip moves in one second, from Begin
 	// on. Each ONU drifts up or down at half to all of this rate.
 	RTTDrift drivers.Time `yaml:"rtt_drift" json:"rtt_drift"`
 	// ReceiverSkew is how much later the last receiver sees light than the
@@ -58,7 +58,8 @@ type Model struct {
 
 // Faults are defects of the optics and wiring.
 type Faults struct {
-	// After is when the dark, dead and stuck parts fail.
+	// After is how long after Begin the dark, dead and stuck parts fail. At
+	// zero they are broken from the outset.
 	After drivers.Time `yaml:"after" json:"after"`
 	// DarkONUs send no light.
 	DarkONUs []int `yaml:"dark_onus" json:"dark_onus,omitempty"`

@@ -83,17 +83,20 @@ func NewPlant(clock drivers.Clock, layout Layout, model Model, seed int64) (*Pla
 	}
 	p.buildPorts()
 	p.buildEmitters()
-	p.changes.add(model.Faults.After, change{kind: faultsBegin})
+	if model.Faults.After == 0 {
+		p.fail(clock.Now())
+	}
 	return p, nil
 }
 
-// StartDrift lets the fibres begin to drift. They are still until then, so
-// that a drift fast enough to matter in a short run does not spoil the ranging
-// before it.
-func (p *Plant) StartDrift() {
+// Begin marks the start of the experiment, from which the fibres drift and
+// delayed faults count. The fibres are still until then, so that a drift fast
+// enough to matter in a short run does not spoil the ranging before it.
+func (p *Plant) Begin() {
 	now := p.enter()
 	defer p.mu.Unlock()
 	p.driftFrom = min(p.driftFrom, now)
+	p.changes.add(now+p.model.Faults.After, change{kind: faultsBegin})
 }
 
 // Dark reports whether every laser is off and every gate closed.

@@ -26,6 +26,7 @@ func play(t *testing.T, routing sim.Routing, m sim.Model, script string) string 
 	for onu := range 3 {
 		p.Source(onu).Emit(true)
 	}
+	p.Begin()
 	for step := range strings.SplitSeq(script, ";") {
 		var (
 			at   drivers.Time
