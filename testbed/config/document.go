@@ -1,0 +1,115 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/ponbench/ponbench/testbed/internal/textfile"
+)
+
+// maxFileSize is far beyond any bench, and quickly refuses a capture given by mistake.
+const maxFileSize = 8 << 20
+
+// A document is parsed YAML. The zero value is an empty one.
+type document struct {
+	name string
+	// dir is the folder of a file, which its relative paths start from.
+	dir  string
+	root *yaml.Node
+}
+
+// ReadFile fills a struct from a YAML file by the rules of bench files: any
+// usual text encoding, keys in any letter case, units required, unknown keys
+// refused. Every error is an ErrInvalid that names the file and line.
+func ReadFile[T any](path string, into *T) error {
+	d, err := readDocument(path)
+	if err != nil {
+		return err
+	}
+	return d.decodeValue(reflect.ValueOf(into).Elem(), func(string, string) {})
+}
+
+func readDocument(path string) (document, error) {
+	text, err := readText(path)
+	if err != nil {
+		return document{}, Invalid(err)
+	}
+	d, err := parseDocument(path, text)
+	if err == nil && d.root == nil {
+		err = Invalid(fmt.Errorf("%s: the file holds no keys", path))
+	}
+	d.dir = filepath.Dir(path)
+	return d, err
+}
+
+func readText(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close() //nolint:errcheck // only read
+	r, err := textfile.NewReader(f)
+	if err != nil {
+		return nil, err
+	}
+	text, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
+	switch {
+	case bytes.IndexByte(text, 0) >= 0:
+		return nil, fmt.Errorf("%s: this is a binary file, not YAML", path)
+	case len(text) > maxFileSize:
+		return nil, fmt.Errorf("%s: larger than %d MiB, the limit for YAML files", path, maxFileSize>>20)
+	}
+	return text, err
+}
+
+// typography undoes what word processors and web pages do to pasted text.
+var typography = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u201c", `"`, "\u201d", `"`)
+
+func parseDocument(name string, text []byte) (document, error) {
+	dec := yaml.NewDecoder(strings.NewReader(typography.Replace(string(text))))
+	d := document{name: name}
+	for {
+		var parsed yaml.Node
+		switch err := dec.Decode(&parsed); {
+		case errors.Is(err, io.EOF):
+			return d, nil
+		case err != nil:
+			return d, Invalid(fmt.Errorf("%s: %s; YAML wants 'key: value' lines, indented with spaces, and # before a comment",
+				name, strings.TrimPrefix(err.Error(), "yaml: ")))
+		case isNull(parsed.Content[0]):
+		case d.root != nil:
+			return d, Invalid(fmt.Errorf("%s:%d: a second document begins here: remove the --- line", name, parsed.Line))
+		default:
+			d.root = parsed.Content[0]
+		}
+	}
+}
+
+func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == "!!null" }
+
+func (d document) decode(c *Config, note func(key, place string)) error {
+	return d.decodeValue(reflect.ValueOf(c).Elem(), note)
+}
+
+func (d document) decodeValue(v reflect.Value, note func(key, place string)) error {
+	if d.root == nil {
+		return nil
+	}
+	return Invalid((&decoder{document: d, note: note}).decode(d.root, v, "", ""))
+}
+
+// place names a node's position as an error should.
+func (d document) place(n *yaml.Node) string {
+	if d.dir == "" {
+		return d.name
+	}
+	return fmt.Sprintf("%s:%d", d.name, n.Line)
+}

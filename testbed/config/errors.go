@@ -1,0 +1,53 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+)
+
+// ErrInvalid is matched by every error that the user's input caused: a file,
+// a setting, or a place to write to.
+var ErrInvalid = errors.New("invalid input")
+
+// Invalid marks err as caused by the user's input, without changing its text.
+// It returns nil for nil.
+func Invalid(err error) error {
+	if err == nil {
+		return nil
+	}
+	return invalidError{err}
+}
+
+type invalidError struct{ error }
+
+func (e invalidError) Unwrap() []error { return []error{e.error, ErrInvalid} }
+
+// A layer is a source of values. Higher layers win.
+type layer int
+
+const (
+	defaultLayer layer = iota
+	benchLayer
+	experimentLayer
+	settingLayer
+)
+
+// An origin is where a key got its value.
+type origin struct {
+	layer layer
+	// place is a file and line, or a flag.
+	place string
+}
+
+// Errorf returns an ErrInvalid that blames a key, and says where it was set.
+func (c *Config) Errorf(key, format string, args ...any) error {
+	err := fmt.Errorf("%s: "+format, append([]any{key}, args...)...)
+	if o := c.origins[key]; o.layer != defaultLayer {
+		err = fmt.Errorf("%s: %w", o.place, err)
+	}
+	return Invalid(err)
+}
+
+// Overridden reports whether the experiment or a setting gave key its value,
+// and not the bench or a default.
+func (c *Config) Overridden(key string) bool { return c.origins[key].layer > benchLayer }
