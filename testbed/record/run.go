@@ -1,0 +1,117 @@
+package record
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/config"
+)
+
+// Run is an opened record. Its tables are read as they are iterated.
+type Run struct {
+	Dir string
+	Manifest
+	// Summary is the final one, or else the latest checkpoint, whose State is
+	// Running: the run is still going, or was killed.
+	Summary Summary
+}
+
+// Open reads the manifest and the summary in a run's folder. Every error is a
+// config.ErrInvalid.
+func Open(dir string) (*Run, error) {
+	r := &Run{Dir: dir}
+	if err := r.readManifest(); err != nil {
+		return nil, config.Invalid(err)
+	}
+	err := r.readJSON("summary.json", &r.Summary)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = r.readJSON("checkpoint.json", &r.Summary)
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		err = r.sumWindows()
+	}
+	if err != nil {
+		return nil, config.Invalid(err)
+	}
+	return r, nil
+}
+
+func (r *Run) readManifest() error {
+	// The format comes first, as a later one may not fit today's types.
+	var head struct{ Format int }
+	switch err := r.readJSON("manifest.json", &head); {
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("%s is not a run's folder: it has no manifest.json", r.Dir)
+	case err != nil:
+		return err
+	case head.Format != Format:
+		return fmt.Errorf("%s is in format %d, and this ponbench reads format %d: use a release that knows it", r.Dir, head.Format, Format)
+	}
+	if err := r.readJSON("manifest.json", &r.Manifest); err != nil {
+		return err
+	}
+	// The scheduler may be one that only the recording program had.
+	c := r.Config
+	c.Scheduler = "cevf"
+	if err := c.Validate(); err != nil {
+		return fmt.Errorf("%s: %w", filepath.Join(r.Dir, "manifest.json"), err)
+	}
+	return nil
+}
+
+func (r *Run) readJSON(name string, into any) error {
+	path := filepath.Join(r.Dir, name)
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	if err := json.Unmarshal(text, into); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
+
+// sumWindows makes what summary it can for a run that has not even a
+// checkpoint. What was queued is unknown, and counts as not offered.
+func (r *Run) sumWindows() error {
+	r.Summary = NewSummary(&r.Config)
+	s := &r.Summary
+	var end drivers.Time
+	for w, err := range r.Windows() {
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		end = max(end, w.End)
+		s.Bytes.Delivered += int64(w.Bytes)
+		s.Bytes.Lost += int64(w.LostBytes)
+		s.Bursts.Merge(w.Bursts)
+	}
+	s.Bytes.Offered = s.Bytes.Delivered + s.Bytes.Lost
+	s.SetDuration(end, r.Config.Capacity())
+	return nil
+}
+
+// NewSummary returns the summary of a run that has done nothing yet.
+func NewSummary(c *config.Config) Summary {
+	known := func(t drivers.Time) float64 { return max(t, 0).Microseconds() }
+	return Summary{
+		Bench: c.Name, Backend: c.Backend, Architecture: c.Architecture, Scheduler: c.Scheduler, Seed: c.Seed,
+		State: Running, TimeScale: max(c.TimeScale, 0),
+		GuardUS: known(c.Guard), SwitchTimeUS: known(c.SwitchTime), TuningTimeUS: known(c.TuningTime),
+		EdgeToleranceUS: known(c.EdgeTolerance),
+	}
+}
+
+// SetDuration sets the duration, and the percentages that follow from it and from Bytes.
+func (s *Summary) SetDuration(d drivers.Time, capacity drivers.Rate) {
+	s.DurationS = d.Seconds()
+	if bytes := s.DurationS * float64(capacity) / 8; bytes > 0 {
+		s.OfferedPct = 100 * float64(s.Bytes.Offered) / bytes
+		s.ThroughputPct = 100 * float64(s.Bytes.Delivered) / bytes
+	}
+}
