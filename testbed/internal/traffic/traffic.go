@@ -1,0 +1,26 @@
+// Package traffic fills the ONUs' queues, from generators or from a trace.
+//
+// Arrivals do not depend on when they are asked for, so every scheduler sees
+// the same ones.
+package traffic
+
+import "github.com/ponbench/ponbench/drivers"
+
+// Source is the arrivals at all ONUs.
+type Source interface {
+	// Admit offers q the packets that arrive at an ONU up to a time.
+	Admit(onu int, until drivers.Time, q *Queue)
+	// Next returns the time of the first arrival not yet admitted, or Never.
+	Next() drivers.Time
+	// Err returns the fault that ended the arrivals early, if any.
+	Err() error
+}
+
+// NewQueues returns n empty queues.
+func NewQueues(n int, capacity drivers.Bytes) []Queue {
+	queues := make([]Queue, n)
+	for i := range queues {
+		queues[i].capacity = capacity
+	}
+	return queues
+}

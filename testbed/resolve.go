@@ -1,0 +1,137 @@
+package testbed
+
+import (
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/scheduler"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+// What Auto comes to, where it is not derived.
+const (
+	hostJitter = 200 * drivers.Microsecond
+	hostLead   = 2 * drivers.Millisecond
+	guard      = drivers.Microsecond
+	// cycle is the paper's longest cycle of one group, which sets the grant limit.
+	cycle = 2 * drivers.Millisecond
+
+	simDuration  = 200 * drivers.Millisecond
+	wallDuration = 10 * drivers.Second
+	windows      = 100
+	simWindow    = 10 * drivers.Millisecond
+	wallWindow   = 250 * drivers.Millisecond
+)
+
+// endOfClock is the physical time that a run may last. It leaves the sums of a
+// few such times far from overflow.
+const endOfClock = drivers.Never / 4
+
+// Resolve replaces each Auto of a valid configuration, but for the peak rate,
+// and derives the terms of judgement. c.Timing.RTT must hold the round trips.
+// Resolving again changes nothing.
+func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) {
+	t := &c.Timing
+	if c.Backend == config.Sim {
+		fill(&t.HostJitter, 0)
+		fill(&t.HostLead, 0)
+	}
+	fill(&t.HostJitter, hostJitter)
+	fill(&t.HostLead, hostLead)
+	// Two neighbours may each stray by this much, and the receiver must recover between them.
+	stray := t.HostJitter + t.Gate + limits.Resolution
+	fill(&t.Guard, max(2*stray+t.Receiver, limits.Spacing))
+
+	if err := resolveScale(c, limits); err != nil {
+		return record.Terms{}, err
+	}
+	slowed := func(physical drivers.Time) drivers.Time { return divideUp(physical, drivers.Time(c.TimeScale)) }
+	fill(&c.Guard, slowed(t.Guard))
+	fill(&c.EdgeTolerance, slowed(stray))
+	if c.Architecture.HasSwitch() {
+		fill(&c.SwitchTime, slowed(t.SwitchSettle))
+	}
+	if c.Architecture == scheduler.Splitter {
+		fill(&c.TuningTime, slowed(t.LaserTuning))
+	}
+	fill(&c.SwitchTime, 0)
+	fill(&c.TuningTime, 0)
+
+	// A verdict waits until light that has not ended would be in the next
+	// burst's window, but not so long that the next grant comes too late.
+	rules := verdict.Rules{Receivers: c.Receivers, Tolerance: c.EdgeTolerance}
+	rules.Lag = 2*c.EdgeTolerance + min(c.Guard, slices.Min(t.RTT)/4)
+	if network := c.Network(); c.Architecture == scheduler.Flexible {
+		rules.Groups = network.Ports()
+	}
+	// A gate leads its light by more than half the RTT by the delay of the electronics.
+	var excess drivers.Time
+	for onu, delays := range t.Delays {
+		excess = max(excess, slowed(slices.Max(delays))-t.RTT[onu]/2)
+	}
+	terms := record.Terms{Rules: rules, Lead: rules.Lag + slowed(t.HostLead+limits.Latency) + excess}
+	return terms, resolveExperiment(c)
+}
+
+func resolveScale(c *config.Config, limits drivers.EdgeLimits) error {
+	if c.TimeScale == 0 && c.Backend == config.Sim {
+		c.TimeScale = 1
+	}
+	if c.TimeScale > 0 {
+		return nil
+	}
+	if fill(&c.Guard, guard); c.Guard == 0 {
+		return c.Errorf("guard", "no time_scale makes a guard of zero safe: give a guard, or a number for time_scale")
+	}
+	c.TimeScale = int64(max(1,
+		divideUp(c.Timing.Guard, c.Guard),
+		divideUp(c.Timing.HostLead+limits.Latency, max(slices.Min(c.Timing.RTT), drivers.Nanosecond)),
+		divideUp(limits.Spacing, max(c.LineRate.Time(c.ReportSize), 1)),
+	))
+	return nil
+}
+
+func resolveExperiment(c *config.Config) error {
+	scale := drivers.Time(c.TimeScale)
+	longestWindow := simWindow
+	if c.Backend == config.Sim {
+		fill(&c.Duration, simDuration)
+	} else {
+		fill(&c.Duration, roundDown(wallDuration/scale))
+		longestWindow = min(longestWindow, roundDown(wallWindow/scale))
+	}
+	if c.Duration > 0 {
+		longestWindow = min(longestWindow, c.Duration/windows)
+	}
+	fill(&c.Window, max(longestWindow, drivers.Microsecond))
+
+	sizes := make([]int, c.ONUs())
+	for _, group := range c.Network().Groups {
+		sizes[group]++
+	}
+	fill(&c.MaxGrant, max(c.LineRate.Bytes(cycle/drivers.Time(slices.Max(sizes))), 1))
+
+	if longest := max(c.Duration, c.Guard, c.SwitchTime, c.TuningTime, c.EdgeTolerance); longest > endOfClock/4/scale {
+		return c.Errorf("time_scale", "at %d, %v of protocol time would take more than six days: lower one of them", scale, longest)
+	}
+	return nil
+}
+
+func fill[T ~int64](key *T, value T) {
+	if *key == config.Auto {
+		*key = value
+	}
+}
+
+func divideUp(a, b drivers.Time) drivers.Time { return (a + b - 1) / b }
+
+// roundDown keeps two digits, and at least a microsecond.
+func roundDown(t drivers.Time) drivers.Time {
+	step := drivers.Time(1)
+	for t/step >= 100 {
+		step *= 10
+	}
+	return max(t/step*step, drivers.Microsecond)
+}

@@ -1,0 +1,184 @@
+package rig
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/scheduler"
+)
+
+// Faults that light, or the lack of it, shows.
+var (
+	// ErrDark reports a path on which no steady light arrives.
+	ErrDark = errors.New("no light")
+	// ErrStuck reports a receiver that shows light while every gate is closed.
+	ErrStuck = errors.New("light with every gate closed")
+
+	errTimeout = errors.New("timed out")
+)
+
+const (
+	firstPoll = 10 * drivers.Microsecond
+	lastPoll  = 10 * drivers.Millisecond
+	// leastDwell is how long light or darkness must last to count as steady.
+	leastDwell = drivers.Millisecond
+)
+
+// Edges appends the timestamper's new edges to dst.
+func (r *Rig) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
+	all, err := r.Timestamper.Edges(dst)
+	for _, e := range all[len(dst):] {
+		r.lit[e.Receiver] = e.Rising
+	}
+	return all, err
+}
+
+// Reaches reports whether the architecture lets an ONU reach a receiver.
+func (r *Rig) Reaches(onu, receiver int) bool {
+	return r.network.Architecture != scheduler.Routed || receiver == r.network.Home(onu)
+}
+
+// Prepare readies a dark bench: it checks that no receiver sees light, then
+// sets each laser's power, tunes it to its home channel and enables it. The
+// gates stay closed.
+func (r *Rig) Prepare(ctx context.Context) error {
+	if err := r.AwaitDark(ctx); err != nil {
+		return err
+	}
+	// All lasers start before any is waited for: each may take a minute.
+	for _, step := range []func(context.Context, int) error{r.startLaser, r.awaitLock} {
+		for onu, o := range r.ONUs {
+			if o.Virtual() {
+				continue
+			}
+			if err := step(ctx, onu); err != nil {
+				return fmt.Errorf("ONU %d: %w", onu, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *Rig) startLaser(ctx context.Context, onu int) error {
+	laser := r.ONUs[onu].Laser
+	if err := laser.SetPower(ctx, r.bench.Safety.Power); err != nil && !errors.Is(err, drivers.ErrUnsupported) {
+		return err
+	}
+	if err := laser.Tune(ctx, r.bench.Channel(r.network.Home(onu))); err != nil {
+		return err
+	}
+	return laser.Enable(ctx, true)
+}
+
+func (r *Rig) awaitLock(ctx context.Context, onu int) error {
+	laser, limit := r.ONUs[onu].Laser, r.bench.Timing.LockLimit
+	err := r.poll(ctx, limit, func() (bool, error) { return laser.Locked(ctx) })
+	if errors.Is(err, errTimeout) {
+		return fmt.Errorf("%v: no lock within %v (timing.lock_limit)", laser, limit)
+	}
+	return err
+}
+
+// Steer leads an ONU to a receiver, by the switch or by tuning. It waits for
+// a laser's lock, but not for the switch to settle.
+func (r *Rig) Steer(ctx context.Context, onu, receiver int) error {
+	switch {
+	case r.Switch != nil:
+		return r.Switch.Connect(ctx, r.network.Port(onu), receiver)
+	case r.network.Architecture != scheduler.Splitter:
+		return nil
+	}
+	if err := r.ONUs[onu].Laser.Tune(ctx, r.bench.Channel(receiver)); err != nil {
+		return err
+	}
+	return r.awaitLock(ctx, onu)
+}
+
+// Settle steers an ONU to a receiver, and returns once steady light has shown
+// that the path stands and the bench is dark again. A dark path is an ErrDark.
+func (r *Rig) Settle(ctx context.Context, onu, receiver int) error {
+	if err := r.Steer(ctx, onu, receiver); err != nil {
+		return err
+	}
+	gate := r.ONUs[onu].Gate
+	if err := gate.Set(true); err != nil {
+		return err
+	}
+	err := r.awaitSteady(ctx, func() bool { return r.lit[receiver] })
+	if errors.Is(err, errTimeout) {
+		err = r.darkPath(onu, receiver)
+	}
+	if err := errors.Join(err, gate.Set(false)); err != nil {
+		return err
+	}
+	return r.AwaitDark(ctx)
+}
+
+func (r *Rig) darkPath(onu, receiver int) error {
+	hint := "check its laser, its fibre and the receiver with 'ponbench doctor'"
+	if other := slices.Index(r.lit, true); other >= 0 && other != receiver {
+		hint = fmt.Sprintf("receiver %d sees it instead, so fibres may be swapped", other)
+	}
+	return fmt.Errorf("%w from ONU %d on receiver %d within %v: %s", ErrDark, onu, receiver, r.bench.Timing.LightLimit, hint)
+}
+
+// AwaitDark returns once no receiver has seen light for a while, resetting
+// those that latch. The gates must be closed. Light that stays is an ErrStuck.
+func (r *Rig) AwaitDark(ctx context.Context) error {
+	var resetErr error
+	err := r.awaitSteady(ctx, func() bool {
+		for i, receiver := range r.Receivers {
+			if receiver.Resets && r.lit[i] && resetErr == nil {
+				resetErr = receiver.Reset()
+			}
+		}
+		return resetErr != nil || !slices.Contains(r.lit, true)
+	})
+	if !errors.Is(err, errTimeout) {
+		return errors.Join(err, resetErr)
+	}
+	if stuck := slices.Index(r.lit, true); stuck >= 0 {
+		return r.Stuck(stuck)
+	}
+	return fmt.Errorf("signal-detect keeps flickering: %w", ErrStuck)
+}
+
+// Stuck returns the ErrStuck for a receiver.
+func (r *Rig) Stuck(receiver int) error {
+	return fmt.Errorf("receiver %d shows %w: its signal-detect is stuck or inverted, or a gate leaks", receiver, ErrStuck)
+}
+
+// awaitSteady waits until the receivers' levels have been as wanted, with no
+// edge, for long enough to outlast a bounce: half as long as it took to get there.
+func (r *Rig) awaitSteady(ctx context.Context, wanted func() bool) error {
+	var edges []drivers.Edge
+	began := r.Clock.Now()
+	changed, latency := began, r.Timestamper.Limits().Latency
+	return r.poll(ctx, r.bench.Timing.LightLimit+latency, func() (done bool, err error) {
+		now := r.Clock.Now()
+		edges, err = r.Edges(edges[:0])
+		for _, e := range edges {
+			changed = max(changed, e.At)
+		}
+		return wanted() && now-changed >= max(leastDwell, (changed-began)/2)+latency, err
+	})
+}
+
+// poll asks done, at growing intervals, until it says yes or fails.
+func (r *Rig) poll(ctx context.Context, limit drivers.Time, done func() (bool, error)) error {
+	deadline := r.Clock.Now() + limit
+	for wait := firstPoll; ctx.Err() == nil; wait = min(2*wait, lastPoll) {
+		asked := r.Clock.Now()
+		if ok, err := done(); ok || err != nil {
+			return err
+		}
+		if asked >= deadline {
+			return errTimeout
+		}
+		r.Clock.SleepUntil(r.Clock.Now() + wait)
+	}
+	return context.Cause(ctx)
+}

@@ -1,0 +1,155 @@
+// Package rig opens the devices of a bench, on any backend, and keeps them safe.
+//
+// A Rig holds nothing but driver interfaces, so whatever is built on it works
+// alike on every backend, and cannot see the model's truth.
+package rig
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/scheduler"
+	"github.com/ponbench/ponbench/testbed/config"
+)
+
+// Rig is an open bench. Halt may be called from any goroutine; the other
+// methods are for one at a time.
+type Rig struct {
+	Clock drivers.Clock
+	// RealTime is true unless Clock is virtual.
+	RealTime bool
+	// Switch is nil where the architecture needs none.
+	Switch drivers.Switch
+	// SlowSwitch is true if Switch takes too long for the thread that keeps the deadlines.
+	SlowSwitch bool
+	ONUs       []ONU
+	Receivers  []Receiver
+	// Timestamper is read through Edges.
+	Timestamper drivers.Timestamper
+	// Timer, if not nil, refines ranging.
+	Timer drivers.IntervalTimer
+	// Reference, if not nil, gates the source on the reference path.
+	Reference drivers.Line
+	// Instruments holds the identity of each device that has one, by role.
+	Instruments map[string]drivers.Identity
+
+	bench   config.Bench
+	network scheduler.Network
+	// lit is each receiver's signal-detect, as of the last Edges.
+	lit []bool
+	// begin tells a model that the experiment starts.
+	begin   func()
+	closers []io.Closer
+}
+
+// ONU is a laser and its gate. Both are nil for a virtual ONU.
+type ONU struct {
+	Laser drivers.Laser
+	Gate  drivers.Line
+}
+
+// Virtual reports whether the ONU exists only in the model.
+func (o ONU) Virtual() bool { return o.Gate == nil }
+
+// Receiver is a burst receiver.
+type Receiver struct {
+	drivers.Receiver
+	// Resets is true if it must be reset after each burst.
+	Resets bool
+}
+
+// Options adjust how a bench is opened.
+type Options struct {
+	// WireLog, if not nil, receives every exchange with an instrument.
+	WireLog io.Writer
+}
+
+// Open opens a bench with its lasers dark. The caller must Close it.
+func Open(ctx context.Context, c *config.Config, o Options) (*Rig, error) {
+	if err := c.Validate(); err != nil {
+		return nil, err
+	}
+	if c.Backend != config.Sim {
+		return nil, c.Errorf("backend", "%s: %w", c.Backend, errors.ErrUnsupported)
+	}
+	return Simulate(c)
+}
+
+// Use opens a bench, calls use, and closes the bench however that ends, even in a panic.
+func Use(ctx context.Context, c *config.Config, o Options, use func(context.Context, *Rig) error) (err error) {
+	r, err := Open(ctx, c, o)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, r.Close()) }()
+	return use(ctx, r)
+}
+
+func newRig(c *config.Config, clock drivers.Clock) *Rig {
+	r := &Rig{
+		Clock: clock, ONUs: make([]ONU, c.ONUs()), Instruments: map[string]drivers.Identity{},
+		bench: c.Bench, network: c.Network(), lit: make([]bool, c.Receivers), begin: func() {},
+	}
+	r.bench.Model = config.Bench{}.Model
+	return r
+}
+
+// Begin marks the start of the experiment proper, from which a model's drift and faults count.
+func (r *Rig) Begin() { r.begin() }
+
+// Halt closes every gate, and then halts every other device. One that fails
+// does not stop the rest, and each failure is in the error.
+func (r *Rig) Halt() error {
+	gates, others := []drivers.Device{r.Reference}, []drivers.Device{r.Switch, r.Timestamper, r.Timer}
+	for _, o := range r.ONUs {
+		gates, others = append(gates, o.Gate), append(others, o.Laser)
+	}
+	for _, receiver := range r.Receivers {
+		others = append(others, receiver.Receiver)
+	}
+	if err := errors.Join(r.haltAll(gates), r.haltAll(others)); err != nil {
+		return fmt.Errorf("THE BENCH MAY STILL BE LIT: %w", err)
+	}
+	return nil
+}
+
+// haltAll halts real devices side by side, so that a silent one keeps no other lit.
+func (r *Rig) haltAll(devices []drivers.Device) error {
+	errs := make([]error, len(devices))
+	var running sync.WaitGroup
+	for i, d := range devices {
+		switch {
+		case d == nil:
+		case r.RealTime:
+			running.Go(func() { errs[i] = halt(d) })
+		default:
+			errs[i] = halt(d)
+		}
+	}
+	running.Wait()
+	return errors.Join(errs...)
+}
+
+func halt(d drivers.Device) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("%v: panic while halting: %v", d, p)
+		}
+	}()
+	return d.Halt()
+}
+
+// Close halts the bench and releases it.
+func (r *Rig) Close() error {
+	err := r.Halt()
+	for _, c := range slices.Backward(r.closers) {
+		err = errors.Join(err, c.Close())
+	}
+	r.closers = nil
+	return err
+}

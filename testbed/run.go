@@ -1,0 +1,155 @@
+// Package testbed runs upstream-scheduling experiments on a bench.
+//
+// One controller serves every backend:
+//
+//	traffic -> report -> scheduler -> grant -> timed actions -> devices
+//	        -> light -> edges -> verdict -> record
+//
+// Package config describes what to run, package rig opens the devices, and
+// package record reads the results back.
+package testbed
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/recorder"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/rig"
+	"github.com/ponbench/ponbench/testbed/trace"
+)
+
+// Options adjust a run without changing what it measures. The zero value keeps no record.
+type Options struct {
+	// Out is a new or empty folder for the record.
+	Out string
+	// ID names the run in its record. It defaults to NewID.
+	ID string
+	// Calibration is the profile that was applied to the configuration, for the record.
+	Calibration json.RawMessage
+	// Arrivals, if not nil, replaces the configured traffic. It gives packets
+	// in time order, and then io.EOF.
+	Arrivals func() (trace.Packet, error)
+	// Rig, if not nil, is used in place of opening the configured bench. Run
+	// halts it, and leaves it open.
+	Rig *rig.Rig
+	// WireLog, if not nil, receives every exchange with an instrument.
+	WireLog io.Writer
+
+	// Started, if not nil, is called once the bench is ranged and the record
+	// begun, before the first burst.
+	Started func(record.Manifest)
+	// Progress, if not nil, is called about twice a second from another
+	// goroutine. A slow call misses summaries and delays nothing.
+	Progress func(record.Summary)
+}
+
+// NewID returns a name for a run that begins now, such as 20261220-061500-cevf-k3qx.
+func NewID(c *config.Config) string {
+	return time.Now().UTC().Format("20060102-150405-") + c.Scheduler + "-" + strings.ToLower(rand.Text()[:4])
+}
+
+// Run plays one experiment. However it ends, even in a panic, the lasers are
+// halted first. Collisions are a result and no error. A run that fails or is
+// cancelled on its way still returns, and records, what it measured until then.
+func Run(ctx context.Context, c config.Config, o Options) (record.Summary, error) {
+	if err := c.Validate(); err != nil {
+		return record.Summary{}, err
+	}
+	if o.Out != "" {
+		if err := recorder.Vacant(o.Out); err != nil {
+			return record.Summary{}, err
+		}
+	}
+	in, err := openInput(&c, o.Arrivals)
+	if err != nil {
+		return record.Summary{}, err
+	}
+	defer in.close()
+
+	if o.Rig != nil {
+		return runOn(ctx, o.Rig, &c, in, &o)
+	}
+	var summary record.Summary
+	err = rig.Use(ctx, &c, rig.Options{WireLog: o.WireLog}, func(ctx context.Context, r *rig.Rig) (err error) {
+		summary, err = runOn(ctx, r, &c, in, &o)
+		return err
+	})
+	return summary, err
+}
+
+// A session is one run on an open bench.
+type session struct {
+	*Options
+	rig      *rig.Rig
+	input    *input
+	manifest record.Manifest
+	recorder *recorder.Recorder
+	summary  record.Summary
+}
+
+func runOn(ctx context.Context, r *rig.Rig, c *config.Config, in *input, o *Options) (_ record.Summary, err error) {
+	s := &session{Options: o, rig: r, input: in, summary: record.NewSummary(c), manifest: record.Manifest{
+		Format: record.Format, ID: cmp.Or(o.ID, NewID(c)), Version: Version(), Started: time.Now().UTC(), Seed: c.Seed,
+		Ending: record.Ending{State: record.Running}, Instruments: r.Instruments, Config: *c, Calibration: o.Calibration,
+	}}
+	if o.Out != "" {
+		if s.recorder, err = recorder.Create(o.Out, &s.manifest); err != nil {
+			return record.Summary{}, err
+		}
+	}
+	err = s.play(ctx)
+	s.manifest.Ending = endingOf(err)
+	s.summary.State, s.summary.Notes = s.manifest.Ending.State, append(in.notes(), s.summary.Notes...)
+	if closeErr := s.recorder.Close(&s.manifest, &s.summary); !errors.Is(err, closeErr) && closeErr != nil {
+		err, s.summary.State = errors.Join(err, closeErr), record.Failed
+	}
+	return s.summary, err
+}
+
+// play lights the bench, and darkens it before it returns.
+func (s *session) play(ctx context.Context) (err error) {
+	defer func() { err = errors.Join(err, s.rig.Halt()) }()
+
+	c := &s.manifest.Config
+	st, err := setStage(ctx, s.rig, c, s.input.isStream(), s.recorder)
+	if err != nil {
+		return err
+	}
+	defer st.close()
+	progress := startProgress(s.Progress)
+	defer progress.stop()
+	ctl, err := newController(c, st, s.input.source(c, s.recorder), s.recorder, progress)
+	if err != nil {
+		return err
+	}
+
+	s.manifest.Terms = &st.terms
+	if err := s.recorder.Manifest(&s.manifest); err != nil {
+		return err
+	}
+	if s.Started != nil {
+		s.Started(s.manifest)
+	}
+	err = st.perform(ctx, ctl.run)
+	s.summary = ctl.conclude()
+	return err
+}
+
+func endingOf(err error) record.Ending {
+	e := record.Ending{State: record.Complete, At: time.Now().UTC()}
+	switch {
+	case errors.Is(err, context.Canceled):
+		e.State, e.Error = record.Interrupted, err.Error()
+	case err != nil:
+		e.State, e.Error = record.Failed, err.Error()
+	}
+	return e
+}
