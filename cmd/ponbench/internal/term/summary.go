@@ -1,0 +1,121 @@
+package term
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+// Summary prints a run's results, the verdict first.
+func Summary(w io.Writer, s *record.Summary) {
+	fmt.Fprintf(w, "%s on %s (%s): %s\n\n", s.Scheduler, s.Bench, Provenance(s.Backend), Headline(s))
+	rows := [][]string{
+		{"Throughput", fmt.Sprintf("%s of capacity, with %s offered", Percent(s.ThroughputPct), Percent(s.OfferedPct))},
+		{"Delay", delay(s)},
+		{"Bursts", Verdicts(s.Bursts)},
+	}
+	if s.Measured.Granted > 0 && s.Modelled.Granted > 0 {
+		rows = append(rows, []string{"  measured", Verdicts(s.Measured)}, []string{"  modelled", Verdicts(s.Modelled)})
+	}
+	rows = append(rows,
+		[]string{"Packets", balance(s.Packets)},
+		[]string{"Bytes", balance(s.Bytes)},
+		[]string{"Duration", duration(s)},
+		[]string{"Gaps", gaps(s)},
+	)
+	if s.Backend != config.Sim {
+		rows = append(rows, []string{"Host slack", fmt.Sprintf("least %s, mean %s", Microseconds(s.SlackUS.Min), Microseconds(s.SlackUS.Mean))})
+	}
+	if drift := largestDrift(s); drift > 0 {
+		rows = append(rows, []string{"RTT drift", "followed by up to " + Microseconds(drift)})
+	}
+	Table(w, rows)
+	Notes(w, s.Notes)
+}
+
+// Notes prints notes below a result.
+func Notes(w io.Writer, notes []string) {
+	if len(notes) > 0 {
+		fmt.Fprintf(w, "\nNote: %s\n", strings.Join(notes, "\nNote: "))
+	}
+}
+
+// Headline is a run's verdict in a few words.
+func Headline(s *record.Summary) string {
+	var words string
+	share := func(n int64) string { return Percent(100 * float64(n) / float64(s.Bursts.Granted)) }
+	switch b := s.Bursts; {
+	case b.Granted == 0:
+		words = "no burst was sent"
+	case b.Delivered == b.Granted:
+		words = "every burst delivered"
+	case b.Damaged() == 0:
+		words = "no burst damaged; the host was late for " + share(b.Late)
+	default:
+		words = share(b.Damaged()) + " of bursts damaged"
+	}
+	switch s.State {
+	case record.Complete:
+		return words
+	case record.Running:
+		return "INCOMPLETE; so far " + words
+	}
+	return strings.ToUpper(string(s.State)) + "; until then " + words
+}
+
+// Verdicts lists the counts that are not zero.
+func Verdicts(c verdict.Counts) string {
+	parts := []string{Count(c.Granted) + " granted"}
+	for _, v := range verdict.All() {
+		if n := c.Of(v); n > 0 {
+			parts = append(parts, Count(n)+" "+v.String())
+		}
+	}
+	if c.Stray > 0 {
+		return strings.Join(parts, ", ") + "; " + Count(c.Stray) + " stray pulses"
+	}
+	return strings.Join(parts, ", ")
+}
+
+func balance(b record.Balance) string {
+	return fmt.Sprintf("%s offered, %s delivered, %s lost, %s dropped, %s queued",
+		Count(b.Offered), Count(b.Delivered), Count(b.Lost), Count(b.Dropped), Count(b.Queued))
+}
+
+func delay(s *record.Summary) string {
+	if s.Packets.Delivered == 0 {
+		return "no packet was delivered"
+	}
+	d := s.DelayUS
+	return fmt.Sprintf("mean %s, median %s, p99 %s, max %s", Microseconds(d.Mean), Microseconds(d.P50), Microseconds(d.P99), Microseconds(d.Max))
+}
+
+func duration(s *record.Summary) string {
+	text := fmt.Sprintf("%s of protocol time, at time scale %d", Seconds(s.DurationS), s.TimeScale)
+	if s.SkippedS > 0 {
+		text += fmt.Sprintf("; %s of silence skipped", Seconds(s.SkippedS))
+	}
+	return text
+}
+
+func gaps(s *record.Summary) string {
+	text := "guard " + Microseconds(s.GuardUS)
+	if s.Architecture.HasSwitch() {
+		text += ", switch time " + Microseconds(s.SwitchTimeUS)
+	}
+	if s.TuningTimeUS > 0 {
+		text += ", tuning time " + Microseconds(s.TuningTimeUS)
+	}
+	return text + ", edge tolerance " + Microseconds(s.EdgeToleranceUS)
+}
+
+func largestDrift(s *record.Summary) (us float64) {
+	for _, o := range s.ONUs {
+		us = max(us, o.DriftUS, -o.DriftUS)
+	}
+	return us
+}

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/config"
+)
+
+// commands is filled by each command's file.
+var commands []func() *cobra.Command
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "ponbench",
+		Short: "Run upstream-scheduling experiments on a TWDM-PON bench",
+		Long: `ponbench runs upstream-scheduling experiments on a TWDM-PON optical bench:
+simulated, emulated or real.
+
+Results go to standard output, progress to standard error. The exit status is
+0 when done (collisions are a result), 1 when failed, 2 for bad usage or input,
+and 130 when interrupted.`,
+		Version:       testbed.Version(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	for _, newCommand := range commands {
+		root.AddCommand(newCommand())
+	}
+	root.SetFlagErrorFunc(usageError)
+	checkUsage(root)
+	return root
+}
+
+func usageError(cmd *cobra.Command, err error) error {
+	return config.Invalid(fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath()))
+}
+
+// checkUsage makes wrong arguments and missing flags bad input, for a command
+// and those below it. Cobra alone takes an unknown subcommand as a call for help.
+func checkUsage(cmd *cobra.Command) {
+	checkArgs := cmd.Args
+	if !cmd.Runnable() {
+		checkArgs = noSuchCommand
+		cmd.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+	}
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		err := cmd.ValidateRequiredFlags()
+		if err == nil {
+			err = cmd.ValidateFlagGroups()
+		}
+		if err == nil && checkArgs != nil {
+			err = checkArgs(cmd, args)
+		}
+		if err != nil {
+			return usageError(cmd, err)
+		}
+		return nil
+	}
+	for _, sub := range cmd.Commands() {
+		checkUsage(sub)
+	}
+}
+
+func noSuchCommand(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	cmd.SuggestionsMinimumDistance = 2
+	if similar := cmd.SuggestionsFor(args[0]); len(similar) > 0 {
+		return fmt.Errorf("unknown command %q (did you mean %s?)", args[0], strings.Join(similar, " or "))
+	}
+	return fmt.Errorf("unknown command %q", args[0])
+}

@@ -1,0 +1,33 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ponbench/ponbench/testbed/config"
+)
+
+const wireLogFlag = "log-wire"
+
+func addWireLogFlag(cmd *cobra.Command) {
+	cmd.Flags().String(wireLogFlag, "", "append every exchange with an instrument to this `file` (- for standard error)")
+}
+
+// openWireLog returns a nil writer if the command has no --log-wire.
+func openWireLog(cmd *cobra.Command) (log io.Writer, closeLog func(), err error) {
+	switch path, _ := cmd.Flags().GetString(wireLogFlag); path {
+	case "":
+		return nil, func() {}, nil
+	case "-":
+		return cmd.ErrOrStderr(), func() {}, nil
+	default:
+		f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+		if err != nil {
+			return nil, nil, config.Invalid(fmt.Errorf("--%s: %w", wireLogFlag, err))
+		}
+		return f, func() { _ = f.Close() }, nil
+	}
+}
