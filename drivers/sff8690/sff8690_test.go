@@ -233,3 +233,15 @@ func TestFaults(t *testing.T) {
 		return err
 	})
 }
+
+func TestTuningWaitsForTheLightToGo(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		laser, _, light := open(sff8690emu.Opts{}, sff8690.Opts{OffTime: 7 * ms})
+		chiptest.OK(t, shine(t.Context(), laser, 195_300*ghz))
+		start := time.Now()
+		chiptest.OK(t, laser.Tune(t.Context(), target))
+		if took := light.tuned.Sub(start); took != 37*time.Millisecond {
+			t.Errorf("tuned after %v, want 7 ms for the light and 30 ms for the move", took)
+		}
+	})
+}
