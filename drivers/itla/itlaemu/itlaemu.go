@@ -85,8 +85,10 @@ func (l *Laser) answer(frame uint32) uint32 {
 	switch {
 	case parity(frame) != 0:
 		return seal(ceBit, address, 0)
-	case flags&repeatBit != 0, address == lstResp && flags&writeBit == 0:
+	case flags&repeatBit != 0:
 		return l.previous
+	case address == lstResp && flags&writeBit == 0:
+		return seal(byte(l.previous>>24)&3, address, uint16(l.previous))
 	}
 	var r result
 	switch {
@@ -97,7 +99,7 @@ func (l *Laser) answer(frame uint32) uint32 {
 	default:
 		r = l.read(address)
 	}
-	if r.status == xe {
+	if l.code = 0; r.status == xe {
 		l.code, r.data = byte(r.data), 0
 	}
 	return seal(r.status, address, r.data)

@@ -25,10 +25,10 @@ func TestWireVectors(t *testing.T) {
 		}
 		play(`A13500C1>35350000 00000000>C4000019`) // FCF1 with the output on: CIE
 		play(`01320000>54320000 F162FC18>A462FC18 810D0040>D40D0040`)
-		play(`88000000>D40D0040 20130000>D40D0040`)   // both ways to ask again
+		play(`88000000>D40D0040 20130000>24130040`)   // both ways to ask again
 		play(`91320008>DC320000 1032> 0000>54320000`) // a bad checksum is not obeyed
 	})
 	serialtest.Run(t, "01.2", func(t *testing.T) {
-		serialtest.Check(t, itlaemu.New(itlaemu.Opts{Version12: true}), serialtest.Hex(t, "10670000>45670000 00000000>44000011")...)
+		serialtest.Check(t, itlaemu.New(itlaemu.Opts{Version12: true}), serialtest.Hex(t, "10670000>45670000 00000000>44000011 10670000>45670000 B0290000>F4290000 00000000>54000010")...)
 	})
 }

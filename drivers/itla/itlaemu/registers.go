@@ -8,6 +8,7 @@ const (
 	mfgDate, release, relBack       = 0x05, 0x06, 0x07
 	ear, ioCap, lstResp             = 0x0B, 0x0D, 0x13
 	statusF, statusW                = 0x20, 0x21
+	fPowTh, almT                    = 0x22, 0x2A // thresholds and triggers, from first to last; only stored
 	channel, pwr, resEna, mcb, grid = 0x30, 0x31, 0x32, 0x33, 0x34
 	fcf1, fcf2, lf1, lf2            = 0x35, 0x36, 0x40, 0x41
 	oop, cTemp, ftfr, opsl, opsh    = 0x42, 0x43, 0x4F, 0x50, 0x51
@@ -51,6 +52,9 @@ func (l *Laser) boot() {
 	r[fcf1], r[fcf2], r[fcf3] = split(limits.MinFrequency)
 	r[lfl1], r[lfl2], r[lfl3] = split(limits.MinFrequency)
 	r[lfh1], r[lfh2], r[lfh3] = split(limits.MaxFrequency)
+	for address := byte(fPowTh); address <= almT; address++ {
+		r[address] = 0
+	}
 	l.stored, l.window = r, nil
 }
 
@@ -102,7 +106,6 @@ func (l *Laser) read(address byte) result {
 
 func (l *Laser) idle() result {
 	r := result{ok, ready | uint16(l.code)}
-	l.code = 0
 	switch {
 	case !l.pending():
 	case l.opts.PendingStatus:
@@ -142,6 +145,10 @@ func (l *Laser) write(address byte, data uint16) result {
 	case ear:
 		return failure(ero)
 	default:
+		if address >= fPowTh && address <= almT {
+			l.stored[address] = data
+			break
+		}
 		if _, exists := l.stored[address]; exists || l.text(address) != "" || readOnly[address] {
 			return failure(rnw)
 		}
