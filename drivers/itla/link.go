@@ -110,7 +110,12 @@ func (l *link) attempt(t *serialport.Turn, req request) (reply, error) {
 	if err != nil {
 		return r, err
 	}
-	return r, refusalError(nop.data & errorCode)
+	reason := refusalError(nop.data & errorCode)
+	if reason == 0 {
+		// A resync in between reads NOP too, which may clear the reason.
+		return r, fmt.Errorf("%w: %w", serialport.ErrGarbled, reason)
+	}
+	return r, reason
 }
 
 // persist calls f until it gets through the link's faults and the laser has time
