@@ -1,7 +1,6 @@
 package logic
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -21,6 +20,7 @@ import (
 const maxColumns = 64
 
 var (
+	levelSuffix    = regexp.MustCompile(`^([.,]0*)?([eE][+-]?0+)?$`)
 	sigrokRate     = regexp.MustCompile(`(?i)^(?:;|META) *samplerate: *(\d+(?:\.\d+)?) *([kMG]?)`)
 	sigrokChannels = regexp.MustCompile(`^; *Channels \(\d+/\d+\): *(.+)`)
 )
@@ -125,12 +125,12 @@ func (c *csv) findUnit(o Options) (err error) {
 	return err
 }
 
-// parseLevel reads 0 or 1, perhaps as a spreadsheet has dressed it up.
+// parseLevel reads 0 or 1, perhaps as a spreadsheet or NumPy has dressed it up.
 func parseLevel(cell []byte) (high, ok bool) {
 	if len(cell) == 0 || cell[0] != '0' && cell[0] != '1' {
 		return false, false
 	}
-	return cell[0] == '1', len(cell) == 1 || (cell[1] == '.' || cell[1] == ',') && len(bytes.TrimLeft(cell[2:], "0")) == 0
+	return cell[0] == '1', len(cell) == 1 || levelSuffix.Match(cell[1:])
 }
 
 func (c *csv) step() error {

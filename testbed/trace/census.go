@@ -33,7 +33,7 @@ func inspectTraffic(file *input.File, o Options) (Info, error) {
 	if err != nil {
 		return Info{}, err
 	}
-	c := census{seats: map[tag]int{}, sources: []Source{}, sorter: newSorter(from), meter: meter{timeline: timeline{maxSilence: o.MaxSilence}}}
+	c := census{seats: map[tag]int{}, sources: []Source{}, sorter: newSorter(from, o), meter: meter{timeline: timeline{maxSilence: o.MaxSilence}}}
 	for {
 		r, err := from.next()
 		if errors.Is(err, io.EOF) {

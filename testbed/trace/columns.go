@@ -26,8 +26,11 @@ func (o Options) isHeader(header table.Columns) bool {
 }
 
 func findColumns(t *table.Table, o Options) (c columns, err error) {
-	if len(t.Columns) < 2 {
-		return c, errors.New("the file is not a pcap or pcapng capture, nor a table of times and sizes")
+	switch {
+	case len(t.Columns) == 1:
+		return c, errors.New("the table has one column, but a trace needs times and sizes, set apart by commas, semicolons, tabs or spaces")
+	case len(t.Columns) == 0:
+		return c, errors.New("the file is not pcap, pcapng, VCD, a TICC log or a table of numbers")
 	}
 	if !t.Headed && o.TimeColumn == "" && o.SizeColumn == "" {
 		if len(t.Columns) > 3 {

@@ -87,7 +87,8 @@ type Options struct {
 	ONUColumn  string `yaml:"onu_column" json:"onu_column"`
 	// TimeUnit is s, ms, us, ns or ps. The default is the header's, else seconds.
 	TimeUnit string `yaml:"time_unit" json:"time_unit"`
-	// Times is "instants", or "gaps" if each time counts from the row before.
+	// Times is "gaps" if each time of a table counts from the row before, or
+	// "instants" to sort by the times as they stand, however far they fall back.
 	Times string `yaml:"times" json:"times"`
 	// DecimalMark is "point" or "comma".
 	DecimalMark string `yaml:"decimal_mark" json:"decimal_mark"`

@@ -47,9 +47,9 @@ type sorter struct {
 	furthest, firstRestart stamp.Time
 }
 
-func newSorter(from source) *sorter {
+func newSorter(from source, o Options) *sorter {
 	_, isText := from.(*text)
-	return &sorter{restarts: !isText, stragglers: minHeap[entry]{less: (*entry).before}}
+	return &sorter{restarts: !isText && o.Times != timesInstants, stragglers: minHeap[entry]{less: (*entry).before}}
 }
 
 func (s *sorter) len() int   { return len(s.queue) - s.head + len(s.stragglers.items) }
@@ -67,7 +67,7 @@ func (s *sorter) push(e entry) error {
 			}
 			s.shift, e.at = s.shift.Add(back), s.latest
 		case tooLate:
-			return fmt.Errorf("packet %d steps back by %v, past more than %d others: sort the rows by time", s.seq, back, sortWindow)
+			return fmt.Errorf("packet %d steps back by %v, past more than %d others: sort the file by time", s.seq, back, sortWindow)
 		default:
 			if s.moved++; s.furthest.Before(back) {
 				s.furthest = back
@@ -98,7 +98,7 @@ func (s *sorter) pop() (e entry) {
 func (s *sorter) notes() input.Notes {
 	var notes input.Notes
 	notes.If(s.moved > 0, "sorted %s that came out of time order, by up to %v", input.Count(s.moved, "packet"), s.furthest)
-	notes.If(s.restarted > 0, "the clock steps back %s, first by %v, as when captures are joined: what follows a step is played after what came before",
+	notes.If(s.restarted > 0, "the clock steps back %s, first by %v, as when captures are joined: what follows a step is played after what came before (trace.times=instants sorts instead)",
 		input.Count(s.restarted, "time"), s.firstRestart)
 	return notes
 }

@@ -44,7 +44,7 @@ func newPass(file *input.File, o Options, onus int) (*pass, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.sorter = newSorter(p.source)
+	p.sorter = newSorter(p.source, o)
 	if err := p.fill(); err != nil || p.keyed || p.sorter.len() == 0 {
 		return p, err
 	}

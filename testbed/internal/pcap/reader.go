@@ -66,8 +66,8 @@ type Reader struct {
 	dialect    dialect // classic only
 	interfaces []iface // pcapng only
 
-	frames, untimed int64
-	cut             bool
+	frames, untimed, overfull int64
+	cut                       bool
 }
 
 // Detect reports whether a file that starts with head is a pcap or pcapng file.
@@ -145,6 +145,7 @@ func (r *Reader) Notes() input.Notes {
 	var notes input.Notes
 	notes.If(r.cut, "the capture is cut off in the middle of a record: used the %s before the cut", input.Count(r.frames, "packet"))
 	notes.If(r.untimed > 0, "found %s with no timestamp: gave each the time of the packet before", input.Count(r.untimed, "packet"))
+	notes.If(r.overfull > 0, "found %s with a fraction of more than a second: added it as it is, but the times may be wrong", input.Count(r.overfull, "timestamp"))
 	return notes
 }
 
@@ -161,7 +162,11 @@ func (r *Reader) readRecord() error {
 	if err != nil {
 		return err
 	}
-	r.frame.At = stamp.New(int64(r.u32(record)), drivers.Time(r.u32(record[4:]))*r.dialect.tick)
+	fraction := drivers.Time(r.u32(record[4:])) * r.dialect.tick
+	if fraction > drivers.Second {
+		r.overfull++
+	}
+	r.frame.At = stamp.New(int64(r.u32(record)), fraction)
 	r.frame.Length = drivers.Bytes(r.u32(record[12:]))
 	r.frame.Data = record[len(header):]
 	return nil

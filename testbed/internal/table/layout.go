@@ -2,8 +2,8 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
-	"strings"
 )
 
 // findSeparator returns the separator that yields the most rows of numbers, or
@@ -17,9 +17,10 @@ func findSeparator(lines [][]byte) byte {
 		for _, line := range lines {
 			switch row, _ = split(row[:0], line, separator); {
 			case bytes.HasPrefix(line, []byte("#")), bytes.HasPrefix(line, []byte("; ")): // a comment
-			case hasValues(row, 2):
+			case separator != blanks && hasValues(row, 2), hasValues(row, max(2, len(row)/2+1)):
 				score += len(lines)
-			case len(row) >= 2 && separator != blanks && len(row[0]) > 0:
+			// Titles and remarks have blanks too, and some numbers among their words.
+			case separator != blanks && len(row) >= 2 && len(row[0]) > 0, hasValues(row, 2):
 				score++
 			}
 		}
@@ -51,7 +52,9 @@ func (t *Table) findHeader(lines [][]byte, isHeader func(Columns) bool) int {
 		}
 	}
 	data, width := findData(rows)
-	for i, line := range lines[:min(data+1, len(lines))] {
+	// Details of the export can look like data, so the search goes a little beyond its start.
+	const lookAhead = 10
+	for i, line := range lines[:min(data+lookAhead, len(lines))] {
 		// Programs such as NumPy write the header as a comment.
 		row, _ := split(nil, bytes.TrimLeft(line, "#% "), t.separator)
 		// A title may well contain the words "time" and "size".
@@ -64,7 +67,7 @@ func (t *Table) findHeader(lines [][]byte, isHeader func(Columns) bool) int {
 	for above >= 0 && len(rows[above]) == 0 {
 		above--
 	}
-	if above >= 0 && !t.Spaced() && len(rows[above]) >= width && !hasValues(rows[above], 1) {
+	if above >= 0 && width > 0 && !t.Spaced() && len(rows[above]) >= width && !hasValues(rows[above], 1) {
 		return t.setHeader(rows, above, rows[above])
 	}
 	t.Columns = make(Columns, width)
@@ -103,20 +106,22 @@ func newColumns(row Row) Columns {
 func (t *Table) setHeader(rows []Row, at int, header Row) int {
 	t.header, t.Columns, t.Headed = header, newColumns(header), true
 	t.noteTitles(rows[:at])
-	if at++; at == len(rows) || hasValues(rows[at], 1) {
-		return at
-	}
-	bare := func(cell []byte) []byte { return bytes.Trim(cell, "()[] ") }
-	if !slices.ContainsFunc(rows[at], func(cell []byte) bool { return isUnit(bare(cell)) }) {
+	if at++; at == len(rows) || !isUnitsRow(rows[at]) {
 		return at
 	}
 	for i := range t.Columns {
-		if unit := strings.Trim(string(bare(rows[at].Cell(i))), "-"); t.Columns[i].Unit == "" {
-			t.Columns[i].Unit = unit
-		}
+		t.Columns[i].Unit = cmp.Or(t.Columns[i].Unit, string(bareUnit(rows[at].Cell(i))))
 	}
 	return at + 1
 }
+
+// isUnitsRow reports whether row has no numbers, and has a unit or nothing but dashes.
+func isUnitsRow(row Row) bool {
+	return !hasValues(row, 1) && (slices.ContainsFunc(row, func(cell []byte) bool { return isUnit(bareUnit(cell)) }) ||
+		!slices.ContainsFunc(row, func(cell []byte) bool { return len(bareUnit(cell)) > 0 }))
+}
+
+func bareUnit(cell []byte) []byte { return bytes.Trim(cell, "()[]-= ") }
 
 func (t *Table) noteTitles(rows []Row) {
 	for _, row := range slices.Backward(rows) {

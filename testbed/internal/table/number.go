@@ -48,7 +48,7 @@ func (n *number) scan(text []byte, mark byte) bool {
 		}
 	}
 	fraction := 0
-	if len(text) > 0 && text[0] == mark {
+	if len(text) > 0 && text[0] == mark && string(text) != "," {
 		fraction = leadingDigits(text[1:])
 		text = n.push(text[1:], fraction, false)
 	}
