@@ -1,0 +1,68 @@
+package figure
+
+import (
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+const lineHeight = 13
+
+// plotter lets a function draw inside a plot's axes.
+type plotter func(draw.Canvas, *plot.Plot)
+
+func (f plotter) Plot(c draw.Canvas, p *plot.Plot) { f(c, p) }
+
+func newPlot(layers ...plotter) *plot.Plot {
+	p := plot.New()
+	p.BackgroundColor = nil
+	for _, layer := range layers {
+		p.Add(layer)
+	}
+	return p
+}
+
+// A key is an entry of a legend.
+type key struct {
+	name string
+	// sample draws what the name stands for.
+	sample func(draw.Canvas, vg.Rectangle)
+}
+
+// frame draws a title and a legend above the data, where they can cover none,
+// and returns the room that is left.
+func frame(c draw.Canvas, title string, keys []key) draw.Canvas {
+	const sampleWidth, gap = 20, 4
+	c = draw.Crop(c, 6, -10, 6, -5)
+	if title != "" {
+		style := lettering(textSize+1, draw.XLeft, draw.YTop)
+		c.FillText(style, vg.Point{X: c.Min.X, Y: c.Max.Y}, fit(title, style, c.Size().X))
+		c.Max.Y -= lineHeight + 2
+	}
+	style := lettering(smallSize, draw.XLeft, draw.YCenter)
+	floor := c.Center().Y
+	x := c.Max.X
+	for _, k := range keys {
+		name := fit(k.name, style, c.Size().X-sampleWidth-gap)
+		width := sampleWidth + gap + style.Width(name)
+		if x+width > c.Max.X {
+			x, c.Max.Y = c.Min.X, c.Max.Y-lineHeight
+		}
+		middle := c.Max.Y + lineHeight/2
+		if c.Max.Y < floor {
+			c.FillText(style, vg.Point{X: x, Y: middle}, "and more")
+			break
+		}
+		k.sample(c, rectangle(x, middle-3.5, x+sampleWidth, middle+3.5))
+		c.FillText(style, vg.Point{X: x + sampleWidth + gap, Y: middle}, name)
+		x += width + 3*gap
+	}
+	c.Max.Y -= 5
+	return c
+}
+
+func sayEmpty(c draw.Canvas) {
+	style := lettering(textSize, draw.XCenter, draw.YCenter)
+	style.Color = muted
+	c.FillText(style, c.Center(), "no data")
+}

@@ -1,0 +1,61 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+func rgb(hex uint32) color.RGBA {
+	return color.RGBA{R: uint8(hex >> 16), G: uint8(hex >> 8), B: uint8(hex), A: 0xff}
+}
+
+var (
+	ink   = rgb(0x1f2933)
+	muted = rgb(0x66727f)
+	faint = rgb(0xe4e8ec)
+
+	// Okabe and Ito's palette, without the yellow that white paper swallows.
+	blue      = rgb(0x0072b2)
+	vermilion = rgb(0xd55e00)
+	amber     = rgb(0xe69f00)
+	colours   = []color.RGBA{blue, vermilion, rgb(0x009e73), rgb(0xcc79a7), amber, rgb(0x56b4e9), ink}
+
+	dashes = [][]vg.Length{nil, {5, 2}, {1.2, 1.8}, {6, 2, 1.2, 2}, {3, 3}}
+
+	markers = []polygon{{16, 0, 1}, {4, 45, 1.25}, {3, 90, 1.4}, {4, 0, 1.3}, {3, 270, 1.4}, {5, 90, 1.15}}
+)
+
+// polygon is a regular marker. Its scale evens out the areas of different ones.
+type polygon struct {
+	corners        int
+	degrees, scale float64
+}
+
+func (p polygon) draw(c draw.Canvas, colour color.Color, at vg.Point, hollow bool) {
+	const radius = 2.3
+	points := make([]vg.Point, p.corners)
+	for i := range points {
+		sin, cos := math.Sincos(2 * math.Pi * (p.degrees/360 + float64(i)/float64(p.corners)))
+		points[i] = at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(vg.Length(radius * p.scale)))
+	}
+	if !hollow {
+		c.FillPolygon(colour, points)
+		return
+	}
+	c.FillPolygon(color.White, points)
+	c.StrokeLines(draw.LineStyle{Color: colour, Width: 0.8}, append(points, points[:2]...))
+}
+
+// shade returns the colour of a share from 0 to 1. It darkens steadily, so it
+// reads the same in grey.
+func shade(share float64) color.RGBA {
+	stops := []color.RGBA{rgb(0xf7f4d8), rgb(0xa5d6b7), rgb(0x45a5bd), rgb(0x2162a5), rgb(0x14265c)}
+	at := min(max(share, 0), 1) * float64(len(stops)-1)
+	i := min(int(at), len(stops)-2)
+	mix := func(a, b uint8) uint8 { return uint8(float64(a) + (at-float64(i))*(float64(b)-float64(a))) }
+	a, b := stops[i], stops[i+1]
+	return color.RGBA{R: mix(a.R, b.R), G: mix(a.G, b.G), B: mix(a.B, b.B), A: 0xff}
+}
