@@ -54,6 +54,10 @@ func (h *history) step(s Scheduler) (Request, Grant) {
 	if h.rng.IntN(2) == 0 {
 		h.waiting[0].Length = Time(1+h.rng.IntN(h.longest)) * Microsecond
 	}
+	h.waiting[0].Backlog = 0
+	if h.waiting[0].Length > Time(h.longest/2)*Microsecond {
+		h.waiting[0].Backlog = Second
+	}
 	heap.Fix(&h.waiting, 0)
 	return r, g
 }

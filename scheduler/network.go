@@ -84,13 +84,13 @@ func (n *Network) Home(onu int) int {
 // opens half a round trip ahead would leave the controller less than its Lead.
 func (n *Network) Earliest(r Request) Time { return r.Now + max(r.RTT, n.Lead+r.RTT/2) }
 
-// Gap returns what must lie between two bursts that follow each other on a
-// receiver or a port.
+// Gap returns what must lie between two bursts that follow each other: on a
+// port, or on a receiver that next's port wins back without having moved.
 func (n *Network) Gap(previous, next Route) Time {
 	switch {
 	case previous == next:
 		return n.Guard
-	case previous.Port == next.Port && n.SwitchTimes != nil:
+	case n.SwitchTimes != nil:
 		return n.Guard + n.SwitchTimes[previous.Receiver][next.Receiver]
 	}
 	return n.uniformGap()

@@ -11,12 +11,13 @@ import (
 type Factory func(Network) Scheduler
 
 var factories = map[string]Factory{
-	"cevf":      func(n Network) Scheduler { return newCEVF(n) },
-	"cevf-grid": func(n Network) Scheduler { return &grid{newBooks(n)} },
-	"eft":       baselineOf(earliestFinish, leaveVoids),
-	"lft":       baselineOf(latestFinish, leaveVoids),
-	"eft-vf":    baselineOf(earliestFinish, fillVoids),
-	"lft-vf":    baselineOf(latestFinish, fillVoids),
+	"cevf":       func(n Network) Scheduler { return newCEVF(n) },
+	"cevf-grid":  func(n Network) Scheduler { return &grid{newBooks(n)} },
+	"cevf-route": newRouteAware,
+	"eft":        baselineOf(earliestFinish, leaveVoids),
+	"lft":        baselineOf(latestFinish, leaveVoids),
+	"eft-vf":     baselineOf(earliestFinish, fillVoids),
+	"lft-vf":     baselineOf(latestFinish, fillVoids),
 }
 
 // Register makes a scheduler known by name, which is in lower case. Call it

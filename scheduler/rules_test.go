@@ -45,8 +45,8 @@ func TestLeadDelaysOnlyShortPaths(t *testing.T) {
 }
 
 func TestGapDependsOnNeighbours(t *testing.T) {
-	n := Network{Guard: 1, SwitchTime: 30, SwitchTimes: [][]Time{{30, 10}, {20, 30}}}
-	for next, want := range map[Route]Time{{0, 0}: 1, {0, 1}: 11, {1, 0}: 31} {
+	n := Network{Guard: 1, SwitchTime: 30, SwitchTimes: [][]Time{{25, 10}, {20, 30}}}
+	for next, want := range map[Route]Time{{0, 0}: 1, {0, 1}: 11, {1, 0}: 26} {
 		if got := n.Gap(Route{}, next); got != want {
 			t.Errorf("gap before %v is %d, want %d", next, got, want)
 		}

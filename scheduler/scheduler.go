@@ -49,8 +49,8 @@ type Grant struct {
 	// Start and End bound the burst's light, guard excluded. The GATE
 	// message leaves the OLT one round trip before Start.
 	Start, End Time
-	// SwitchTime is the time kept free before the guard for the switch to
-	// settle, should it have to move for this burst.
+	// SwitchTime is how long before the guard the burst's route must be
+	// commanded. The command is left out if the route stands by then.
 	SwitchTime Time
 }
 

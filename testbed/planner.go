@@ -67,7 +67,7 @@ func (p *planner) plan(r *record.Report) (executor.Grant, drivers.Bytes, error) 
 	}
 	switch {
 	case g.Receiver < 0 || g.Receiver >= c.Receivers || g.Start < p.network.Earliest(request) ||
-		g.End-g.Start != request.Length || g.SwitchTime < 0 || g.SwitchTime > g.Start-request.Now:
+		g.End-g.Start != request.Length || g.SwitchTime < 0 || g.SwitchTime > g.Start:
 		return grant, 0, fmt.Errorf("scheduler %s answered %+v with %+v: a grant needs a receiver from 0 to %d, a start from %v on, and the length asked for",
 			c.Scheduler, request, g, c.Receivers-1, p.network.Earliest(request))
 	case grant.End > p.horizon:
