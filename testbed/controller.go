@@ -3,6 +3,7 @@ package testbed
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -66,9 +67,10 @@ func newController(c *config.Config, st *stage, arrivals traffic.Source, rec *re
 
 func (c *controller) run(ctx context.Context) error {
 	c.lastCheckpoint = time.Now()
-	for onu := range c.onus {
-		c.onus[onu].parked = true
-		c.events.Set(onu, 0)
+	for _, onu := range firstPolls(c.planner.network.Groups) {
+		if err := c.request(onu, 0, 0); err != nil {
+			return err
+		}
 	}
 	for {
 		at, onu := c.events.First()
@@ -91,6 +93,19 @@ func (c *controller) run(ctx context.Context) error {
 			return err
 		}
 	}
+}
+
+// firstPolls orders the ONUs so that the groups take turns. A saturated network
+// keeps its order for good, and one group after the other is the worst there is
+// for a scheduler that must keep a group's bursts apart.
+func firstPolls(groups []int) []int {
+	order, turn, size := make([]int, len(groups)), make([]int, len(groups)), map[int]int{}
+	for onu, group := range groups {
+		order[onu], turn[onu] = onu, size[group]
+		size[group]++
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return turn[a] - turn[b] })
+	return order
 }
 
 // request answers an ONU's report. A burst that would end after the run is
