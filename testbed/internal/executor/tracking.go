@@ -1,10 +1,14 @@
 package executor
 
 import (
+	"slices"
+
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/rig"
 )
+
+const tailSamples = 9
 
 // paths is the ranged delays, and how far each ONU's fibre has drifted since.
 type paths struct {
@@ -13,7 +17,9 @@ type paths struct {
 	enabled bool
 	// deadband is the least drift that is followed, so that noise moves nothing.
 	deadband drivers.Time
-	movedAt  drivers.Time
+	// tolerance is how far a burst's two edges may disagree on the drift.
+	tolerance drivers.Time
+	movedAt   drivers.Time
 }
 
 // A fibre's times are physical and one way.
@@ -21,15 +27,16 @@ type fibre struct {
 	drift drivers.Time
 	// residual is the smoothed lateness that drift does not yet cover.
 	residual drivers.Time
-	// tail is how much later than its start the end of a burst follows the gate.
-	tail    drivers.Time
-	hasTail bool
+	// tails holds, sorted, by how much the first few bursts outlasted their
+	// gate pulses. Their median is the laser's own doing.
+	tails []drivers.Time
 }
 
 func newPaths(ranged rig.Ranging, c *config.Config) paths {
+	tolerance := c.EdgeTolerance * drivers.Time(c.TimeScale)
 	return paths{
 		ranged: ranged, fibres: make([]fibre, c.ONUs()), enabled: c.TrackRTT,
-		deadband: min(c.EdgeTolerance*drivers.Time(c.TimeScale)/8, drivers.Microsecond),
+		deadband: min(tolerance/8, drivers.Microsecond), tolerance: tolerance,
 	}
 }
 
@@ -47,10 +54,14 @@ func (p *paths) track(b *Burst, toRise, toFall drivers.Time) {
 		return
 	}
 	f := &p.fibres[b.onu]
-	if !f.hasTail {
-		f.tail, f.hasTail = toFall-toRise, true
+	if len(f.tails) < tailSamples {
+		f.tails = append(f.tails, toFall-toRise)
+		slices.Sort(f.tails)
 	}
-	rise, fall := toRise-b.Delay, toFall-f.tail-b.Delay
+	rise, fall := toRise-b.Delay, toFall-f.tails[len(f.tails)/2]-b.Delay
+	if len(f.tails) < 3 || max(rise-fall, fall-rise) > p.tolerance {
+		return
+	}
 	shared := max(min(rise, fall), 0) + min(max(rise, fall), 0)
 	if f.residual += (shared - f.residual) / 2; max(f.residual, -f.residual) > p.deadband {
 		f.drift, f.residual, p.movedAt = f.drift+f.residual, 0, b.End

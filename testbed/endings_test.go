@@ -1,0 +1,140 @@
+package testbed_test
+
+import (
+	"context"
+	"errors"
+	"io"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/scheduler"
+	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/rig"
+	"github.com/ponbench/ponbench/testbed/trace"
+)
+
+type schedulerFunc func(scheduler.Request) scheduler.Grant
+
+func (f schedulerFunc) Schedule(r scheduler.Request) scheduler.Grant { return f(r) }
+
+// registerFaulty registers a scheduler that sends everything to receiver 0 at
+// once, and after a millisecond also spoils its grants.
+func registerFaulty(name string, spoil func(*scheduler.Grant)) {
+	scheduler.Register(name, func(n scheduler.Network) scheduler.Scheduler {
+		return schedulerFunc(func(r scheduler.Request) scheduler.Grant {
+			g := n.GrantAt(r, 0, n.Earliest(r))
+			if r.Now > scheduler.Millisecond {
+				spoil(&g)
+			}
+			return g
+		})
+	})
+}
+
+func init() {
+	registerFaulty("test-aloha", func(*scheduler.Grant) {})
+	registerFaulty("test-astray", func(g *scheduler.Grant) { g.Receiver = 99 })
+	registerFaulty("test-panic", func(*scheduler.Grant) { panic("a bug") })
+}
+
+func TestReceiverCollisionsAreSeen(t *testing.T) {
+	if b := run(t, "scheduler=test-aloha architecture=switched duration=20ms").Bursts; b.ReceiverCollision == 0 || b.GroupCollision != 0 {
+		t.Errorf("%+v, want receiver collisions", b)
+	}
+}
+
+// lit counts the lasers of a simulated rig that shine once their gates open.
+func lit(t *testing.T, r *rig.Rig) (n int) {
+	for onu := range r.ONUs {
+		if err := r.Settle(t.Context(), onu, 0); err == nil {
+			n++
+		}
+	}
+	return n
+}
+
+func TestEveryEndingLeavesTheLasersDark(t *testing.T) {
+	for _, tc := range []struct {
+		words, want string
+		state       record.State
+	}{
+		{"", "", record.Complete},
+		{"duration=1h", "context canceled", record.Interrupted},
+		{"scheduler=test-astray", "scheduler test-astray answered", record.Failed},
+		{"scheduler=test-panic", "a bug", record.Running},
+		{"model.faults.swapped_receivers=[0,1]", "receiver 1 sees it instead", record.Failed},
+		{"model.faults.after=2ms model.faults.dark_onus=[3]", "no light from ONU 3", record.Failed},
+		{"model.faults.after=2ms model.faults.dead_receivers=[1]", "on receiver 1", record.Failed},
+		{"model.faults.after=2ms model.faults.stuck_receivers=[1] duration=1h", "receiver 1 shows light with every gate closed", record.Failed},
+	} {
+		t.Run(tc.words, func(t *testing.T) {
+			c := configure(t, "groups=2 onus_per_group=2 receivers=2 duration=10ms record=summary "+tc.words)
+			r, err := rig.Simulate(&c)
+			if err != nil {
+				t.Fatal(err)
+			}
+			ctx, cancel := context.WithCancel(t.Context())
+			defer cancel()
+			o := testbed.Options{Rig: r, Out: filepath.Join(t.TempDir(), "run")}
+			if tc.state == record.Interrupted {
+				o.Started = func(record.Manifest) { cancel() }
+			}
+			var got string
+			func() {
+				defer func() {
+					if p := recover(); p != nil {
+						got = p.(string)
+					}
+				}()
+				if _, err := testbed.Run(ctx, c, o); err != nil {
+					got = err.Error()
+				}
+			}()
+			if !strings.Contains(got, tc.want) || (got == "") != (tc.want == "") {
+				t.Errorf("ended with %q, want %q", got, tc.want)
+			}
+			if run, err := record.Open(o.Out); err != nil || run.Ending.State != tc.state {
+				t.Errorf("the record opens as %+v, %v; want it %s", run, err, tc.state)
+			}
+			if n := lit(t, r); n != 0 {
+				t.Errorf("%d lasers are still on", n)
+			}
+			if err := r.Prepare(t.Context()); tc.words == "" && (err != nil || lit(t, r) != 4) {
+				t.Errorf("the check for light sees none on a prepared bench (%v)", err)
+			}
+		})
+	}
+}
+
+// packets returns arrivals that end in err.
+func packets(err error, list ...trace.Packet) func() (trace.Packet, error) {
+	return func() (trace.Packet, error) {
+		if len(list) == 0 {
+			return trace.Packet{}, err
+		}
+		p := list[0]
+		list = list[1:]
+		return p, nil
+	}
+}
+
+func TestAStreamRunLastsUntilDelivery(t *testing.T) {
+	arrivals := []trace.Packet{{ONU: 5, Size: 100}, {At: 3 * drivers.Second, ONU: 63, Size: 90_000}}
+	s := runWith(t, "", testbed.Options{Arrivals: packets(io.EOF, arrivals...)})
+	if s.Bytes.Delivered != 90_100 || s.DurationS < 3 || s.DurationS > 3.002 {
+		t.Errorf("%+v in %v s; the frame beyond the grant limit must go alone", s.Bytes, s.DurationS)
+	}
+
+	s = runWith(t, "model.receiver_reset=900us receivers=1", testbed.Options{Arrivals: packets(io.EOF, arrivals[0])})
+	if s.Bytes.Queued+s.Bytes.Lost != 100 {
+		t.Errorf("%+v with notes %q; a bench that delivers nothing must not hang the run", s.Bytes, s.Notes)
+	}
+
+	broken := errors.New("broken capture")
+	if _, err := testbed.Run(t.Context(), configure(t, ""), testbed.Options{Arrivals: packets(broken, arrivals...)}); !errors.Is(err, broken) {
+		t.Errorf("got %v, want the reader's error", err)
+	}
+}
