@@ -1,0 +1,101 @@
+package calibrations
+
+import (
+	"bytes"
+	"cmp"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/ponbench/ponbench/testbed/config"
+)
+
+//go:embed profiles
+var shipped embed.FS
+
+// Shipped lists the built-in profiles, which are named after their benches.
+func Shipped() []string {
+	files, _ := fs.Glob(shipped, "profiles/*.yaml") // the pattern is valid
+	for i, file := range files {
+		files[i] = strings.TrimSuffix(filepath.Base(file), ".yaml")
+	}
+	slices.Sort(files)
+	return files
+}
+
+// IsShipped reports whether Read takes path for the name of a built-in profile.
+func IsShipped(path string) bool {
+	info, err := os.Stat(path)
+	// An experiment file puts its own folder before the name.
+	return (err != nil || info.IsDir()) && slices.Contains(Shipped(), filepath.Base(path))
+}
+
+// Read reads and checks a profile: a file, or else a built-in one. Every error
+// is a config.ErrInvalid.
+func Read(path string) (*Profile, error) {
+	p := new(Profile)
+	if IsShipped(path) {
+		text, err := shipped.ReadFile("profiles/" + filepath.Base(path) + ".yaml")
+		return p, config.Invalid(cmp.Or(err, yaml.Unmarshal(text, p)))
+	}
+	err := config.ReadFile(path, p)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		err = fmt.Errorf("%q is neither a file nor a built-in profile (%s); 'ponbench calibrate' writes one", path, strings.Join(Shipped(), ", "))
+	case p.Format > Format:
+		err = fmt.Errorf("%s: this ponbench reads profiles of format %d, not %d: use a release that knows it", path, Format, p.Format)
+	case err != nil && p.Date.IsZero():
+		err = fmt.Errorf("%w; is this a profile from 'ponbench calibrate'?", err)
+	case err == nil:
+		if err = p.validate(); err != nil {
+			err = fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	if err != nil {
+		return nil, config.Invalid(err)
+	}
+	return p, nil
+}
+
+const heading = `A ponbench calibration, measured on %s. Times are physical.
+Runs take their times from "schedule", which may be edited. "measured" is the evidence.`
+
+// YAML returns the profile as the text of its file.
+func (p *Profile) YAML() ([]byte, error) {
+	var root yaml.Node
+	if err := root.Encode(p); err != nil {
+		return nil, err
+	}
+	for _, section := range root.Content {
+		for _, entry := range section.Content {
+			compact(entry)
+		}
+	}
+	what := map[config.Backend]string{config.Sim: "a SIMULATED bench", config.Emulated: "EMULATED instruments"}[p.Backend]
+	root.HeadComment = fmt.Sprintf(heading, cmp.Or(what, "hardware"))
+
+	var text bytes.Buffer
+	enc := yaml.NewEncoder(&text)
+	enc.SetIndent(2)
+	err := errors.Join(enc.Encode(&root), enc.Close())
+	return text.Bytes(), err
+}
+
+// compact puts each figure, and each row of a table, on one line.
+func compact(n *yaml.Node) {
+	flat := true
+	for _, child := range n.Content {
+		compact(child)
+		flat = flat && child.Kind == yaml.ScalarNode
+	}
+	if flat && len(n.Content) > 0 {
+		n.Style = yaml.FlowStyle
+	}
+}
