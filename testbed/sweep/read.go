@@ -1,0 +1,111 @@
+package sweep
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/ponbench/ponbench/testbed/config"
+)
+
+const (
+	gridFile      = "grid.json"
+	journalFolder = "journal"
+	journalSuffix = ".jsonl"
+)
+
+// An entry is a line of a journal.
+type entry struct {
+	Grid string `json:"grid"`
+	Cell int    `json:"cell"`
+	Run
+}
+
+// IsFolder reports whether dir holds a sweep.
+func IsFolder(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, gridFile))
+	return err == nil
+}
+
+// Open reads a sweep's folder, whether the sweep is complete, still going, or
+// was killed. Every error is a config.ErrInvalid.
+func Open(dir string) (*Result, error) {
+	g, err := readGrid(dir)
+	if err != nil {
+		return nil, err
+	}
+	finished, err := readJournals(dir, g)
+	if err != nil {
+		return nil, err
+	}
+	return sumUp(g, finished), nil
+}
+
+func readGrid(dir string) (*Grid, error) {
+	path := filepath.Join(dir, gridFile)
+	text, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%s is not a sweep's folder: it has no %s", dir, gridFile)
+	}
+	if err != nil {
+		return nil, config.Invalid(err)
+	}
+	var g Grid
+	// A later format may not fit today's types, and is then the fault to name.
+	switch err = json.Unmarshal(text, &g); {
+	case g.Format != format && (err == nil || g.Format != 0):
+		err = fmt.Errorf("this ponbench reads format %d, not %d: use a release that knows it", format, g.Format)
+	case err == nil:
+		err = g.check()
+	}
+	if err != nil {
+		return nil, config.Invalid(fmt.Errorf("%s: %w", path, err))
+	}
+	return &g, nil
+}
+
+// readJournals returns the finished runs. Of a run that was done twice, the
+// one in the older journal counts.
+func readJournals(dir string, g *Grid) (map[job]Run, error) {
+	dir = filepath.Join(dir, journalFolder)
+	files, err := os.ReadDir(dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, config.Invalid(err)
+	}
+	finished := map[job]Run{}
+	for _, f := range files {
+		if filepath.Ext(f.Name()) != journalSuffix || f.Name()[0] == '.' {
+			continue
+		}
+		if err := readJournal(filepath.Join(dir, f.Name()), g, finished); err != nil {
+			return nil, config.Invalid(err)
+		}
+	}
+	return finished, nil
+}
+
+func readJournal(path string, g *Grid, finished map[job]Run) error {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	number := 0
+	for line := range bytes.Lines(text) {
+		number++
+		if !bytes.HasSuffix(line, []byte("\n")) {
+			break // torn by a kill, or still being written
+		}
+		var e entry
+		if json.Unmarshal(line, &e) != nil || e.Grid != g.ID {
+			return fmt.Errorf("%s:%d: this is not a run of grid %s: remove the line, and run the sweep again", path, number, g.ID)
+		}
+		if _, done := finished[job{e.Cell, e.Seed}]; !done {
+			finished[job{e.Cell, e.Seed}] = e.Run
+		}
+	}
+	return nil
+}
