@@ -143,22 +143,28 @@ func TestDecisionsDoNotAllocate(t *testing.T) {
 	}
 }
 
-// BenchmarkDecision times one decision, with half the bursts report-only and
-// the rest up to two packets long.
+// BenchmarkDecision times one decision. Half the bursts last 1 us, and the rest
+// up to the length named: short ones leave many voids, and long ones few.
 func BenchmarkDecision(b *testing.B) {
 	for _, n := range []Network{evenNetwork(Flexible, 8, 8, 8), evenNetwork(Flexible, 32, 32, 16)} {
-		requests := recording(n, 24*Microsecond)
-		for _, name := range []string{"cevf", "cevf-grid"} {
-			b.Run(fmt.Sprintf("%s/onus=%d", name, len(n.Groups)), func(b *testing.B) {
-				b.ReportAllocs()
-				var s Scheduler
-				for i := 0; b.Loop(); i = (i + 1) % len(requests) {
-					if i == 0 {
-						s = mustNew(b, name, n)
-					}
-					s.Schedule(requests[i])
-				}
-			})
+		for _, longest := range []Time{Microsecond, 24 * Microsecond, 250 * Microsecond} {
+			requests := recording(n, longest)
+			for _, name := range []string{"cevf", "cevf-grid"} {
+				b.Run(fmt.Sprintf("onus=%d/longest=%v/%s", len(n.Groups), longest, name), func(b *testing.B) {
+					benchmarkDecision(b, name, n, requests)
+				})
+			}
 		}
+	}
+}
+
+func benchmarkDecision(b *testing.B, name string, n Network, requests []Request) {
+	b.ReportAllocs()
+	var s Scheduler
+	for i := 0; b.Loop(); i++ {
+		if i == len(requests) || s == nil {
+			s, i = mustNew(b, name, n), 0
+		}
+		s.Schedule(requests[i])
 	}
 }

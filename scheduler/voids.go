@@ -47,29 +47,34 @@ func (l *voidList) expire(now Time) {
 // book takes start..end out of void i. What remains on either side is kept if
 // it is at least shortest long.
 func (l *voidList) book(i int, start, end, shortest Time) {
-	v := (*l)[i]
-	if start-v.start >= shortest {
-		(*l)[i].finish = start
-	} else {
-		*l = slices.Delete(*l, i, i+1)
-	}
-	if v.finish-end >= shortest {
-		l.insert(void{start: end, finish: v.finish, receiver: v.receiver})
+	voids := *l
+	v := voids[i]
+	after := void{start: end, finish: v.finish, receiver: v.receiver}
+	switch keepBefore, keepAfter := start-v.start >= shortest, v.finish-end >= shortest; {
+	case keepBefore && keepAfter:
+		voids[i].finish = start
+		*l = slices.Insert(voids, i+1+voids[i+1:].position(after), after)
+	case keepBefore:
+		voids[i].finish = start
+	case keepAfter:
+		passed := voids[i+1:].position(after)
+		copy(voids[i:], voids[i+1:][:passed])
+		voids[i+passed] = after
+	default:
+		*l = append(voids[:i], voids[i+1:]...)
 	}
 }
 
-// insert places v by binary search.
-func (l *voidList) insert(v void) {
-	voids := append(*l, v)
-	low, high := 0, len(voids)-1
-	for low < high {
-		if middle := (low + high) / 2; voids[middle].before(v) {
-			low = middle + 1
-		} else {
-			high = middle
-		}
+// position returns the number of voids before v, by binary search. Which half
+// to keep is as good as random, so it is chosen by arithmetic and not by a branch.
+func (l voidList) position(v void) int {
+	low := 0
+	for n := len(l); n > 1; n -= n / 2 {
+		earlier := int((l[low+n/2].start - v.start) >> 63)
+		low += n / 2 & earlier
 	}
-	copy(voids[low+1:], voids[low:])
-	voids[low] = v
-	*l = voids
+	for low < len(l) && l[low].before(v) {
+		low++
+	}
+	return low
 }

@@ -72,7 +72,7 @@ func (p *Plant) setGate(index int, open bool) {
 	}
 	e.open = open
 	p.shine(now, e)
-	p.mu.Unlock()
+	p.leave()
 }
 
 func (p *Plant) channelOf(f drivers.Frequency) int {
@@ -87,7 +87,7 @@ type source struct {
 
 func (s source) Tune(f drivers.Frequency) drivers.Time {
 	now := s.enter()
-	defer s.mu.Unlock()
+	defer s.leave()
 	e := &s.emitters[s.onu]
 	if f != e.frequency {
 		channel := s.channelOf(f)
@@ -106,7 +106,7 @@ func (s source) Tune(f drivers.Frequency) drivers.Time {
 
 func (s source) Emit(on bool) drivers.Time {
 	now := s.enter()
-	defer s.mu.Unlock()
+	defer s.leave()
 	e := &s.emitters[s.onu]
 	e.enabled = on
 	s.shine(now, e)
@@ -118,12 +118,12 @@ func (s source) Emit(on bool) drivers.Time {
 
 func (s source) SetPower(power drivers.Power) {
 	s.enter()
-	defer s.mu.Unlock()
+	defer s.leave()
 	s.emitters[s.onu].power = power
 }
 
 func (s source) locked() bool {
 	now := s.enter()
-	defer s.mu.Unlock()
+	defer s.leave()
 	return now >= s.emitters[s.onu].lockedAt
 }

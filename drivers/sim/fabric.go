@@ -75,7 +75,7 @@ type fabric struct{ *Plant }
 func (f fabric) Connect(input, output int) drivers.Time {
 	now := f.enter()
 	settling := f.connect(now, input, output)
-	f.mu.Unlock()
+	f.leave()
 	return settling
 }
 
@@ -109,7 +109,7 @@ func (f fabric) connect(now drivers.Time, input, output int) drivers.Time {
 
 func (f fabric) Disconnect(input int) {
 	now := f.enter()
-	defer f.mu.Unlock()
+	defer f.leave()
 	if f.switches(input) {
 		f.disconnect(now, input)
 	}

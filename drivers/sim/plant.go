@@ -23,11 +23,14 @@ import (
 // nowhere stands for no receiver, port or channel.
 const nowhere = -1
 
-// Plant is the optics of one bench. It is safe for concurrent use if its clock is.
+// Plant is the optics of one bench. It is safe for concurrent use, unless it
+// runs on a Clock.
 type Plant struct {
-	clock  drivers.Clock
-	layout Layout
-	model  Model
+	clock drivers.Clock
+	// virtual is clock if that is a Clock, whose one goroutine needs no lock.
+	virtual *Clock
+	layout  Layout
+	model   Model
 
 	mu        sync.Mutex
 	noise     *rand.Rand
@@ -78,6 +81,7 @@ func NewPlant(clock drivers.Clock, layout Layout, model Model, seed int64) (*Pla
 
 		driftFrom: drivers.Never,
 	}
+	p.virtual, _ = clock.(*Clock)
 	for r := range receivers {
 		p.receivers = append(p.receivers, receiver{delay: model.receiverDelay(r, receivers), heldBy: nowhere})
 	}
@@ -94,7 +98,7 @@ func NewPlant(clock drivers.Clock, layout Layout, model Model, seed int64) (*Pla
 // enough to matter in a short run does not spoil the ranging before it.
 func (p *Plant) Begin() {
 	now := p.enter()
-	defer p.mu.Unlock()
+	defer p.leave()
 	p.driftFrom = min(p.driftFrom, now)
 	p.changes.add(now+p.model.Faults.After, change{kind: faultsBegin})
 }
@@ -102,15 +106,19 @@ func (p *Plant) Begin() {
 // Dark reports whether every laser is off and every gate closed.
 func (p *Plant) Dark() bool {
 	p.enter()
-	defer p.mu.Unlock()
+	defer p.leave()
 	return !slices.ContainsFunc(p.emitters[:p.reference()], func(e emitter) bool { return e.enabled || e.open }) &&
 		!p.emitters[p.reference()].open
 }
 
 // enter locks the plant, brings it up to the present, and returns the time.
-func (p *Plant) enter() drivers.Time {
-	p.mu.Lock()
-	now := p.clock.Now()
+func (p *Plant) enter() (now drivers.Time) {
+	if p.virtual != nil {
+		now = p.virtual.now
+	} else {
+		p.mu.Lock()
+		now = p.clock.Now()
+	}
 	for {
 		switch arrives, changes := p.arrivals.next(), p.changes.next(); {
 		case min(arrives, changes) > now:
@@ -120,6 +128,12 @@ func (p *Plant) enter() drivers.Time {
 		default:
 			p.apply(changes, p.changes.take())
 		}
+	}
+}
+
+func (p *Plant) leave() {
+	if p.virtual == nil {
+		p.mu.Unlock()
 	}
 }
 

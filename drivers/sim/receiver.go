@@ -55,7 +55,7 @@ type detector struct {
 // Power is approximate: it counts each arriving source at the strongest laser's power.
 func (d detector) Power() drivers.Power {
 	d.enter()
-	defer d.mu.Unlock()
+	defer d.leave()
 	strongest := drivers.Dark
 	for _, e := range d.emitters {
 		if e.litPort != nowhere {
@@ -70,7 +70,7 @@ func (d detector) Reset() {
 	if r := &d.receivers[d.index]; r.detected && !r.seesLight() {
 		d.toggle(now, d.index)
 	}
-	d.mu.Unlock()
+	d.leave()
 }
 
 // signalDetect is the receivers' outputs as an emulator.EdgeSource and Stopwatch.
@@ -88,13 +88,13 @@ func (s signalDetect) Edges(dst []drivers.Edge) []drivers.Edge {
 		}
 	}
 	s.edges = ahead
-	s.mu.Unlock()
+	s.leave()
 	return dst
 }
 
 func (s signalDetect) Lap() (start, stop drivers.Time) {
 	now := s.enter()
-	defer s.mu.Unlock()
+	defer s.leave()
 	if s.lap.stop > now {
 		return s.lap.start, drivers.Never
 	}
