@@ -65,7 +65,7 @@ func (c *census) count(r *record) {
 
 func (c *census) countSource(r *record) {
 	t := tagOf(r, &r.from, DealAuto)
-	if t.basis == byTurn {
+	if t.basis() == byTurn {
 		return
 	}
 	i, ok := c.seats[t]
@@ -76,7 +76,7 @@ func (c *census) countSource(r *record) {
 		return
 	default:
 		i = len(c.sources)
-		c.seats[t], c.sources = i, append(c.sources, Source{Name: sourceName(r, t.basis)})
+		c.seats[t], c.sources = i, append(c.sources, Source{Name: sourceName(r, t.basis())})
 	}
 	c.sources[i].Packets++
 	c.sources[i].Bytes += r.size

@@ -26,30 +26,34 @@ var basisNouns = [...]string{
 	byNumber: "ONU number", byName: "ONU name", byLLID: "LLID", byAddress: "address", byVLAN: "VLAN", byFlow: "flow",
 }
 
-// A tag is all that dealing needs to know of a packet.
-type tag struct {
-	basis basis
-	key   key
-}
+// A tag is all that dealing needs to know of a packet: a basis and most of a
+// key. As one word, it takes the fast path of Go's maps.
+type tag uint64
+
+const basisBits = 4
+
+func (b basis) tag(k key) tag { return tag(k<<basisBits) | tag(b) }
+func (t tag) basis() basis    { return basis(t % (1 << basisBits)) }
+func (t tag) key() key        { return key(t >> basisBits) }
 
 // tagOf tags r, whose end behind an ONU is subscriber.
 func tagOf(r *record, subscriber *endpoint, deal Deal) tag {
 	allows := func(d Deal) bool { return deal == d || deal == DealAuto }
 	switch address := subscriber.id(); {
 	case allows(DealColumn) && r.onu != absent:
-		return tag{byNumber, key(r.onu)}
+		return byNumber.tag(key(r.onu))
 	case allows(DealColumn) && len(r.onuName) > 0:
-		return tag{byName, emptyKey.with(r.onuName)}
+		return byName.tag(emptyKey.with(r.onuName))
 	case allows(DealLLID) && r.llid != absent:
-		return tag{byLLID, key(r.llid)}
+		return byLLID.tag(key(r.llid))
 	case allows(DealSource) && len(address) > 0:
-		return tag{byAddress, emptyKey.with(address)}
+		return byAddress.tag(emptyKey.with(address))
 	case deal == DealVLAN && r.vlan != 0:
-		return tag{byVLAN, key(r.vlan)}
+		return byVLAN.tag(key(r.vlan))
 	case deal == DealFlow && len(address) > 0:
-		return tag{byFlow, emptyKey.with(r.from.id()).withByte(r.protocol).with(r.to.id()).with(r.ports)}
+		return byFlow.tag(emptyKey.with(r.from.id()).withByte(r.protocol).with(r.to.id()).with(r.ports))
 	}
-	return tag{basis: byTurn}
+	return byTurn.tag(0)
 }
 
 // A dealer assigns ONUs.
@@ -70,7 +74,7 @@ func newDealer(deal Deal, onus int) *dealer {
 
 func (d *dealer) assign(t tag) int {
 	onu := d.seat(t)
-	d.counts[t.basis].packets++
+	d.counts[t.basis()].packets++
 	if !d.used[onu] {
 		d.used[onu] = true
 		d.nUsed++
@@ -79,14 +83,14 @@ func (d *dealer) assign(t tag) int {
 }
 
 func (d *dealer) seat(t tag) int {
-	switch t.basis {
+	switch t.basis() {
 	case byTurn:
 		return int(d.counts[byTurn].packets % int64(d.onus))
 	case byNumber:
-		if t.key >= key(d.onus) {
+		if t.key() >= key(d.onus) {
 			d.folded++
 		}
-		return int(t.key % key(d.onus))
+		return int(t.key() % key(d.onus))
 	}
 	onu, ok := d.seats[t]
 	switch {
@@ -94,10 +98,10 @@ func (d *dealer) seat(t tag) int {
 	case len(d.seats) < maxKeys:
 		onu = len(d.seats) % d.onus
 		d.seats[t] = onu
-		d.counts[t.basis].keys++
+		d.counts[t.basis()].keys++
 	default:
 		d.hashed++
-		onu = int((t.key ^ t.key>>32) % key(d.onus))
+		onu = int((t.key() ^ t.key()>>32) % key(d.onus))
 	}
 	return onu
 }

@@ -34,9 +34,9 @@ type sorter struct {
 	// that a long step back can only mean that the clock started again.
 	restarts bool
 
-	queue      []entry
-	head       int
-	stragglers minHeap[entry]
+	queue        []entry // a ring, once it has grown
+	head, queued int
+	stragglers   minHeap[entry]
 
 	seq          int64
 	latest, last stamp.Time // of all pushed; of all popped
@@ -52,10 +52,10 @@ func newSorter(from source, o Options) *sorter {
 	return &sorter{restarts: !isText && o.Times != timesInstants, stragglers: minHeap[entry]{less: (*entry).before}}
 }
 
-func (s *sorter) len() int   { return len(s.queue) - s.head + len(s.stragglers.items) }
-func (s *sorter) full() bool { return s.len() > sortWindow }
+func (s *sorter) len() int   { return s.queued + len(s.stragglers.items) }
+func (s *sorter) full() bool { return s.len() == sortWindow }
 
-// push fails for an entry that belongs before one already popped.
+// push fails for an entry that belongs before one already popped. The sorter must not be full.
 func (s *sorter) push(e entry) error {
 	e.seq, e.at = s.seq, e.at.Add(s.shift)
 	if s.seq++; e.seq > 0 && e.at.Before(s.latest) {
@@ -67,7 +67,7 @@ func (s *sorter) push(e entry) error {
 			}
 			s.shift, e.at = s.shift.Add(back), s.latest
 		case tooLate:
-			return fmt.Errorf("packet %d steps back by %v, past more than %d others: sort the file by time", s.seq, back, sortWindow)
+			return fmt.Errorf("packet %d steps back by %v, past %d others or more: sort the file by time", s.seq, back, sortWindow)
 		default:
 			if s.moved++; s.furthest.Before(back) {
 				s.furthest = back
@@ -76,20 +76,22 @@ func (s *sorter) push(e entry) error {
 			return nil
 		}
 	}
-	if s.head > sortWindow {
-		s.queue, s.head = append(s.queue[:0], s.queue[s.head:]...), 0
+	if tail := (s.head + s.queued) % sortWindow; tail < len(s.queue) {
+		s.queue[tail] = e
+	} else {
+		s.queue = append(s.queue, e)
 	}
-	s.queue, s.latest = append(s.queue, e), e.at
+	s.queued, s.latest = s.queued+1, e.at
 	return nil
 }
 
 // pop removes the earliest entry. There must be one.
 func (s *sorter) pop() (e entry) {
-	if late := s.stragglers.items; len(late) > 0 && (s.head == len(s.queue) || late[0].before(&s.queue[s.head])) {
+	if late := s.stragglers.items; len(late) > 0 && (s.queued == 0 || late[0].before(&s.queue[s.head])) {
 		e = s.stragglers.pop()
 	} else {
 		e = s.queue[s.head]
-		s.head++
+		s.head, s.queued = (s.head+1)%sortWindow, s.queued-1
 	}
 	s.last, s.popped = e.at, true
 	return e

@@ -83,7 +83,7 @@ func (p *pass) tag(r *record) tag {
 		subscriber = &r.to
 	}
 	t := tagOf(r, subscriber, p.options.Deal)
-	p.keyed = p.keyed || t.basis != byTurn
+	p.keyed = p.keyed || t.basis() != byTurn
 	if want == Both {
 		return t
 	}
@@ -91,9 +91,9 @@ func (p *pass) tag(r *record) tag {
 	case want:
 		return t
 	case "":
-		return tag{basis: noDirection}
+		return noDirection.tag(0)
 	}
-	return tag{basis: otherDirection}
+	return otherDirection.tag(0)
 }
 
 // next returns io.EOF only after at least one packet.
@@ -126,9 +126,9 @@ func (p *pass) selects(e *entry) bool {
 		p.early++
 	case p.options.To != 0 && at >= p.options.To:
 		p.stopped = true
-	case e.tag.basis == otherDirection:
+	case e.tag.basis() == otherDirection:
 		p.opposite++
-	case e.tag.basis == noDirection:
+	case e.tag.basis() == noDirection:
 		p.undirected++
 	default:
 		return true

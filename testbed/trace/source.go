@@ -77,8 +77,8 @@ func newSource(file *input.File, o Options) (source, error) {
 	return newText(file, o)
 }
 
-// A key is the FNV-1a hash of whatever packets are grouped by. At 64 bits,
-// the few keys that are remembered do not collide.
+// A key is the FNV-1a hash of whatever packets are grouped by. It is wide
+// enough that the few keys that are remembered do not collide.
 type key uint64
 
 const emptyKey key = 14695981039346656037

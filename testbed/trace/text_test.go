@@ -1,9 +1,11 @@
 package trace
 
 import (
+	"bytes"
 	"strings"
 	"testing"
 
+	"github.com/ponbench/ponbench/testbed/internal/input"
 	"github.com/ponbench/ponbench/testbed/internal/tracetest"
 )
 
@@ -103,9 +105,18 @@ func FuzzOpen(f *testing.F) {
 	f.Add(captureOf(f, 1, conversation...))
 	f.Add(polling(f, 0))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		o := Options{File: tracetest.File(t, data)}
-		info, infoErr := Inspect(o)
-		packets, _, err := play(o, fourONUs)
+		first, err := input.New(bytes.NewReader(data))
+		if err != nil {
+			return
+		}
+		second, err := input.New(bytes.NewReader(data))
+		tracetest.Check(t, err)
+		o, r := Options{}.resolved(), Reader{file: second}
+		info, infoErr := inspect(first, o)
+		if r.start(o, fourONUs) != nil {
+			return
+		}
+		packets, err := tracetest.Drain(r.Next)
 		for i, p := range packets {
 			if i == 0 && p.At != 0 || i > 0 && p.At < packets[i-1].At || p.ONU < 0 || p.ONU >= fourONUs.ONUs || p.Size <= 0 {
 				t.Fatalf("packet %d is %+v", i, p)

@@ -26,7 +26,9 @@ type Time struct {
 
 // New returns sec seconds plus t.
 func New(sec int64, t drivers.Time) Time {
-	sec, t = sec+int64(t/drivers.Second), t%drivers.Second
+	if t >= drivers.Second || t <= -drivers.Second { // rare, and worth sparing every packet a division
+		sec, t = sec+int64(t/drivers.Second), t%drivers.Second
+	}
 	if t < 0 {
 		return Time{sec - 1, t + drivers.Second}
 	}
