@@ -62,35 +62,47 @@ type Window struct {
 	MinSlack, MeanSlack drivers.Time
 }
 
-// Windows yields the rows of windows.csv, in time order.
-func (r *Run) Windows() iter.Seq2[Window, error] {
-	return readTable(r, "windows.csv", func(w *Window) []column {
-		c := &w.Bursts
-		return []column{
-			number("start_ps", &w.Start), number("end_ps", &w.End), index("receiver", &w.Receiver, r.Config.Receivers),
-			number("bytes", &w.Bytes), number("lost_bytes", &w.LostBytes),
-			number("granted", &c.Granted), number("delivered", &c.Delivered),
-			number("group_collision", &c.GroupCollision), number("receiver_collision", &c.ReceiverCollision),
-			number("clipped", &c.Clipped), number("missing", &c.Missing), number("late", &c.Late), number("stray", &c.Stray),
-			number("actions", &w.Actions), optional("min_slack_ps", &w.MinSlack), optional("mean_slack_ps", &w.MeanSlack),
-		}
-	})
+// Windows yields the rows of windows.csv, in time order. Like every table, it
+// ends after the first error, and for an incomplete run at the last whole row.
+func (r *Run) Windows() iter.Seq2[Window, error] { return readTable(r, "windows.csv", r.windowColumns) }
+
+// FollowWindows is Windows for a run that is still going: each loop over the
+// result yields the rows that no earlier loop has.
+func (r *Run) FollowWindows() iter.Seq2[Window, error] {
+	return followTable(r, "windows.csv", r.windowColumns)
+}
+
+func (r *Run) windowColumns(w *Window) []column {
+	c := &w.Bursts
+	return []column{
+		number("start_ps", &w.Start), number("end_ps", &w.End), index("receiver", &w.Receiver, r.Config.Receivers),
+		number("bytes", &w.Bytes), number("lost_bytes", &w.LostBytes),
+		number("granted", &c.Granted), number("delivered", &c.Delivered),
+		number("group_collision", &c.GroupCollision), number("receiver_collision", &c.ReceiverCollision),
+		number("clipped", &c.Clipped), number("missing", &c.Missing), number("late", &c.Late), number("stray", &c.Stray),
+		number("actions", &w.Actions), optional("min_slack_ps", &w.MinSlack), optional("mean_slack_ps", &w.MeanSlack),
+	}
 }
 
 // Bursts yields the rows of bursts.csv, in order of End.
-func (r *Run) Bursts() iter.Seq2[Burst, error] {
-	return readTable(r, "bursts.csv", func(b *Burst) []column {
-		return []column{
-			index("onu", &b.ONU, r.Config.ONUs()), index("group", &b.Group, r.Config.ONUs()),
-			index("receiver", &b.Receiver, r.Config.Receivers), number("bytes", &b.Bytes),
-			number("requested_ps", &b.Requested), number("rtt_ps", &b.RTT), number("start_ps", &b.Start), number("end_ps", &b.End),
-			optional("seen_start_ps", &b.SeenStart), optional("seen_end_ps", &b.SeenEnd),
-			{"verdict", func(cell string) error { return b.Verdict.UnmarshalText([]byte(cell)) }},
-			flag("modelled", &b.Modelled), optional("steered_ps", &b.Steered), number("delay_ps", &b.Delay),
-			optional("steer_slack_ps", &b.Slack.Steer), optional("on_slack_ps", &b.Slack.On),
-			optional("off_slack_ps", &b.Slack.Off), optional("reset_slack_ps", &b.Slack.Reset),
-		}
-	})
+func (r *Run) Bursts() iter.Seq2[Burst, error] { return readTable(r, "bursts.csv", r.burstColumns) }
+
+// FollowBursts is to Bursts as FollowWindows is to Windows.
+func (r *Run) FollowBursts() iter.Seq2[Burst, error] {
+	return followTable(r, "bursts.csv", r.burstColumns)
+}
+
+func (r *Run) burstColumns(b *Burst) []column {
+	return []column{
+		index("onu", &b.ONU, r.Config.ONUs()), index("group", &b.Group, r.Config.ONUs()),
+		index("receiver", &b.Receiver, r.Config.Receivers), number("bytes", &b.Bytes),
+		number("requested_ps", &b.Requested), number("rtt_ps", &b.RTT), number("start_ps", &b.Start), number("end_ps", &b.End),
+		optional("seen_start_ps", &b.SeenStart), optional("seen_end_ps", &b.SeenEnd),
+		{"verdict", func(cell string) error { return b.Verdict.UnmarshalText([]byte(cell)) }},
+		flag("modelled", &b.Modelled), optional("steered_ps", &b.Steered), number("delay_ps", &b.Delay),
+		optional("steer_slack_ps", &b.Slack.Steer), optional("on_slack_ps", &b.Slack.On),
+		optional("off_slack_ps", &b.Slack.Off), optional("reset_slack_ps", &b.Slack.Reset),
+	}
 }
 
 // Reports yields the rows of reports.csv, in the order that the scheduler saw them.

@@ -2,6 +2,7 @@ package record
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -9,11 +10,7 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
-	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/textfile"
 )
@@ -21,148 +18,114 @@ import (
 // maxRow is many times the length of any row.
 const maxRow = 64 << 10
 
-// A column stores the cells under one heading in a field.
-type column struct {
-	name string
-	set  func(cell string) error
+// A table is a place in a CSV file. Columns are found by name, so that a later
+// release may add some.
+type table[T any] struct {
+	run  *Run
+	path string
+	// growing is true if the run may still be writing the file.
+	growing bool
+
+	row     T
+	columns []column
+	// order is nil until the header is read.
+	order []*column
+	// line and offset count the lines and bytes consumed.
+	line   int
+	offset int64
 }
 
-func number[T ~int64](name string, field *T) column {
-	return column{name, func(cell string) error {
-		n, err := strconv.ParseInt(cell, 10, 64)
-		if err != nil {
-			return fmt.Errorf("%q is not a whole number", cell)
-		}
-		*field = T(n)
-		return nil
-	}}
+func newTable[T any](r *Run, name string, columnsOf func(*T) []column) *table[T] {
+	t := &table[T]{run: r, path: filepath.Join(r.Dir, name)}
+	t.columns = columnsOf(&t.row)
+	return t
 }
 
-func optional(name string, field *drivers.Time) column {
-	present := number(name, field)
-	return column{name, func(cell string) error {
-		if cell == "" {
-			*field = Absent
-			return nil
-		}
-		return present.set(cell)
-	}}
-}
-
-func index(name string, field *int, count int) column {
-	return column{name, func(cell string) (err error) {
-		if *field, err = strconv.Atoi(cell); err != nil || *field < 0 || *field >= count {
-			return fmt.Errorf("%q is not from 0 to %d", cell, count-1)
-		}
-		return nil
-	}}
-}
-
-func flag(name string, field *bool) column {
-	return column{name, func(cell string) error {
-		if cell != "0" && cell != "1" {
-			return fmt.Errorf("%q is neither 0 nor 1", cell)
-		}
-		*field = cell == "1"
-		return nil
-	}}
-}
-
-// readTable yields a file's rows, and ends after the first error. Columns are
-// found by name, so that a later release may add some.
+// readTable yields a file's rows, from the first each time.
 func readTable[T any](r *Run, name string, columnsOf func(*T) []column) iter.Seq2[T, error] {
-	return func(yield func(T, error) bool) {
-		var row T
-		path := filepath.Join(r.Dir, name)
-		err := r.scanTable(path, columnsOf(&row), func() bool { return yield(row, nil) })
-		if errors.Is(err, fs.ErrNotExist) && r.Config.Record == config.RecordSummary {
-			err = fmt.Errorf("%w: the run kept only a summary; repeat it with --record bursts", err)
-		}
-		if err != nil {
-			yield(*new(T), config.Invalid(err))
-		}
+	return func(yield func(T, error) bool) { newTable(r, name, columnsOf).rows(yield) }
+}
+
+// followTable yields the rows of a growing file, each time from where it left off.
+func followTable[T any](r *Run, name string, columnsOf func(*T) []column) iter.Seq2[T, error] {
+	t := newTable(r, name, columnsOf)
+	t.growing = true
+	return t.rows
+}
+
+// rows ends after the first error.
+func (t *table[T]) rows(yield func(T, error) bool) {
+	err := t.scanFile(func() bool { return yield(t.row, nil) })
+	if errors.Is(err, fs.ErrNotExist) && t.run.Config.Record == config.RecordSummary {
+		err = fmt.Errorf("%w: the run kept only a summary; repeat it with --record bursts", err)
+	}
+	if err != nil {
+		yield(*new(T), config.Invalid(err))
 	}
 }
 
-// scanTable fills the columns from each line in turn, for as long as more returns true.
-func (r *Run) scanTable(path string, columns []column, more func() bool) error {
-	f, err := os.Open(path)
+func (t *table[T]) scanFile(more func() bool) error {
+	f, err := os.Open(t.path)
 	if err != nil {
 		return err
 	}
 	defer f.Close() //nolint:errcheck // only read
-	text, err := textfile.NewReader(r.upToTear(f))
+	var text io.Reader = f
+	if t.growing {
+		_, err = f.Seek(t.offset, io.SeekStart)
+	} else {
+		// A spreadsheet may have saved it since, in an encoding of its own.
+		text, err = textfile.NewReader(f)
+	}
 	if err != nil {
 		return err
 	}
+	return t.scan(text, more)
+}
+
+// scan fills the row from each line in turn, for as long as more returns true.
+func (t *table[T]) scan(text io.Reader, more func() bool) (err error) {
 	lines := bufio.NewScanner(text)
 	lines.Buffer(nil, maxRow)
-	var order []*column
-	for n := 1; lines.Scan(); n++ {
+	mayBeTorn := t.growing || t.run.Summary.State != Complete
+	if mayBeTorn {
+		lines.Split(t.wholeLines)
+	}
+	for lines.Scan() {
+		t.line++
 		switch line := lines.Text(); {
 		case line == "":
-		case order == nil:
-			order, err = arrange(columns, line)
+		case t.order == nil:
+			t.order, err = arrange(t.columns, line)
 		default:
-			if err = fill(order, line); err == nil && !more() {
+			if err = fill(t.order, line); err == nil && !more() {
 				return nil
 			}
 		}
 		if err != nil {
-			return fmt.Errorf("%s:%d: %w", path, n, err)
+			return fmt.Errorf("%s:%d: %w", t.path, t.line, err)
 		}
 	}
 	if err := lines.Err(); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return fmt.Errorf("%s:%d: %w", t.path, t.line+1, err)
+	}
+	if t.order == nil && !mayBeTorn {
+		return fmt.Errorf("%s is empty, though the run is complete: copy the folder again", t.path)
 	}
 	return nil
 }
 
-// upToTear leaves out what follows the last line end in the file of a run that
-// never ended: half a row, or the zeros that a power loss can leave.
-func (r *Run) upToTear(f *os.File) io.Reader {
-	info, err := f.Stat()
-	if err != nil || r.Summary.State == Complete {
-		return f
+// wholeLines splits the file of a run that never ended. It stops at half a row,
+// and at the zeros that a power loss leaves for each block that it caught on
+// the way to the disk. Later blocks may have arrived, but rows would be missing.
+func (t *table[T]) wholeLines(data []byte, _ bool) (advance int, line []byte, err error) {
+	line, _, whole := bytes.Cut(data, []byte{'\n'})
+	switch {
+	case bytes.IndexByte(line, 0) >= 0:
+		return 0, nil, bufio.ErrFinalToken
+	case !whole:
+		return 0, nil, nil
 	}
-	block := make([]byte, maxRow)
-	for end := info.Size(); end > 0; end -= maxRow {
-		start := max(end-maxRow, 0)
-		n, _ := f.ReadAt(block[:end-start], start) // a fault shows again when the rows are read
-		if i := strings.LastIndexByte(string(block[:n]), '\n'); i >= 0 {
-			return io.LimitReader(f, start+int64(i)+1)
-		}
-	}
-	return io.LimitReader(f, 0)
-}
-
-// arrange returns the column for each heading, or nil for one that is not wanted.
-func arrange(columns []column, header string) ([]*column, error) {
-	headings := strings.Split(strings.ReplaceAll(header, `"`, ""), ",")
-	order := make([]*column, len(headings))
-	for i := range columns {
-		at := slices.Index(headings, columns[i].name)
-		if at < 0 {
-			return nil, fmt.Errorf("the header has no column %q", columns[i].name)
-		}
-		order[at] = &columns[i]
-	}
-	return order, nil
-}
-
-func fill(order []*column, line string) error {
-	if cells := strings.Count(line, ",") + 1; cells != len(order) {
-		return fmt.Errorf("%d cells under %d headings", cells, len(order))
-	}
-	for _, c := range order {
-		var cell string
-		cell, line, _ = strings.Cut(line, ",")
-		if c == nil {
-			continue
-		}
-		if err := c.set(strings.Trim(cell, `"`)); err != nil {
-			return fmt.Errorf("%s: %w", c.name, err)
-		}
-	}
-	return nil
+	t.offset += int64(len(line) + 1)
+	return len(line) + 1, line, nil
 }
