@@ -40,7 +40,7 @@ func (l *voidList) expire(now Time) {
 		}
 	}
 	if kept < seen {
-		*l = append(voids[:kept], voids[seen:]...)
+		*l = voids[:kept+copy(voids[kept:], voids[seen:])]
 	}
 }
 
@@ -61,7 +61,7 @@ func (l *voidList) book(i int, start, end, shortest Time) {
 		copy(voids[i:], voids[i+1:][:passed])
 		voids[i+passed] = after
 	default:
-		*l = append(voids[:i], voids[i+1:]...)
+		*l = slices.Delete(voids, i, i+1)
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"
 	"github.com/ponbench/ponbench/testbed/trace"
@@ -56,6 +57,24 @@ func lit(t *testing.T, r *rig.Rig) (n int) {
 	return n
 }
 
+// endingOf returns the text of the error or panic that ends a run.
+func endingOf(t *testing.T, c *config.Config, o testbed.Options, interrupt bool) (text string) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	if interrupt {
+		o.Started = func(record.Manifest) { cancel() }
+	}
+	defer func() {
+		if p := recover(); p != nil {
+			text = p.(string)
+		}
+	}()
+	if _, err := testbed.Run(ctx, *c, o); err != nil {
+		return err.Error()
+	}
+	return ""
+}
+
 func TestEveryEndingLeavesTheLasersDark(t *testing.T) {
 	for _, tc := range []struct {
 		words, want string
@@ -76,23 +95,8 @@ func TestEveryEndingLeavesTheLasersDark(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			ctx, cancel := context.WithCancel(t.Context())
-			defer cancel()
 			o := testbed.Options{Rig: r, Out: filepath.Join(t.TempDir(), "run")}
-			if tc.state == record.Interrupted {
-				o.Started = func(record.Manifest) { cancel() }
-			}
-			var got string
-			func() {
-				defer func() {
-					if p := recover(); p != nil {
-						got = p.(string)
-					}
-				}()
-				if _, err := testbed.Run(ctx, c, o); err != nil {
-					got = err.Error()
-				}
-			}()
+			got := endingOf(t, &c, o, tc.state == record.Interrupted)
 			if !strings.Contains(got, tc.want) || (got == "") != (tc.want == "") {
 				t.Errorf("ended with %q, want %q", got, tc.want)
 			}
