@@ -84,6 +84,11 @@ func (g *Grid) label(cell int) string {
 	return strings.Join(words, " ")
 }
 
+// name is the label of a run.
+func (g *Grid) name(j job) string {
+	return strings.TrimSpace(fmt.Sprintf("%s seed=%d", g.label(j.cell), j.seed))
+}
+
 // check refuses a grid that is malformed or too large.
 func (g *Grid) check() error {
 	cells := 1.0 // a float cannot overflow

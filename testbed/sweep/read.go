@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -34,15 +35,31 @@ func IsFolder(dir string) bool {
 // Open reads a sweep's folder, whether the sweep is complete, still going, or
 // was killed. Every error is a config.ErrInvalid.
 func Open(dir string) (*Result, error) {
-	g, err := readGrid(dir)
-	if err != nil {
-		return nil, err
-	}
-	finished, err := readJournals(dir, g)
+	g, finished, err := gather([]string{dir})
 	if err != nil {
 		return nil, err
 	}
 	return sumUp(g, finished), nil
+}
+
+// gather reads folders that must all hold one grid.
+func gather(dirs []string) (*Grid, map[job]Run, error) {
+	var first *Grid
+	finished := map[job]Run{}
+	for _, dir := range dirs {
+		g, err := readGrid(dir)
+		if err != nil {
+			return nil, nil, err
+		}
+		first = cmp.Or(first, g)
+		if difference := first.differenceFrom(g); difference != "" {
+			return nil, nil, config.Invalid(fmt.Errorf("%s holds a different sweep from %s (%s): merge the shards of one command", dir, dirs[0], difference))
+		}
+		if err := readJournals(dir, g, finished); err != nil {
+			return nil, nil, err
+		}
+	}
+	return first, finished, nil
 }
 
 func readGrid(dir string) (*Grid, error) {
@@ -68,24 +85,23 @@ func readGrid(dir string) (*Grid, error) {
 	return &g, nil
 }
 
-// readJournals returns the finished runs. Of a run that was done twice, the
-// one in the older journal counts.
-func readJournals(dir string, g *Grid) (map[job]Run, error) {
+// readJournals adds a folder's runs to those finished. Of a run that was done
+// twice, the one in the older journal counts.
+func readJournals(dir string, g *Grid, finished map[job]Run) error {
 	dir = filepath.Join(dir, journalFolder)
 	files, err := os.ReadDir(dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, config.Invalid(err)
+		return config.Invalid(err)
 	}
-	finished := map[job]Run{}
 	for _, f := range files {
 		if filepath.Ext(f.Name()) != journalSuffix || f.Name()[0] == '.' {
 			continue
 		}
 		if err := readJournal(filepath.Join(dir, f.Name()), g, finished); err != nil {
-			return nil, config.Invalid(err)
+			return config.Invalid(err)
 		}
 	}
-	return finished, nil
+	return nil
 }
 
 func readJournal(path string, g *Grid, finished map[job]Run) error {

@@ -1,0 +1,127 @@
+package term
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/sweep"
+)
+
+// SweepProgress shows a sweep as it goes.
+type SweepProgress struct {
+	live *Live
+	dir  string
+	// began is zero until the first Update.
+	began time.Time
+	// ended is how many runs had ended when left was reckoned.
+	ended int
+	left  string
+}
+
+// NewSweepProgress returns the display of a sweep that is kept in dir.
+func NewSweepProgress(w io.Writer, dir string) *SweepProgress {
+	return &SweepProgress{live: NewLive(w), dir: dir}
+}
+
+// Update shows the count of runs, and the time that the rest should take.
+func (s *SweepProgress) Update(p sweep.Progress) {
+	if s.began.IsZero() {
+		s.began = time.Now()
+		if p.Resumed > 0 {
+			s.live.Print("Resuming: %s of %s runs are already done", Count(p.Resumed), Count(p.Total))
+		}
+		if p.Resumed < p.Total {
+			s.live.Print("Runs to do: %s, %d at a time; kept in %s", Count(p.Total-p.Resumed), p.Workers, s.dir)
+		}
+	}
+	if ended := p.Done + p.Failed - p.Resumed; ended > s.ended {
+		each := time.Since(s.began) / time.Duration(ended)
+		s.ended, s.left = ended, fmt.Sprintf("  about %v left", (each*time.Duration(p.Total-p.Resumed-ended)).Round(time.Second))
+	}
+	var failed string
+	if p.Failed > 0 {
+		failed = ", " + Count(p.Failed) + " failed"
+	}
+	s.live.Set("%s of %s runs%s%s", Count(p.Done), Count(p.Total), failed, s.left)
+}
+
+// Start says, of a run in real time, how long it will take.
+func (s *SweepProgress) Start(name string, m record.Manifest) {
+	if c := &m.Config; c.Backend != config.Sim {
+		length := "until the trace is delivered"
+		if c.Duration > 0 {
+			length = (c.Duration * drivers.Time(c.TimeScale)).Brief() + " of wall time"
+		}
+		s.live.Print("Running %s at time scale %d: %s", name, c.TimeScale, length)
+	}
+}
+
+// Stop removes the live line.
+func (s *SweepProgress) Stop() { s.live.Clear() }
+
+// Sweep prints a row for each cell that has a run.
+func Sweep(w io.Writer, r *sweep.Result) {
+	var provenances, notes []string
+	rows := [][]string{append(r.Grid.Keys(), "Runs", "Offered %", "Throughput %", "Mean delay", "p99 delay", "Fairness", "Damaged", "Late")}
+	for i := range r.Cells {
+		c := &r.Cells[i]
+		for _, run := range c.Runs {
+			provenances = appendNew(provenances, Provenance(run.Backend))
+			notes = appendNew(notes, run.Notes...)
+		}
+		if len(c.Runs) > 0 {
+			rows = append(rows, cellRow(c))
+		}
+	}
+	state := Count(r.Done) + " runs"
+	if !r.Complete() {
+		state = fmt.Sprintf("INCOMPLETE; %s of %s runs", Count(r.Done), Count(r.Grid.Size()))
+	}
+	if r.Done == 0 {
+		fmt.Fprintln(w, "Sweep:", state)
+		return
+	}
+	fmt.Fprintf(w, "Sweep (%s): %s\n\n", strings.Join(provenances, "; "), state)
+	Table(w, rows)
+	if len(r.Grid.Seeds) > 1 {
+		fmt.Fprintln(w, "\nFigures are means over the seeds; ± is the 95 % interval.")
+	}
+	Notes(w, notes)
+}
+
+func cellRow(c *sweep.Cell) []string {
+	delays := []string{"-", "-", "-"}
+	if c.DelayMeanUS.N > 0 {
+		delays = []string{Microseconds(c.DelayMeanUS.Mean), Microseconds(c.DelayP99US.Mean), fmt.Sprintf("%.3f", c.Fairness.Mean)}
+	}
+	share := func(n int64) string {
+		if n == 0 {
+			return "0"
+		}
+		return Percent(100 * float64(n) / float64(c.Bursts.Granted))
+	}
+	return slices.Concat(c.Values, []string{Count(len(c.Runs)), withInterval(c.OfferedPct), withInterval(c.ThroughputPct)},
+		delays, []string{share(c.Bursts.Damaged()), share(c.Bursts.Late)})
+}
+
+func withInterval(e sweep.Estimate) string {
+	if e.N < 2 {
+		return fmt.Sprintf("%.2f", e.Mean)
+	}
+	return fmt.Sprintf("%.2f ± %.2f", e.Mean, e.CI95)
+}
+
+func appendNew(list []string, items ...string) []string {
+	for _, item := range items {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
+}

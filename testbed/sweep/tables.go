@@ -1,0 +1,134 @@
+package sweep
+
+import (
+	"bytes"
+	"encoding/csv"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+// A field is a value of a table, with the name of its column.
+type field struct{ column, value string }
+
+// CellsCSV returns the table of cells.csv: a row for each cell.
+func (r *Result) CellsCSV() []byte {
+	var rows [][]field
+	for i := range r.Cells {
+		c := &r.Cells[i]
+		row := append(r.settingFields(c), count("runs", len(c.Runs)))
+		for _, m := range measures {
+			e := m.ofCell(c)
+			row = append(row, number(m.column, e.Mean, e.N > 0), number(m.column+"_ci95", e.CI95, e.N > 1))
+		}
+		rows = append(rows, append(row, burstFields(c.Bursts, c.Runs...)...))
+	}
+	return table(rows[0], rows)
+}
+
+// runsCSV returns a row for each run.
+func (r *Result) runsCSV() []byte {
+	var rows [][]field
+	for i := range r.Cells {
+		for _, run := range r.Cells[i].Runs {
+			rows = append(rows, r.runFields(&r.Cells[i], &run))
+		}
+	}
+	return table(r.runFields(&r.Cells[0], &Run{}), rows)
+}
+
+func (r *Result) runFields(c *Cell, run *Run) []field {
+	row := append(r.settingFields(c), count("seed", run.Seed))
+	for _, m := range measures {
+		e := m.over(*run)
+		row = append(row, number(m.column, e.Mean, e.N > 0))
+	}
+	p := run.Packets
+	return slices.Concat(row, burstFields(run.Bursts, *run), []field{
+		count("packets_offered", p.Offered), count("packets_delivered", p.Delivered), count("packets_lost", p.Lost),
+		count("packets_dropped", p.Dropped), count("packets_queued", p.Queued), count("route_changes", run.RouteChanges),
+		number("run_duration_s", run.DurationS, true), count("run_time_scale", run.TimeScale),
+	})
+}
+
+// settingFields holds what varies, and always the scheduler and the backend,
+// so that a table on its own says where its numbers come from.
+func (r *Result) settingFields(c *Cell) []field {
+	var row []field
+	keys := r.Grid.Keys()
+	for i, key := range keys {
+		row = append(row, field{key, plainText(c.Values[i])})
+	}
+	scheduler, backend := r.Grid.Config.Scheduler, r.Grid.Config.Backend
+	if len(c.Runs) > 0 { // they may differ with the bench
+		scheduler, backend = c.Runs[0].Scheduler, c.Runs[0].Backend
+	}
+	for _, f := range []field{{"scheduler", plainText(scheduler)}, {"backend", plainText(string(backend))}} {
+		if !slices.Contains(keys, f.column) {
+			row = append(row, f)
+		}
+	}
+	return row
+}
+
+func burstFields(total verdict.Counts, runs ...Run) []field {
+	row := []field{count("bursts_granted", total.Granted)}
+	for _, v := range verdict.All() {
+		row = append(row, count("bursts_"+v.String(), total.Of(v)))
+	}
+	var measured int64
+	for i := range runs {
+		measured += runs[i].MeasuredBursts
+	}
+	return append(row, count("bursts_stray", total.Stray), count("bursts_measured", measured))
+}
+
+func count[T int | int64](column string, n T) field {
+	return field{column, strconv.FormatInt(int64(n), 10)}
+}
+
+// number keeps nine digits, and is empty where the value is not known.
+func number(column string, value float64, known bool) field {
+	if !known {
+		return field{column, ""}
+	}
+	return field{column, strconv.FormatFloat(value, 'g', 9, 64)}
+}
+
+// plainText puts an apostrophe before text that a spreadsheet would take for a formula.
+func plainText(text string) string {
+	if _, err := strconv.ParseFloat(text, 64); err == nil && strings.Trim(text, "+-.eE0123456789") == "" {
+		return text
+	}
+	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
+		return "'" + text
+	}
+	return text
+}
+
+func table(header []field, rows [][]field) []byte {
+	lines := make([][]string, 1+len(rows))
+	for _, f := range header {
+		lines[0] = append(lines[0], plainText(f.column))
+	}
+	for i, row := range rows {
+		for _, f := range row {
+			lines[1+i] = append(lines[1+i], f.value)
+		}
+	}
+	var text bytes.Buffer
+	_ = csv.NewWriter(&text).WriteAll(lines) // memory does not fail
+	return text.Bytes()
+}
+
+func (f *folder) writeTables(r *Result) error {
+	if f.dir == "" {
+		return nil
+	}
+	if err := f.replace("runs.csv", r.runsCSV()); err != nil {
+		return err
+	}
+	return f.replace("cells.csv", r.CellsCSV())
+}
