@@ -156,13 +156,13 @@ func TestDissect(t *testing.T) {
 		data []byte
 		want string
 	}{
-		{LinkEthernet, pack(big, macs, 0x88a80064, 0x8100200a, uint16(0x0800), ip4), mac + v4 + " [100 10] 0"},
+		{LinkEthernet, pack(big, macs, uint32(0x88a80064), uint32(0x8100200a), uint16(0x0800), ip4), mac + v4 + " [100 10] 0"},
 		{LinkEthernet, pack(big, macs, uint16(0x8864), 0, 0x0057, ip6), mac + v6 + " [0 0] 0"},
 		{LinkEthernet, pack(big, macs, uint16(0x8847), 0, 0x100, ip4), mac + v4 + " [0 0] 0"},
 		{LinkEthernet, pack(big, macs, uint16(0x0806)), mac + " <nil>  [0 0] 0"},
 		{LinkEPON, pack(big, []byte{0x55, 0xd5, 0x55, 0x55, 0, 1, 0x96}, macs, uint16(0x0800), ip4), mac + v4 + " [0 0] 0"},
 		{linkSLL, pack(big, 0x00040001, uint16(6), macs[6:], 0x0800, ip4), mac + v4 + " [0 0] 2"},
-		{linkSLL2, pack(big, 0x86dd0000, 1, 0x00010006, macs[6:], uint16(0), ip6), mac + v6 + " [0 0] 1"},
+		{linkSLL2, pack(big, uint32(0x86dd0000), 1, 0x00010006, macs[6:], uint16(0), ip6), mac + v6 + " [0 0] 1"},
 		{linkNull, pack(little, 2, ip4), v4 + " [0 0] 0"},
 		{linkRaw, ip6, v6 + " [0 0] 0"},
 		{linkPPP, pack(big, uint32(0xff030021), ip4), v4 + " [0 0] 0"},
