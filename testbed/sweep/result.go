@@ -29,6 +29,9 @@ type Cell struct {
 
 	OfferedPct    Estimate `json:"offered_pct"`
 	ThroughputPct Estimate `json:"throughput_pct"`
+	// CarriedPct is throughput over the load that the same run offered, which
+	// takes most of the traffic's luck out. It leaves out runs that offered nothing.
+	CarriedPct Estimate `json:"carried_pct"`
 	// The delays and the fairness leave out runs that delivered no packet.
 	DelayMeanUS Estimate `json:"delay_mean_us"`
 	DelayP50US  Estimate `json:"delay_p50_us"`
@@ -105,26 +108,31 @@ func estimate(sample []float64) Estimate {
 // A measure is a figure that each run gives, and each cell estimates.
 type measure struct {
 	column string
-	// needsPackets marks a figure that a run has only if it delivered a packet.
-	needsPackets bool
-	ofRun        func(*Run) float64
-	ofCell       func(*Cell) *Estimate
+	// known says whether a run has the figure.
+	known  func(*Run) bool
+	ofRun  func(*Run) float64
+	ofCell func(*Cell) *Estimate
 }
 
+func always(*Run) bool      { return true }
+func offered(r *Run) bool   { return r.OfferedPct > 0 }
+func delivered(r *Run) bool { return r.Packets.Delivered > 0 }
+
 var measures = []measure{
-	{"offered_pct", false, func(r *Run) float64 { return r.OfferedPct }, func(c *Cell) *Estimate { return &c.OfferedPct }},
-	{"throughput_pct", false, func(r *Run) float64 { return r.ThroughputPct }, func(c *Cell) *Estimate { return &c.ThroughputPct }},
-	{"delay_mean_us", true, func(r *Run) float64 { return r.DelayUS.Mean }, func(c *Cell) *Estimate { return &c.DelayMeanUS }},
-	{"delay_p50_us", true, func(r *Run) float64 { return r.DelayUS.P50 }, func(c *Cell) *Estimate { return &c.DelayP50US }},
-	{"delay_p99_us", true, func(r *Run) float64 { return r.DelayUS.P99 }, func(c *Cell) *Estimate { return &c.DelayP99US }},
-	{"delay_max_us", true, func(r *Run) float64 { return r.DelayUS.Max }, func(c *Cell) *Estimate { return &c.DelayMaxUS }},
-	{"fairness", true, func(r *Run) float64 { return r.Fairness }, func(c *Cell) *Estimate { return &c.Fairness }},
+	{"offered_pct", always, func(r *Run) float64 { return r.OfferedPct }, func(c *Cell) *Estimate { return &c.OfferedPct }},
+	{"throughput_pct", always, func(r *Run) float64 { return r.ThroughputPct }, func(c *Cell) *Estimate { return &c.ThroughputPct }},
+	{"carried_pct", offered, func(r *Run) float64 { return 100 * r.ThroughputPct / r.OfferedPct }, func(c *Cell) *Estimate { return &c.CarriedPct }},
+	{"delay_mean_us", delivered, func(r *Run) float64 { return r.DelayUS.Mean }, func(c *Cell) *Estimate { return &c.DelayMeanUS }},
+	{"delay_p50_us", delivered, func(r *Run) float64 { return r.DelayUS.P50 }, func(c *Cell) *Estimate { return &c.DelayP50US }},
+	{"delay_p99_us", delivered, func(r *Run) float64 { return r.DelayUS.P99 }, func(c *Cell) *Estimate { return &c.DelayP99US }},
+	{"delay_max_us", delivered, func(r *Run) float64 { return r.DelayUS.Max }, func(c *Cell) *Estimate { return &c.DelayMaxUS }},
+	{"fairness", delivered, func(r *Run) float64 { return r.Fairness }, func(c *Cell) *Estimate { return &c.Fairness }},
 }
 
 func (m measure) over(runs ...Run) Estimate {
 	var sample []float64
 	for i := range runs {
-		if r := &runs[i]; !m.needsPackets || r.Packets.Delivered > 0 {
+		if r := &runs[i]; m.known(r) {
 			sample = append(sample, m.ofRun(r))
 		}
 	}
