@@ -55,7 +55,7 @@ func frame(c draw.Canvas, title string, keys []key) draw.Canvas {
 		}
 		k.sample(c, rectangle(x, middle-3.5, x+sampleWidth, middle+3.5))
 		c.FillText(style, vg.Point{X: x + sampleWidth + gap, Y: middle}, name)
-		x += width + 3*gap
+		x += width + 4*gap
 	}
 	c.Max.Y -= 5
 	return c

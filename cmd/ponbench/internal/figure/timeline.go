@@ -1,0 +1,180 @@
+package figure
+
+import (
+	"cmp"
+	"image/color"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Timeline shows bursts in lanes, as planned and as seen. Its height follows
+// from the number of lanes.
+type Timeline struct {
+	// X must fix its range.
+	X      Axis
+	Panels []Panel
+	Width  vg.Length
+}
+
+// Panel is a titled set of lanes. The panels of a Timeline share its axis.
+type Panel struct {
+	Title string
+	Lanes []Lane
+}
+
+// Lane is one row of bursts.
+type Lane struct {
+	Name string
+	// Exclusive says that bursts must not overlap here, and has overlaps marked.
+	Exclusive bool
+	Bursts    []Burst
+}
+
+// Burst is a planned span of light. If none was seen, SeenEnd is not after SeenStart.
+type Burst struct {
+	Start, End, SeenStart, SeenEnd float64
+	// Label is shown if it fits.
+	Label string
+	Fate  Fate
+}
+
+// Fate is what became of a burst.
+type Fate int
+
+// The fates of a burst.
+const (
+	Delivered Fate = iota
+	Collided
+	// Lost is any other way of not being delivered.
+	Lost
+)
+
+const (
+	laneHeight   = 19
+	headingSpace = 20
+	nameWidth    = 50
+)
+
+var fates = [...]struct {
+	name       string
+	line, tint color.RGBA
+}{
+	Delivered: {"planned, delivered", blue, rgb(0xd3e7f4)},
+	Collided:  {"planned, collided", vermilion, rgb(0xfbe3d0)},
+	Lost:      {"planned, otherwise lost", amber, rgb(0xffffff)},
+}
+
+func (t Timeline) size() Size {
+	height := vg.Length(62)
+	for _, p := range t.Panels {
+		height += headingSpace + laneHeight*vg.Length(len(p.Lanes))
+	}
+	return Size{cmp.Or(t.Width, 620), height}
+}
+
+func (t Timeline) draw(c draw.Canvas) {
+	p := newPlot(t.drawPanels)
+	t.X.apply(&p.X, nil)
+	p.HideY()
+	p.Draw(draw.Crop(frame(c, "", t.keys()), nameWidth, 0, 0, 0))
+}
+
+func (t Timeline) keys() (keys []key) {
+	var present [len(fates)]bool
+	for _, p := range t.Panels {
+		for _, l := range p.Lanes {
+			for _, b := range l.Bursts {
+				present[b.Fate] = true
+			}
+		}
+	}
+	for i, fate := range fates {
+		if present[i] {
+			keys = append(keys, key{fate.name, Fate(i).drawPlan})
+		}
+	}
+	keys = append(keys, key{"light seen", func(c draw.Canvas, r vg.Rectangle) {
+		fill(c, ink, rectangle(r.Min.X, r.Min.Y+2.5, r.Max.X, r.Max.Y-2.5))
+	}})
+	if present[Collided] {
+		keys = append(keys, key{"overlap", drawOverlap})
+	}
+	return keys
+}
+
+func (t Timeline) drawPanels(c draw.Canvas, p *plot.Plot) {
+	toX, _ := p.Transforms(&c)
+	x := func(at float64) vg.Length { return toX(min(max(at, p.X.Min), p.X.Max)) }
+	heading, name := lettering(textSize+1, draw.XLeft, draw.YBottom), lettering(smallSize, draw.XLeft, draw.YCenter)
+	top, left := c.Max.Y, c.Min.X-nameWidth
+	for _, panel := range t.Panels {
+		top -= headingSpace
+		c.FillText(heading, vg.Point{X: left, Y: top + 2}, fit(panel.Title, heading, c.Max.X-left))
+		for _, lane := range panel.Lanes {
+			top -= laneHeight
+			c.FillText(name, vg.Point{X: left, Y: top + laneHeight/2}, fit(lane.Name, name, nameWidth-3))
+			fill(c, rgb(0xf4f6f8), rectangle(c.Min.X, top+1, c.Max.X, top+laneHeight-1))
+			lane.draw(c, x, top)
+		}
+	}
+}
+
+func (l Lane) draw(c draw.Canvas, x func(float64) vg.Length, bottom vg.Length) {
+	box := func(start, end float64) vg.Rectangle {
+		return rectangle(x(start), bottom+5.5, x(end), bottom+laneHeight-2)
+	}
+	bursts := slices.DeleteFunc(slices.Clone(l.Bursts), func(b Burst) bool { return !(x(b.Start) < x(b.End)) })
+	slices.SortFunc(bursts, func(a, b Burst) int { return cmp.Compare(a.Start, b.Start) })
+	for _, b := range bursts {
+		b.Fate.drawPlan(c, box(b.Start, b.End))
+		if x(b.SeenStart) < x(b.SeenEnd) {
+			fill(c, ink, rectangle(x(b.SeenStart), bottom+2, x(b.SeenEnd), bottom+4))
+		}
+	}
+	label := lettering(smallSize-1, draw.XCenter, draw.YCenter)
+	for i, b := range bursts {
+		alone := true
+		for _, other := range bursts[:i] {
+			if other.End > b.Start && l.Exclusive {
+				drawOverlap(c, box(b.Start, min(b.End, other.End)))
+			}
+			alone = alone && other.End <= b.Start
+		}
+		alone = alone && (i+1 == len(bursts) || bursts[i+1].Start >= b.End)
+		if r := box(b.Start, b.End); alone && label.Width(plain(b.Label))+3 < r.Size().X {
+			c.FillText(label, r.Min.Add(r.Max).Scale(0.5).Add(vg.Point{Y: 0.5}), plain(b.Label))
+		}
+	}
+}
+
+func (f Fate) drawPlan(c draw.Canvas, r vg.Rectangle) {
+	fill(c, fates[f].tint, r)
+	if f == Collided {
+		const pitch = 4
+		inside := draw.Canvas{Canvas: c.Canvas, Rectangle: r}
+		var hatching [][]vg.Point
+		for x := r.Min.X - r.Size().Y; x < r.Max.X; x += pitch {
+			hatching = append(hatching, []vg.Point{{X: x, Y: r.Min.Y}, {X: x + r.Size().Y, Y: r.Max.Y}})
+		}
+		c.StrokeLines(draw.LineStyle{Color: rgb(0xeeb184), Width: 0.5}, inside.ClipLinesX(hatching...)...)
+	}
+	pen := draw.LineStyle{Color: fates[f].line, Width: 0.6}
+	if f == Lost {
+		pen.Width, pen.Dashes = 0.9, []vg.Length{2, 1}
+	}
+	c.SetLineStyle(pen)
+	c.Stroke(r.Path())
+}
+
+func drawOverlap(c draw.Canvas, r vg.Rectangle) {
+	const arm = 2
+	fill(c, vermilion, r)
+	if m := r.Min.Add(r.Max).Scale(0.5); r.Size().X > 3*arm {
+		pen := draw.LineStyle{Color: color.White, Width: 1}
+		c.StrokeLine2(pen, m.X-arm, m.Y-arm, m.X+arm, m.Y+arm)
+		c.StrokeLine2(pen, m.X-arm, m.Y+arm, m.X+arm, m.Y-arm)
+	}
+}

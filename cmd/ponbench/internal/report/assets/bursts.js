@@ -1,0 +1,151 @@
+// Unpacks a run's bursts, and indexes them by lane. timeline.go writes what this
+// reads. Times are nanoseconds, and a burst is its index in the columns.
+
+const VERDICTS = ["delivered", "group collision", "receiver collision", "clipped", "missing", "late"];
+const [DELIVERED, GROUP_COLLISION, RECEIVER_COLLISION, CLIPPED, MISSING, LATE] = VERDICTS.keys();
+const [MODELLED, SEEN_START, SEEN_END, STEERED, HAS_SLACK] = [8, 16, 32, 64, 128];
+const COLUMNS = {
+  end: Float64Array, length: Float64Array, onu: Uint32Array, receiver: Uint16Array, flags: Uint8Array,
+  bytes: Float64Array, startError: Float32Array, endError: Float32Array, wait: Float32Array, slack: Float32Array,
+};
+
+async function inflate(base64) {
+  const text = atob(base64);
+  const packed = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
+  const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+// Fills a column with signed varints, and returns where they end. It multiplies,
+// because JavaScript shifts only 32 bits.
+function readColumn(bytes, at, column) {
+  for (let i = 0; i < column.length; i++) {
+    let value = 0, weight = 1, byte;
+    const negative = bytes[at] & 1;
+    do {
+      byte = bytes[at++];
+      value += (byte & 127) * weight;
+      weight *= 128;
+    } while (byte > 127);
+    column[i] = negative ? -(value + 1) / 2 : value / 2;
+  }
+  return at;
+}
+
+// Returns the first index below count for which reached is true, or else count.
+function search(count, reached) {
+  let low = 0;
+  while (low < count) {
+    const middle = (low + count) >>> 1;
+    if (reached(middle)) count = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+class Run {
+  static async unpack({ packed, ...facts }) {
+    const run = Object.assign(new Run(), facts);
+    const bytes = await inflate(packed);
+    let at = 0;
+    for (const [name, Column] of Object.entries(COLUMNS)) {
+      run[name] = new Column(run.count);
+      at = readColumn(bytes, at, run[name]);
+    }
+    for (let i = 1; i < run.count; i++) run.end[i] += run.end[i - 1];
+    run.dealToLanes();
+    run.findFaults();
+    return run;
+  }
+
+  start(i) { return this.end[i] - this.length[i]; }
+  group(i) { return this.groups[this.onu[i]]; }
+  verdict(i) { return this.flags[i] & 7; }
+  has(i, flag) { return (this.flags[i] & flag) !== 0; }
+  collided(i) { return this.verdict(i) === GROUP_COLLISION || this.verdict(i) === RECEIVER_COLLISION; }
+
+  dealToLanes() {
+    const members = Array.from({ length: this.receivers + this.groupLanes }, () => []);
+    for (let i = 0; i < this.count; i++) {
+      members[this.receiver[i]].push(i);
+      members[this.receivers + this.group(i)]?.push(i);
+    }
+    this.lanes = members.map((bursts, n) => new Lane(this, n, Uint32Array.from(bursts)));
+  }
+
+  // Lists the faults of each kind in time order. Bursts that collide with each
+  // other make one fault, in the lane where they meet.
+  findFaults() {
+    this.faults = { collision: [], clipped: [], missing: [], late: [] };
+    const latest = new Map();
+    for (let burst = 0; burst < this.count; burst++) {
+      const verdict = this.verdict(burst);
+      if (verdict === DELIVERED) continue;
+      const lane = (verdict === GROUP_COLLISION && this.lanes[this.receivers + this.group(burst)]) || this.lanes[this.receiver[burst]];
+      const fault = { burst, lane, start: this.start(burst), end: this.end[burst] };
+      const open = latest.get(lane);
+      if (!this.collided(burst)) {
+        this.faults[VERDICTS[verdict]].push(fault);
+      } else if (open?.end > fault.start) {
+        open.start = Math.min(open.start, fault.start);
+        open.end = fault.end;
+      } else {
+        latest.set(lane, fault);
+        this.faults.collision.push(fault);
+      }
+    }
+    for (const list of Object.values(this.faults)) list.sort((a, b) => a.start - b.start);
+  }
+}
+
+// A Lane holds the bursts of one receiver or group, in order of their ends. Its
+// running totals sum up any span with two searches, however many bursts it has.
+class Lane {
+  constructor(run, index, bursts) {
+    this.run = run;
+    this.bursts = bursts;
+    this.isGroup = index >= run.receivers;
+    this.number = this.isGroup ? index - run.receivers : index;
+    this.name = `${this.isGroup ? "Group" : "Receiver"} ${this.number}`;
+    this.exclusive = !this.isGroup || run.groupsCollide;
+    this.longest = 0;
+    this.lit = new Float64Array(bursts.length + 1);
+    this.collided = new Uint32Array(bursts.length + 1);
+    this.lost = new Uint32Array(bursts.length + 1);
+    for (let n = 0; n < bursts.length; n++) {
+      const i = bursts[n];
+      this.longest = Math.max(this.longest, run.length[i]);
+      this.lit[n + 1] = this.lit[n] + run.length[i];
+      this.collided[n + 1] = this.collided[n] + run.collided(i);
+      this.lost[n + 1] = this.lost[n] + (run.verdict(i) !== DELIVERED);
+    }
+  }
+
+  endedBy(time) { return search(this.bursts.length, n => this.run.end[this.bursts[n]] > time); }
+
+  // Returns the totals up to a time. A burst under way counts in part towards lit.
+  totals(time) {
+    const n = this.endedBy(time);
+    const part = n < this.bursts.length ? Math.max(time - this.run.start(this.bursts[n]), 0) : 0;
+    return { bursts: n, lit: this.lit[n] + part, collided: this.collided[n], lost: this.lost[n] };
+  }
+
+  // Returns the bursts that touch a span, in order of their starts.
+  within(from, to) {
+    const { run } = this;
+    const near = this.bursts.subarray(this.endedBy(from), this.endedBy(to + this.longest));
+    return Array.from(near.filter(i => run.start(i) < to)).sort((a, b) => run.start(a) - run.start(b));
+  }
+
+  // Returns the free time round an instant that no burst touches: from the end
+  // of one burst to the guard of the next.
+  voidAt(time) {
+    const { run, bursts } = this;
+    const n = this.endedBy(time);
+    if (n === bursts.length) return { start: n > 0 ? run.end[bursts[n - 1]] : run.from, end: run.to };
+    const [next] = this.within(time, run.end[bursts[n]]);
+    return { start: n > 0 ? run.end[bursts[n - 1]] : run.from, end: run.start(next ?? bursts[n]) - run.gap };
+  }
+}
+

@@ -1,0 +1,58 @@
+// Says what lies under the pointer. A note is a heading and its [name, value] rows.
+
+const count = n => n.toLocaleString("en");
+const offset = time => (time === 0 ? "on time" : `${lasting(Math.abs(time))} ${time < 0 ? "early" : "late"}`);
+
+function burstNote(run, i) {
+  let seen = "none";
+  if (run.has(i, SEEN_START)) {
+    seen = `rose ${offset(run.startError[i])}, ${run.has(i, SEEN_END) ? `fell ${offset(run.endError[i])}` : "stayed on"}`;
+  }
+  const rows = [
+    ["Route", `group ${run.group(i)} to receiver ${run.receiver[i]}${run.has(i, STEERED) ? ", newly set" : ""}`],
+    ["Payload", run.bytes[i] ? `${count(run.bytes[i])} B` : "none, only a report"],
+    ["Planned", `${instant(run.start(i), 1)} for ${lasting(run.length[i])}`],
+    [run.has(i, MODELLED) ? "Modelled light" : "Light seen", seen],
+    ["After its report", lasting(run.wait[i])],
+  ];
+  if (run.realTime && run.has(i, HAS_SLACK)) rows.push(["Least slack", `${lasting(run.slack[i])}, physical`]);
+  return [`ONU ${run.onu[i]}: ${VERDICTS[run.verdict(i)]}`, rows];
+}
+
+function darkNote(lane, time) {
+  const { start, end } = lane.voidAt(time);
+  if (time > end) return [`${lane.name}: guard`, [["With switch time", lasting(lane.run.gap)]]];
+  return [`${lane.name}: void`, [["From", instant(start, 1)], ["For", lasting(end - start)]]];
+}
+
+function spanNote(lane, from, to) {
+  const before = lane.totals(from), after = lane.totals(to);
+  const grown = key => after[key] - before[key];
+  return [`${lane.name}: ${lasting(to - from)} from ${instant(from, to - from)}`, [
+    ["Bursts", count(grown("bursts"))],
+    ["Collided", count(grown("collided"))],
+    ["Otherwise lost", count(grown("lost") - grown("collided"))],
+  ]];
+}
+
+function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+// Shows notes beside a point of the window, or hides them if there are none.
+function showNotes(notes, x, y) {
+  const box = document.getElementById("details");
+  box.hidden = notes.length === 0;
+  box.replaceChildren(...notes.flatMap(([heading, rows]) => [
+    element("b", heading),
+    element("dl", ...rows.flatMap(([name, value]) => [element("dt", name), element("dd", value)])),
+  ]));
+  if (box.hidden) return;
+  box.style.left = "0";
+  const { offsetWidth: width, offsetHeight: height } = box;
+  box.style.left = `${Math.max(Math.min(x + 14, document.documentElement.clientWidth - width - 8), 8)}px`;
+  box.style.top = `${y + 22 + height < innerHeight ? y + 22 : Math.max(y - 22 - height, 4)}px`;
+}
+

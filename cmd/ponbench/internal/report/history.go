@@ -1,0 +1,85 @@
+package report
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+// history is a run's windows, merged into bins that cover its whole duration.
+type history []bin
+
+// A bin sums up the bursts that ended in it, on all receivers.
+type bin struct {
+	start, end  drivers.Time
+	bytes, lost drivers.Bytes
+	bursts      verdict.Counts
+
+	actions    int64
+	leastSlack drivers.Time
+	slackSum   float64
+}
+
+// newHistory returns empty bins, each a whole number of windows long; the last
+// takes what remains too. A window gets all the bytes of a burst that ends in
+// it, so a bin must hold many bursts before its bytes mean a rate.
+func newHistory(duration, window drivers.Time, burstsPerReceiver int64) history {
+	const fewest, most, burstsPerBin = 4, 200, 12
+	if duration <= 0 {
+		return nil
+	}
+	window = max(window, 1)
+	wanted := drivers.Time(min(max(burstsPerReceiver/burstsPerBin, fewest), most))
+	width := (max(duration/wanted-1, 0)/window + 1) * window
+	h := make(history, max(duration/width, 1))
+	for i := range h {
+		h[i].start, h[i].end = drivers.Time(i)*width, drivers.Time(i+1)*width
+	}
+	h[len(h)-1].end = duration
+	return h
+}
+
+func readHistory(ctx context.Context, r *run) (history, error) {
+	h := newHistory(r.duration(), r.Config.Window, r.Summary.Bursts.Granted/int64(r.Config.Receivers))
+	for w, err := range r.Windows() {
+		switch {
+		case r.neverWrote(err):
+		case err != nil:
+			return nil, err
+		case ctx.Err() != nil:
+			return nil, context.Cause(ctx)
+		// The rows of a killed run can reach beyond its last checkpoint.
+		case 0 <= w.Start && w.Start < r.duration():
+			h[min(w.Start/h[0].end, drivers.Time(len(h)-1))].add(&w)
+		}
+	}
+	return h, nil
+}
+
+// neverWrote reports whether err is only that a run ended before it made a table.
+func (r *run) neverWrote(err error) bool {
+	return errors.Is(err, fs.ErrNotExist) && r.Summary.Bursts.Granted == 0
+}
+
+func (b *bin) add(w *record.Window) {
+	b.bytes += w.Bytes
+	b.lost += w.LostBytes
+	b.bursts.Merge(w.Bursts)
+	if w.Actions == 0 {
+		return
+	}
+	if b.actions == 0 || w.MinSlack < b.leastSlack {
+		b.leastSlack = w.MinSlack
+	}
+	b.actions += w.Actions
+	b.slackSum += float64(w.MeanSlack) * float64(w.Actions)
+}
+
+// percent returns some of a bin's bytes as a share of what could have been sent in it.
+func (b *bin) percent(bytes drivers.Bytes, capacity drivers.Rate) float64 {
+	return 100 * 8 * float64(bytes) / (float64(capacity) * (b.end - b.start).Seconds())
+}

@@ -1,0 +1,156 @@
+package report
+
+import (
+	"fmt"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/figure"
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/replay"
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+// addReplay shows what a replay found, and returns its runs for comparison.
+func (r *Report) addReplay(dir string) (runs []*run, err error) {
+	result, err := replay.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	r.titles = append(r.titles, "Replay of "+filepath.Base(result.Input))
+	s := section{Title: "Replay"}
+	if a := result.Agreement; a != nil {
+		r.cards = append(r.cards, agreementCard(result))
+		s.Pictures, s.Tables = residualChart(&a.Residuals), []table{divergenceTable(a.First), verdictTable(a), edgeTable(result.Edges)}
+	}
+	if result.Gates != nil {
+		s.Tables = append(s.Tables, gateTable(result.Gates))
+	}
+	if result.Recorded != nil {
+		// The run itself has more to show, if it is still where it was.
+		if rec, err := record.Open(result.Input); err == nil && reflect.DeepEqual(&rec.Summary, result.Recorded) {
+			runs = append(runs, &run{Run: rec, role: ", recorded"})
+		} else {
+			r.cards = append(r.cards, summaryCard(result.Recorded.Scheduler+", recorded", result.Recorded))
+		}
+	}
+	notes := result.Notes
+	for _, simulated := range result.Runs {
+		rec, err := record.Open(filepath.Join(dir, simulated.Folder))
+		if err != nil {
+			return nil, err
+		}
+		runs = append(runs, &run{Run: rec})
+		notes = slices.DeleteFunc(notes, func(note string) bool { return slices.Contains(rec.Summary.Notes, note) })
+	}
+	if s.Notes = notes; len(s.Tables)+len(notes) > 0 {
+		r.sections = append(r.sections, s)
+	}
+	return runs, nil
+}
+
+func agreementCard(result *replay.Result) card {
+	a := result.Agreement
+	c := card{Name: "Record against simulator", About: result.Input, Origin: origin(config.Sim, 0), Tone: good, Headline: "No burst diverges"}
+	if rec := result.Recorded; rec != nil {
+		c.Origin = "Record: " + origin(rec.Backend, rec.TimeScale)
+	}
+	if e := result.Edges; e != nil {
+		c.Name, c.About, c.Shares = "Capture against record", e.File+" against "+result.Input, shares(e.Bursts)
+	}
+	switch {
+	case a.Divergences > 0:
+		c.Tone, c.Headline = bad, "Diverges in "+counted(a.Divergences, "burst")
+	case a.Bursts == 0:
+		c.Tone, c.Headline = neutral, "No burst to compare"
+	}
+	c.Stats = []stat{{"Agreement", term.Percent(a.AgreedPct), "of " + counted(a.Bursts-a.Late, "burst")}}
+	if a.Residuals.Count > 0 {
+		c.Stats = append(c.Stats, stat{"Residual, RMS", microseconds(a.Residuals.RMSUS), "mean " + microseconds(a.Residuals.MeanUS)})
+	}
+	if a.Late > 0 {
+		c.Stats = append(c.Stats, stat{"Host late", term.Count(a.Late), "verdicts not compared"})
+	}
+	return c
+}
+
+func residualChart(r *replay.Residuals) []picture {
+	if len(r.Sample) == 0 {
+		return nil
+	}
+	across, up := unitFor(fromMicroseconds(r.Sample[len(r.Sample)-1].AtS*1e6)), unitFor(fromMicroseconds(max(r.MaxUS, -r.MinUS)))
+	s := figure.Series{Shape: figure.Scatter}
+	for _, p := range r.Sample {
+		s.Points = append(s.Points, figure.Point{X: across.of(fromMicroseconds(p.AtS * 1e6)), Y: up.of(fromMicroseconds(p.ResidualUS))})
+	}
+	c := figure.Chart{X: across.axis("Protocol time"), Y: up.axis("Seen less predicted"), Series: []figure.Series{s}}
+	c.Y.FromZero = true
+	return []picture{{"residuals", c, "Timing residuals", fmt.Sprintf("When light began, in %s of the %s that both sides saw delivered. All lie from %s to %s.",
+		term.Count(len(r.Sample)), counted(r.Count, "burst"), microseconds(r.MinUS), microseconds(r.MaxUS))}}
+}
+
+func divergenceTable(d *replay.Divergence) table {
+	if d == nil {
+		return table{}
+	}
+	t := table{
+		Title: fmt.Sprintf("First divergence: ONU %d to receiver %d at %v, line %d of bursts.csv", d.ONU, d.Receiver, drivers.Time(d.StartPS), d.Line),
+		Head:  []string{"Column", "Seen", "Predicted"},
+	}
+	for _, diff := range d.Differences {
+		t.add(diff.Column, diff.Seen, diff.Predicted)
+	}
+	return t
+}
+
+func verdictTable(a *replay.Agreement) table {
+	t := table{Title: "Verdicts seen (rows) and predicted (columns)", Head: []string{""}}
+	for _, seen := range verdict.All() {
+		t.Head = append(t.Head, spoken(seen))
+		if counts := a.Verdicts[seen]; counts.Granted > 0 {
+			row := []string{spoken(seen)}
+			for _, predicted := range verdict.All() {
+				row = append(row, term.Count(counts.Of(predicted)))
+			}
+			t.add(row...)
+		}
+	}
+	return t
+}
+
+func edgeTable(e *replay.Edges) table {
+	if e == nil {
+		return table{}
+	}
+	t := table{Title: "The capture", Prose: true}
+	t.add("File", e.File+" ("+e.Format+")")
+	for _, s := range e.Signals {
+		if s.Inverted {
+			s.Name += ", inverted"
+		}
+		t.add("Receiver "+strconv.Itoa(s.Receiver), s.Name)
+	}
+	t.add("Offset", microseconds(e.OffsetS*1e6))
+	t.add("Clock skew", fmt.Sprintf("%.2f ppm", e.SkewPPM))
+	t.add("Tolerance", microseconds(e.ToleranceUS))
+	t.add("Not judged", fmt.Sprintf("%s outside the capture, %s with no signal", counted(e.Outside, "burst"), term.Count(e.Unwatched)))
+	if e.RisingOnly {
+		t.add("Edges", "rising only, so the ends of bursts were not judged")
+	}
+	return t
+}
+
+func gateTable(g *replay.Gates) table {
+	t := table{Title: "Answers to the captured REPORTs", Head: []string{"", "Grants", "Mean length", "Mean wait", "Same length", "Same start"}}
+	c := g.Captured
+	t.add("captured OLT", term.Count(c.Count), microseconds(c.MeanLengthUS), microseconds(c.MeanWaitUS), "", "")
+	for _, s := range g.Scheduled {
+		t.add(s.Scheduler, term.Count(s.Count), microseconds(s.MeanLengthUS), microseconds(s.MeanWaitUS), term.Count(s.SameLength), term.Count(s.SameStart))
+	}
+	return t
+}

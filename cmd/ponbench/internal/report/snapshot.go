@@ -1,0 +1,77 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/figure"
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+// maxDrawn is how many of a run's bursts a figure draws. More are only a blur.
+const maxDrawn = 3000
+
+// snapshot returns the timelines' opening view as a figure. It ends early if
+// that view holds too many bursts.
+func (r *Report) snapshot(ctx context.Context) (figure.Timeline, error) {
+	view := r.view
+	bursts := make([][]record.Burst, len(r.timelines))
+	for i, t := range r.timelines {
+		for b, err := range t.run.burstsWithin(ctx, view) {
+			if err != nil {
+				return figure.Timeline{}, err
+			}
+			if len(bursts[i]) == maxDrawn {
+				view.To = min(view.To, b.Start)
+				break
+			}
+			bursts[i] = append(bursts[i], b)
+		}
+	}
+	unit := unitFor(view.To)
+	f := figure.Timeline{X: unit.axis("Protocol time")}
+	f.X.Min, f.X.Max = unit.of(view.From), unit.of(view.To)
+	for i, t := range r.timelines {
+		f.Panels = append(f.Panels, t.panel(bursts[i], unit))
+	}
+	return f, nil
+}
+
+func (t *timeline) panel(bursts []record.Burst, unit timeUnit) figure.Panel {
+	s := &t.run.Summary
+	p := figure.Panel{Title: fmt.Sprintf("%s (%s): %s, throughput %s", t.Label, term.Provenance(s.Backend), term.Headline(s), term.Percent(s.ThroughputPct))}
+	for i := range t.Receivers {
+		p.Lanes = append(p.Lanes, figure.Lane{Name: "Receiver " + strconv.Itoa(i), Exclusive: true})
+	}
+	for i := range t.GroupLanes {
+		p.Lanes = append(p.Lanes, figure.Lane{Name: "Group " + strconv.Itoa(i), Exclusive: t.GroupsCollide})
+	}
+	for _, b := range bursts {
+		drawn := figure.Burst{Start: unit.of(b.Start), End: unit.of(b.End), Label: "ONU " + strconv.Itoa(b.ONU), Fate: fate(b.Verdict)}
+		if b.SeenStart != record.Absent {
+			drawn.SeenStart, drawn.SeenEnd = unit.of(b.SeenStart), unit.of(b.SeenEnd)
+		}
+		if b.SeenEnd == record.Absent { // still on when it was judged
+			drawn.SeenEnd = min(drawn.SeenEnd, drawn.End)
+		}
+		for _, lane := range []int{b.Receiver, t.Receivers + b.Group} {
+			if lane < len(p.Lanes) {
+				p.Lanes[lane].Bursts = append(p.Lanes[lane].Bursts, drawn)
+			}
+		}
+	}
+	return p
+}
+
+func fate(v verdict.Verdict) figure.Fate {
+	switch {
+	case v == verdict.Delivered:
+		return figure.Delivered
+	case isCollision(v):
+		return figure.Collided
+	}
+	return figure.Lost
+}

@@ -1,0 +1,75 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/figure"
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+// brief prints a time as running text has it: "12.5 µs".
+func brief(t drivers.Time) string {
+	s := t.Brief()
+	unit := strings.LastIndexAny(s, "0123456789") + 1
+	return s[:unit] + "\u00a0" + strings.Replace(s[unit:], "us", "µs", 1)
+}
+
+func fromMicroseconds(us float64) drivers.Time {
+	return drivers.Time(math.Round(us * float64(drivers.Microsecond)))
+}
+
+func microseconds(us float64) string { return brief(fromMicroseconds(us)) }
+
+func percentOf(part, whole int64) float64 { return 100 * float64(part) / float64(max(whole, 1)) }
+
+// counted prints "1 burst" or "1,024 bursts".
+func counted[T ~int | ~int64](n T, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return term.Count(n) + " " + noun
+}
+
+func sentence(s string) string { return strings.ToUpper(s[:min(1, len(s))]) + s[min(1, len(s)):] }
+
+func date(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") }
+
+func spoken(v verdict.Verdict) string { return strings.ReplaceAll(v.String(), "_", " ") }
+
+// origin says what results come from. A time scale of zero goes unsaid.
+func origin(b config.Backend, timeScale int64) string {
+	text := sentence(term.Provenance(b))
+	switch {
+	case timeScale > 1:
+		return fmt.Sprintf("%s · time scale %s (slow motion)", text, term.Count(timeScale))
+	case timeScale == 1:
+		return text + " · time scale 1"
+	}
+	return text
+}
+
+// A timeUnit is what an axis counts time in.
+type timeUnit struct {
+	name string
+	size drivers.Time
+}
+
+// unitFor returns the unit that suits times up to longest.
+func unitFor(longest drivers.Time) timeUnit {
+	for _, u := range []timeUnit{{"s", drivers.Second}, {"ms", drivers.Millisecond}, {"µs", drivers.Microsecond}} {
+		if longest >= 2*u.size {
+			return u
+		}
+	}
+	return timeUnit{"ns", drivers.Nanosecond}
+}
+
+func (u timeUnit) of(t drivers.Time) float64 { return float64(t) / float64(u.size) }
+
+func (u timeUnit) axis(label string) figure.Axis { return figure.Axis{Label: label, Unit: u.name} }
