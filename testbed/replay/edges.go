@@ -1,0 +1,255 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/logic"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/replay/internal/align"
+)
+
+const (
+	// fitEdges is how many edges, from the start of a capture, the clock is fitted to.
+	fitEdges = 1 << 21
+	// fewEdges are too few to tell which receiver a signal shows.
+	fewEdges = 16
+	// closeFit is the share of matching edges beyond which no better fit is sought.
+	closeFit = 0.95
+)
+
+// EdgeOptions say how to read a logic capture. All but File may be left zero.
+type EdgeOptions struct {
+	// File is a path, or "-" for standard input.
+	File string
+	logic.Options
+	// Signals, if given, are the only ones used. Otherwise they are found by
+	// their edges. Polarity is always found, unless Inverted is set.
+	Signals []Signal
+	// Offset is roughly the capture's time at the run's start. It decides
+	// between equal fits to a plan that repeats itself.
+	Offset drivers.Time
+}
+
+// Judge lays a logic capture of the receivers' signal-detect over a run's
+// plan, and judges each burst that it covers as the controller would. A capture
+// that does not match the plan is a config.ErrInvalid.
+func Judge(ctx context.Context, run *record.Run, o EdgeOptions) (*Result, error) {
+	if err := checkPerBurst(run); err != nil {
+		return nil, err
+	}
+	file, err := reopenable(ctx, o.File)
+	if err != nil {
+		return nil, err
+	}
+	defer file.close()
+	c := &capture{EdgeOptions: o, path: file.path, run: run, scale: drivers.Time(run.Config.TimeScale)}
+	r, err := c.judge(ctx)
+	return r, file.blame(err)
+}
+
+// A capture is a logic capture on its way to being laid over a plan. Its times are physical.
+type capture struct {
+	EdgeOptions
+	path  string
+	run   *record.Run
+	scale drivers.Time
+
+	format      string
+	risingOnly  bool
+	initial     []logic.Signal
+	candidates  []candidate
+	first, last drivers.Time
+	notes       input.Notes
+
+	// light is each receiver's planned light, and finest the shortest burst or guard.
+	light  []align.Pulses
+	finest drivers.Time
+	fit    align.Fit
+	// blur is how far sampling can have moved an edge.
+	blur  drivers.Time
+	wired map[int]Signal
+}
+
+func (c *capture) judge(ctx context.Context) (*Result, error) {
+	for _, step := range []func(context.Context) error{c.survey, c.readPlan, c.align} {
+		if err := step(ctx); err != nil {
+			return nil, err
+		}
+	}
+	h := newHearing(c)
+	if err := h.hear(ctx); err != nil {
+		return nil, err
+	}
+	e := &h.edges
+	e.File, e.Format, e.RisingOnly, e.OffsetS, e.SkewPPM = c.File, c.format, c.risingOnly, c.fit.Clock.Offset().Seconds(), 1e6*c.fit.Clock.Skew()
+	e.Signals = slices.SortedFunc(maps.Values(c.wired), func(a, b Signal) int { return a.Receiver - b.Receiver })
+	c.notes.If(c.fit.Ambiguous, "the plan repeats itself, and other offsets fit as well: give the rough one with --offset")
+	c.notes.If(c.risingOnly, "the capture shows only when light begins: light that ends early or late passes as delivered, and a burst merged with the one before as missing")
+	return &Result{
+		Format: Format, Kind: OfEdges, Input: c.run.Dir, Notes: append(endingNotes(c.run), c.notes...),
+		Agreement: h.agreement(), Edges: e, Recorded: &c.run.Summary,
+	}, nil
+}
+
+// read opens the capture, and calls see with each edge.
+func (c *capture) read(ctx context.Context, opened func(*logic.Reader) error, see func(logic.Edge) error) (r *logic.Reader, err error) {
+	if r, err = logic.Open(c.path, c.Options); err != nil {
+		return nil, config.Invalid(err)
+	}
+	defer func() { err = cmp.Or(err, r.Close()) }()
+	for err = opened(r); err == nil && ctx.Err() == nil; {
+		e, readErr := r.Next()
+		if errors.Is(readErr, io.EOF) {
+			return r, nil
+		}
+		if err = config.Invalid(readErr); err == nil {
+			err = see(e)
+		}
+	}
+	return r, cmp.Or(err, context.Cause(ctx))
+}
+
+// survey keeps the first edges of each signal that may show a receiver.
+func (c *capture) survey(ctx context.Context) error {
+	var bySignal []*candidate
+	r, err := c.read(ctx, func(r *logic.Reader) (err error) {
+		c.initial, bySignal = r.Signals(), make([]*candidate, len(r.Signals()))
+		c.candidates, err = candidatesOf(c.initial, c.Signals, c.run.Config.Receivers)
+		for i := range c.candidates {
+			bySignal[c.candidates[i].index] = &c.candidates[i]
+		}
+		return err
+	}, func(e logic.Edge) error {
+		switch s := bySignal[e.Signal]; {
+		case s == nil || len(s.Starts)+len(s.Ends) >= fitEdges/len(c.candidates):
+		case e.Rising:
+			s.Starts = append(s.Starts, e.At)
+		default:
+			s.Ends = append(s.Ends, e.At)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	c.format, c.risingOnly, c.notes = r.Format(), r.RisingOnly(), r.Notes()
+	c.first, c.last = r.Span()
+	if c.risingOnly && slices.ContainsFunc(c.Signals, func(s Signal) bool { return s.Inverted }) {
+		return signalError("the capture has only rising edges, and those of an inverted signal do not show when light begins")
+	}
+	return nil
+}
+
+// readPlan joins the bursts into each receiver's light.
+func (c *capture) readPlan(ctx context.Context) error {
+	c.light, c.finest = make([]align.Pulses, c.run.Config.Receivers), c.run.Config.Guard*c.scale
+	for r, err := range requests(ctx, c.run) {
+		if err != nil {
+			return err
+		}
+		if b := r.burst; isReal(c.run, b) {
+			p := &c.light[b.Receiver]
+			p.Starts, p.Ends = append(p.Starts, b.Start*c.scale), append(p.Ends, b.End*c.scale)
+			c.finest = min(c.finest, (b.End-b.Start)*c.scale)
+		}
+	}
+	for i := range c.light {
+		join(&c.light[i])
+	}
+	return nil
+}
+
+// join sorts pulses, and makes one of those that overlap.
+func join(p *align.Pulses) {
+	slices.Sort(p.Starts)
+	slices.Sort(p.Ends)
+	n := 0
+	for i := range p.Starts {
+		if n == 0 || p.Starts[i] > p.Ends[n-1] {
+			p.Starts[n] = p.Starts[i]
+			n++
+		}
+		p.Ends[n-1] = p.Ends[i]
+	}
+	p.Starts, p.Ends = p.Starts[:n], p.Ends[:n]
+}
+
+// seenLight returns the light that the run itself saw.
+func (c *capture) seenLight() ([]align.Pulses, error) {
+	light := make([]align.Pulses, len(c.light))
+	for e, err := range c.run.Edges() {
+		switch p := &light[e.Receiver]; {
+		case err != nil:
+			return nil, err
+		case e.Rising:
+			p.Starts = append(p.Starts, e.At*c.scale)
+		default:
+			p.Ends = append(p.Ends, e.At*c.scale)
+		}
+	}
+	return light, nil
+}
+
+func (c *capture) align(ctx context.Context) (err error) {
+	signals := make([]align.Signal, len(c.candidates))
+	for i := range signals {
+		signals[i] = c.candidates[i].Signal
+	}
+	rules, step := c.run.Terms.Rules, align.Step(signals)
+	terms := align.Terms{
+		Tolerance: max(rules.Tolerance*c.scale, drivers.Nanosecond) + min(step, c.finest), Linger: rules.Lag * c.scale / 2, Offset: c.Offset,
+	}
+	if c.fit, err = align.Find(ctx, signals, c.light, terms); err != nil {
+		return err
+	}
+	// The light of a badly damaged run is more like what the run saw than what it planned.
+	if b := &c.run.Summary.Bursts; c.fit.Share < closeFit && b.Delivered < b.Granted {
+		seen, err := c.seenLight()
+		if err != nil {
+			return err
+		}
+		fit, err := align.Find(ctx, signals, seen, terms)
+		if err != nil {
+			return err
+		}
+		if fit.Share > c.fit.Share {
+			c.fit = fit
+		}
+	}
+	return c.accept(step)
+}
+
+// accept refuses a fit that would give verdicts of no worth.
+func (c *capture) accept(step drivers.Time) error {
+	// Few edges can suggest too long a step, but then they scatter less than it would make them.
+	if len(c.fit.Matches) > 0 {
+		step = min(step, 4*c.fit.Spread)
+	}
+	var cause string
+	switch coarse := step > max(c.finest, c.run.Terms.Rules.Tolerance*c.scale); {
+	case coarse && len(c.fit.Matches) > 0:
+		cause = fmt.Sprintf("is sampled every %v, too coarsely for this plan, whose shortest burst or guard lasts %v: sample faster, or raise time_scale",
+			step.Brief(), c.finest.Brief())
+	case len(c.fit.Matches) == 0:
+		cause = fmt.Sprintf("does not match the plan of %s: at no offset, and no skew up to %.0f ppm, do the edges of %s follow a receiver's bursts. "+
+			"Check that it is of this run, covers ten bursts or more, and has several samples in %v; --signal NAME=RECEIVER picks other signals",
+			c.run.Dir, 1e6*align.MaxSkew, namesOf(c.candidates), c.finest.Brief())
+	}
+	if cause != "" {
+		return config.Invalid(input.Error(c.File, errors.New("the capture "+cause)))
+	}
+	var notes input.Notes
+	c.blur = step / 2
+	c.wired, notes = wire(c.candidates, c.fit.Matches, len(c.light))
+	c.notes = append(c.notes, notes...)
+	return nil
+}

@@ -1,0 +1,114 @@
+package align
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
+)
+
+const (
+	// A walk gains one for each start that matches and loses missCost for each
+	// that does not. It gives up once it is giveUp below its best.
+	missCost = 2
+	giveUp   = 10
+	// seedWalk and stepWalk are how many starts a walk covers, to find a place
+	// anywhere in the plan and to confirm one that is nearly known.
+	seedWalk = 256
+	stepWalk = 48
+	// stride is how many starts lie between two confirmed places.
+	stride = 16
+	// rivals is how many places are followed up for each probe.
+	rivals = 3
+	// widest bounds the planned starts that are tried for one step.
+	widest = 4096
+)
+
+// A place ties a captured start to a planned one.
+type place struct {
+	captured, planned []drivers.Time
+	i, j              int
+	score             int
+}
+
+// walk scores a place by the starts that follow. Each match is the reference
+// for the next, so that skew does not add up.
+func (t *Terms) walk(p *place, length int) (best int) {
+	captured := p.captured[p.i:min(p.i+length, len(p.captured))]
+	from, to, j, score := captured[0], p.planned[p.j], p.j, 0
+	for _, at := range captured[1:] {
+		want := to + at - from
+		if j = seek(p.planned, j, want); within(p.planned[j]-want, t.Tolerance+drivers.Time(MaxSkew*float64(at-from))) && p.planned[j] > to {
+			from, to, score = at, p.planned[j], score+1
+			best = max(best, score)
+		} else if score -= missCost; score <= best-giveUp {
+			break
+		}
+	}
+	return best
+}
+
+// seek returns the index of the time nearest to want, which is not before index from.
+func seek(times []drivers.Time, from int, want drivers.Time) int {
+	for range 4 {
+		if from+1 == len(times) || times[from+1]-want > want-times[from] {
+			return from
+		}
+		from++
+	}
+	after, _ := slices.BinarySearch(times[from:], want)
+	if after += from; after > from && (after == len(times) || times[after]-want > want-times[after-1]) {
+		return after - 1
+	}
+	return after
+}
+
+func within(d, tolerance drivers.Time) bool { return -tolerance <= d && d <= tolerance }
+
+func distance(a, b drivers.Time) drivers.Time { return max(a-b, b-a) }
+
+// seeds returns the places in the whole plan that best suit one captured start.
+func (t *Terms) seeds(captured []drivers.Time, i int, plans [][]drivers.Time) []place {
+	rank := func(a, b place) int {
+		return cmp.Or(b.score-a.score, cmp.Compare(distance(captured[i]-a.planned[a.j], t.Offset), distance(captured[i]-b.planned[b.j], t.Offset)))
+	}
+	var best []place
+	least := min(giveUp, (len(captured)-i)/3)
+	for _, planned := range plans {
+		p := place{captured: captured, planned: planned, i: i}
+		for p.j = range planned {
+			if p.score = t.walk(&p, seedWalk); p.score < least || len(best) == rivals && rank(p, best[rivals-1]) >= 0 {
+				continue
+			}
+			at, _ := slices.BinarySearchFunc(best, p, rank)
+			best = slices.Insert(best, at, p)
+			best = best[:min(len(best), rivals)]
+		}
+	}
+	return best
+}
+
+// follow carries a place through the rest of its signal. Each step looks as
+// far around as the skew is still in doubt, and so finds its way across a silence.
+func (t *Terms) follow(seed *place) Clock {
+	var r regression
+	r.add(seed.captured[seed.i], seed.planned[seed.j])
+	for i := seed.i + 1; i < len(seed.captured); i++ {
+		at := seed.captured[i]
+		want, reach := r.clock().Planned(at), t.Tolerance+drivers.Time(r.doubt(t.Tolerance)*float64(at-r.latest))
+		best := place{score: -1}
+		p := place{captured: seed.captured, planned: seed.planned, i: i}
+		first, _ := slices.BinarySearch(p.planned, want-reach)
+		for p.j = first; p.j < min(len(p.planned), first+widest) && p.planned[p.j] <= want+reach; p.j++ {
+			p.score = t.walk(&p, stepWalk)
+			if p.score > best.score || p.score == best.score && distance(p.planned[p.j], want) < distance(p.planned[best.j], want) {
+				best = p
+			}
+		}
+		if left := min(stepWalk, len(seed.captured)-i) - 1; best.score >= left/3 && (left > giveUp || reach <= 4*t.Tolerance) {
+			r.add(at, best.planned[best.j])
+			i += min(stride, len(seed.captured)/stride)
+		}
+	}
+	return r.clock()
+}

@@ -1,0 +1,97 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/mpcp"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+// WritePCAP writes a run as a tap at the OLT would capture its MPCP, in
+// protocol time: a GATE for each burst, and a REPORT for each that was
+// delivered. It returns notes for the user.
+func WritePCAP(ctx context.Context, w io.Writer, run *record.Run, framing mpcp.Framing) ([]string, error) {
+	if err := checkPerBurst(run); err != nil {
+		return nil, err
+	}
+	out, err := mpcp.NewWriter(w, framing)
+	if err != nil {
+		return nil, err
+	}
+	t := &tap{out: out, rate: run.Config.LineRate, latest: make([]*report, run.Config.ONUs())}
+	// Readers number the ONUs as they appear, so the first polls go in order of ONU.
+	var held []request
+	for r, err := range requests(ctx, run) {
+		if held = append(held, r); err == nil && r.At > 0 {
+			held, err = held[:0], t.answer(held)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if err := cmp.Or(t.answer(held), t.flush(drivers.Never), out.Flush()); err != nil {
+		return nil, err
+	}
+	return append(endingNotes(run), out.Notes()...), nil
+}
+
+type tap struct {
+	out     *mpcp.Writer
+	rate    drivers.Rate
+	reports timeline[*report]
+	latest  []*report // by ONU
+}
+
+// A report is on its way to the OLT. It stays empty unless reports.csv has a row for its arrival.
+type report struct {
+	burst  *row
+	queued drivers.Bytes
+}
+
+func (t *tap) answer(all []request) error {
+	slices.SortFunc(all, func(a, b request) int { return cmp.Or(cmp.Compare(a.At, b.At), cmp.Compare(a.ONU, b.ONU)) })
+	for _, r := range all {
+		if latest := t.latest[r.ONU]; latest != nil && latest.burst.End == r.At {
+			latest.queued = max(r.Queued, 0)
+		}
+		err := t.flush(r.At)
+		if latest := t.latest[r.ONU]; err == nil && latest != nil {
+			err = t.write(latest)
+		}
+		if b := r.burst; err == nil && b != nil {
+			err = t.out.Gate(r.At, r.ONU, mpcp.Window{Start: b.Start - b.RTT, Length: b.End - b.Start})
+			if b.Verdict == verdict.Delivered {
+				t.latest[r.ONU] = &report{burst: b}
+				t.reports.add(b.End, t.latest[r.ONU])
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// flush writes the earlier REPORTs that led to no request.
+func (t *tap) flush(until drivers.Time) error {
+	for _, r := range t.reports.before(until) {
+		if t.latest[r.burst.ONU] != r {
+			continue
+		}
+		if err := t.write(r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *tap) write(r *report) error {
+	b := r.burst
+	t.latest[b.ONU] = nil
+	return t.out.Report(b.End, b.ONU, b.RTT, t.rate.Time(r.queued))
+}

@@ -1,0 +1,98 @@
+package replay
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/trace"
+)
+
+// longTrace is the most packets for which every burst is recorded unasked. A
+// packet that ends a silence has all ONUs polled some three times, which on
+// the paper's bench takes 40 kB of record.
+const longTrace = 10_000
+
+// Trace simulates each scheduler on the arrivals of c.Trace, whatever the
+// backend of the bench. If c overrides the load, the trace is scaled to it.
+func Trace(ctx context.Context, c config.Config, o Options) (*Result, error) {
+	if c.Backend != config.Sim && c.Overridden("backend") {
+		return nil, errNotSimulated(&c)
+	}
+	if c.Trace.Loop && c.Duration <= 0 {
+		return nil, c.Errorf("trace.loop", "plays without end: give a --duration, or --repeat the trace so many times")
+	}
+	schedulers, err := o.check(&c)
+	if err != nil {
+		return nil, err
+	}
+	file, err := reopenable(ctx, c.Trace.File)
+	if err != nil {
+		return nil, err
+	}
+	defer file.close()
+
+	simulateBench(&c, o.Calibration != nil)
+	if c.Overridden("load") && c.Trace.Load == 0 {
+		if c.Trace.Load = c.Load; c.Load == 0 {
+			return nil, c.Errorf("load", "a trace cannot be scaled to nothing: give a fraction such as 0.5")
+		}
+	}
+	link, err := surveyLink(ctx, file.path)
+	if err != nil {
+		return nil, file.blame(err)
+	}
+	notes := link.adapt(&c)
+	unused := slices.IndexFunc(trafficKeys, func(key string) bool { return key != "load" && c.Overridden(key) })
+	notes.If(unused >= 0, "%s has no effect: the trace is the traffic", trafficKeys[max(unused, 0)])
+	if c.Record == config.RecordBursts && !c.Overridden("record") && !c.Influx.Bursts && isLong(&c, file.path) {
+		c.Record = config.RecordSummary
+		notes.If(true, "kept only summaries, as the trace has over %d packets: --record bursts keeps every burst, at up to 40 kB a packet", longTrace)
+	}
+
+	r := &Result{Format: Format, Kind: OfTrace, Input: c.Trace.File, Notes: notes}
+	if err := r.simulate(ctx, c, schedulers, file.arrivals(&c), &o); err != nil {
+		return nil, file.blame(err)
+	}
+	if link.Gates > 0 && link.Reports > 0 {
+		r.Gates, err = link.compareGates(ctx, file.path, o.Out, r.Runs)
+	}
+	return r, file.blame(err)
+}
+
+// isLong counts the start of a trace. A fault in it shows again in the run.
+func isLong(c *config.Config, path string) bool {
+	o, copies := c.Trace, max(c.Trace.Repeat, 1)
+	if o.Deal == trace.DealCopies {
+		o.Deal, copies = trace.DealTurns, min(copies, longTrace)*c.ONUs()
+	}
+	o.File, o.Load, o.Loop, o.Repeat = path, 0, false, 0
+	r, err := trace.Open(o, trace.Network{ONUs: c.ONUs()})
+	if err != nil {
+		return false
+	}
+	for left := longTrace/copies + 1; left > 0 && err == nil; left-- {
+		_, err = r.Next()
+	}
+	return errors.Join(err, r.Close()) == nil
+}
+
+// arrivals returns nil if the run can open the trace by its own name.
+func (f *reopened) arrivals(c *config.Config) arrivalsFunc {
+	if f.path == f.name {
+		return nil
+	}
+	o, network := c.Trace, trace.Network{ONUs: c.ONUs(), Capacity: c.Capacity()}
+	o.File = f.path
+	return func() (func() (trace.Packet, error), func() []string, error) {
+		r, err := trace.Open(o, network)
+		if err != nil {
+			return nil, nil, err
+		}
+		return r.Next, func() []string {
+			_ = r.Close() // only read
+			return r.Notes()
+		}, nil
+	}
+}

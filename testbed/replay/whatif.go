@@ -1,0 +1,177 @@
+package replay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/trace"
+)
+
+var (
+	// pathKeys change the paths, which must then be ranged anew.
+	pathKeys = []string{"receivers", "groups", "onus_per_group", "members", "architecture", "model.rtt", "model.rtt_min", "model.rtt_max",
+		"model.fibre", "model.seed", "model.receiver_skew", "model.receiver_delay", "model.laser_on"}
+	// trafficKeys shape generated traffic.
+	trafficKeys = []string{"traffic", "load", "load_shares", "peak_rate", "on_shape", "off_shape", "packet_size", "packet_mix"}
+)
+
+// Variation returns the configuration that simulates a recorded run with some
+// settings changed, for Rerun. What the run left to "auto" follows the changes.
+func Variation(ctx context.Context, run *record.Run, settings ...config.Setting) (config.Config, error) {
+	if run.Terms == nil {
+		return config.Config{}, errUnranged(run)
+	}
+	if err := checkVariation(run, settings); err != nil {
+		return config.Config{}, err
+	}
+	c, err := simulationOf(ctx, run)
+	if err != nil {
+		return c, err
+	}
+	if i := slices.IndexFunc(settings, func(s config.Setting) bool { return hasKey(s, "bench") }); i >= 0 {
+		other, err := config.Load("", settings[i])
+		if err != nil {
+			return c, err
+		}
+		c.Bench = other.Bench
+		simulateBench(&c, false)
+	}
+	if sets(settings, pathKeys...) {
+		c.Timing.RTT, c.Timing.Delays = nil, nil
+	}
+	if sets(settings, "receivers") {
+		c.Channels, c.Timing.SwitchSettles, c.Model.ReceiverDelay, c.Model.SwitchSettles, c.Model.LaserTunings = nil, nil, nil, nil, nil
+	}
+	if sets(settings, "model.rtt_min", "model.rtt_max", "model.fibre", "groups", "onus_per_group") {
+		c.Model.RTT, c.Model.Fibre = nil, nil
+	}
+	if c, err = c.With(settings...); err != nil {
+		return c, err
+	}
+	if !sets(settings, "load") {
+		keepRates(&c, &run.Config)
+	}
+	return c, c.Validate()
+}
+
+func hasKey(s config.Setting, keys ...string) bool {
+	return slices.Contains(keys, strings.ReplaceAll(strings.ToLower(s.Key), "-", "_"))
+}
+
+func sets(settings []config.Setting, keys ...string) bool {
+	return slices.ContainsFunc(settings, func(s config.Setting) bool { return hasKey(s, keys...) })
+}
+
+func checkVariation(run *record.Run, settings []config.Setting) error {
+	isStream := run.Config.Trace.File != ""
+	if isStream && run.Config.Record != config.RecordBursts {
+		return config.Invalid(fmt.Errorf("%s kept only a summary, without the arrivals of its trace: replay the trace itself", run.Dir))
+	}
+	for _, s := range settings {
+		if strings.HasPrefix(strings.ToLower(s.Key), "trace") || isStream && hasKey(s, trafficKeys...) {
+			return config.Invalid(fmt.Errorf("%s: %s cannot change the arrivals of a recorded run: give it when you replay a trace", s.Source, s.Key))
+		}
+	}
+	return nil
+}
+
+// simulationOf returns what repeats a run in the simulator.
+func simulationOf(ctx context.Context, run *record.Run) (config.Config, error) {
+	c := run.Config
+	c.Backend, c.Calibration, c.Influx = config.Sim, "", config.Influx{Bucket: c.Influx.Bucket}
+	terms, err := loosen(&c)
+	if err != nil {
+		return c, err
+	}
+	// A real timestamper's latency was part of the lead.
+	c.Timing.HostLead += max(run.Terms.Lead-terms.Lead, 0) * drivers.Time(c.TimeScale)
+	t := newTwin(ctx, run)
+	c.Model, c.Timing.RTT, c.Timing.Delays = t.plant, t.run.Config.Timing.RTT, t.run.Config.Timing.Delays
+	if lasted := drivers.Time(math.Round(run.Summary.DurationS * float64(drivers.Second))); run.Summary.State != record.Complete {
+		if c.Duration = lasted; lasted < drivers.Microsecond {
+			return c, config.Invalid(fmt.Errorf("%s holds no results to compare with: the run ended before it had recorded any", run.Dir))
+		}
+	}
+	return c, nil
+}
+
+// loosen puts Auto back wherever that resolves to the recorded value.
+func loosen(c *config.Config) (record.Terms, error) {
+	if len(c.Timing.RTT) == 0 {
+		return record.Terms{}, config.Invalid(errors.New("the manifest has lost the measured round trips"))
+	}
+	limits := drivers.EdgeLimits{Resolution: max(c.Model.Resolution, drivers.Picosecond)}
+	auto := *c
+	auto.SwitchTime, auto.TuningTime, auto.EdgeTolerance, auto.Timing.Guard = config.Auto, config.Auto, config.Auto, config.Auto
+	if _, err := testbed.Resolve(&auto, limits); err != nil {
+		return record.Terms{}, err
+	}
+	terms, err := testbed.Resolve(c, limits)
+	for recorded, derived := range map[*drivers.Time]drivers.Time{
+		&c.SwitchTime: auto.SwitchTime, &c.TuningTime: auto.TuningTime, &c.EdgeTolerance: auto.EdgeTolerance, &c.Timing.Guard: auto.Timing.Guard,
+	} {
+		if *recorded == derived {
+			*recorded = config.Auto
+		}
+	}
+	return terms, err
+}
+
+// keepRates keeps generated traffic as it was, though its load and peak rate count in capacity.
+func keepRates(c, recorded *config.Config) {
+	if c.Capacity() == recorded.Capacity() || c.Trace.File != "" {
+		return
+	}
+	c.Load *= float64(recorded.Capacity()) / float64(c.Capacity())
+	if c.PeakRate == config.Auto {
+		c.PeakRate = max(recorded.Capacity()/drivers.Rate(c.ONUs()), drivers.Rate(slices.Max(c.MeanRates())))
+	}
+}
+
+// Rerun answers "what if": it simulates c, which comes from Variation, on the
+// arrivals of a recorded run. It needs nothing but the record.
+func Rerun(ctx context.Context, run *record.Run, c config.Config, o Options) (*Result, error) {
+	schedulers, err := o.check(&c)
+	if err != nil {
+		return nil, err
+	}
+	notes := endingNotes(run)
+	var arrivals arrivalsFunc
+	if run.Config.Trace.File != "" {
+		arrivals = func() (func() (trace.Packet, error), func() []string, error) {
+			next, stop := testbed.RecordedArrivals(run)
+			return next, func() []string { stop(); return nil }, nil
+		}
+	} else {
+		changed := c.Seed != run.Config.Seed || c.ONUs() != run.Config.ONUs() || slices.ContainsFunc(trafficKeys, c.Overridden)
+		notes.If(changed, "the settings change the generated traffic, so these are not the recorded arrivals")
+	}
+	notes.If(run.Config.Backend != config.Sim, "the simulated host is never late, unlike the recorded one")
+	if o.Calibration == nil && isCalibrated(run) {
+		o.Calibration = run.Calibration
+	}
+	if c.Backend != config.Sim {
+		return nil, errNotSimulated(&c)
+	}
+	r := &Result{Format: Format, Kind: WhatIf, Input: run.Dir, Notes: notes, Recorded: &run.Summary}
+	return r, r.simulate(ctx, c, schedulers, arrivals, &o)
+}
+
+func errNotSimulated(c *config.Config) error {
+	return c.Errorf("backend", "a replay is always simulated: for %s, use 'ponbench run'", c.Backend)
+}
+
+// simulateBench puts the twin of a real-time bench in its place.
+func simulateBench(c *config.Config, calibrated bool) {
+	if c.Backend != config.Sim {
+		c.Model, c.Backend = plantOf(c, calibrated), config.Sim
+	}
+}
