@@ -1,6 +1,7 @@
 package record
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -16,8 +17,9 @@ import (
 type Run struct {
 	Dir string
 	Manifest
-	// Summary is the final one, or else the latest checkpoint, whose State is
-	// Running: the run is still going, or was killed.
+	// Summary is the final one, or else the latest checkpoint, which the tables
+	// may outlast by a moment. Its State is Running if the run is still going,
+	// or was killed.
 	Summary Summary
 }
 
@@ -28,17 +30,30 @@ func Open(dir string) (*Run, error) {
 	if err := r.readManifest(); err != nil {
 		return nil, config.Invalid(err)
 	}
-	err := r.readJSON("summary.json", &r.Summary)
-	if errors.Is(err, fs.ErrNotExist) {
-		err = r.readJSON("checkpoint.json", &r.Summary)
-	}
-	if errors.Is(err, fs.ErrNotExist) {
-		err = r.sumWindows()
-	}
-	if err != nil {
+	if err := r.readSummary(); err != nil {
 		return nil, config.Invalid(err)
 	}
 	return r, nil
+}
+
+// errBlank is a file with nothing in it but the zeros that a power loss can leave.
+var errBlank = errors.New("the file is empty")
+
+// readSummary reads the best summary that is left.
+func (r *Run) readSummary() error {
+	lost := func(err error) bool { return errors.Is(err, fs.ErrNotExist) || errors.Is(err, errBlank) }
+	err := r.readJSON("summary.json", &r.Summary)
+	if lost(err) {
+		err = r.readJSON("checkpoint.json", &r.Summary)
+	}
+	if lost(err) {
+		err = r.sumWindows()
+	}
+	// A run that could not write its summary may still have said why.
+	if r.Summary.State == Running && (r.Ending.State == Failed || r.Ending.State == Interrupted) {
+		r.Summary.State = r.Ending.State
+	}
+	return err
 }
 
 func (r *Run) readManifest() error {
@@ -70,6 +85,9 @@ func (r *Run) readJSON(name string, into any) error {
 	if err != nil {
 		return err
 	}
+	if len(bytes.Trim(text, "\x00 \r\n")) == 0 {
+		return fmt.Errorf("%s: %w", path, errBlank)
+	}
 	if err := json.Unmarshal(text, into); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
@@ -81,6 +99,7 @@ func (r *Run) readJSON(name string, into any) error {
 func (r *Run) sumWindows() error {
 	r.Summary = NewSummary(&r.Config)
 	s := &r.Summary
+	s.Notes = []string{"the record has no summary: these totals are of its windows, with no queues, packets or delays"}
 	var end drivers.Time
 	for w, err := range r.Windows() {
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
@@ -21,22 +22,39 @@ const (
 // folder is a record's open files. A table that is not kept is nil.
 type folder struct {
 	dir                                       string
-	windows, bursts, reports, edges, arrivals *os.File
-	open                                      []*os.File
-	text                                      row
+	disk                                      disk
+	windows, bursts, reports, edges, arrivals file
+	// open holds the tables that are kept, by name.
+	open map[string]file
+	text row
 }
 
-func createFolder(dir string, m *record.Manifest) (*folder, error) {
+func createFolder(d disk, dir string, m *record.Manifest) (*folder, error) {
 	if err := Vacant(dir); err != nil {
 		return nil, err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, config.Invalid(fmt.Errorf("--out: %w", err))
 	}
-	f := &folder{dir: dir}
-	perBurst := m.Config.Record == config.RecordBursts
+	f := &folder{dir: dir, disk: d, open: make(map[string]file)}
+	// The manifest goes last: once it is there, so is every table's header.
+	err := f.createTables(&m.Config)
+	if err == nil {
+		err = f.replace(manifestFile, m)
+	}
+	if err != nil {
+		f.discard()
+		return nil, err
+	}
+	// The folder's own name must survive too. Its parent may not be readable, which is no reason to stop.
+	_ = f.disk.syncDir(filepath.Dir(filepath.Clean(dir)))
+	return f, nil
+}
+
+func (f *folder) createTables(c *config.Config) error {
+	perBurst := c.Record == config.RecordBursts
 	for _, t := range []struct {
-		file         **os.File
+		file         *file
 		name, header string
 		kept         bool
 	}{
@@ -44,25 +62,31 @@ func createFolder(dir string, m *record.Manifest) (*folder, error) {
 		{&f.bursts, "bursts.csv", burstsHeader, perBurst},
 		{&f.reports, "reports.csv", reportsHeader, perBurst},
 		{&f.edges, "edges.csv", edgesHeader, perBurst},
-		{&f.arrivals, "arrivals.csv", arrivalsHeader, perBurst && m.Config.Trace.File != ""},
+		{&f.arrivals, "arrivals.csv", arrivalsHeader, perBurst && c.Trace.File != ""},
 	} {
 		if !t.kept {
 			continue
 		}
 		// Exclusive, so that of two runs that race for one folder only one goes on.
-		file, err := os.OpenFile(filepath.Join(dir, t.name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		table, err := f.disk(filepath.Join(f.dir, t.name), os.O_WRONLY|os.O_CREATE|os.O_EXCL)
 		if err == nil {
-			*t.file, f.open = file, append(f.open, file)
-			_, err = file.WriteString(t.header + "\n")
+			*t.file, f.open[t.name] = table, table
+			_, err = io.WriteString(table, t.header+"\n")
 		}
 		if err != nil {
-			return nil, cmp.Or(cannotWrite(err), f.close())
+			return cannotWrite(err)
 		}
 	}
-	if err := f.replace(manifestFile, m); err != nil {
-		return nil, cmp.Or(err, f.close())
+	return f.sync()
+}
+
+// discard removes the tables of a record that could not be begun, so that the
+// same command can be given again. The fault that led here is the one to report.
+func (f *folder) discard() {
+	for name, table := range f.open {
+		_ = table.Close()
+		_ = os.Remove(filepath.Join(f.dir, name))
 	}
-	return f, nil
 }
 
 // write appends a batch. What explains a burst goes first, so that a kill
@@ -76,16 +100,16 @@ func (f *folder) write(b *batch) error {
 	if err == nil {
 		err = cmp.Or(appendRows(f, f.bursts, b.bursts, row.burst), appendRows(f, f.windows, b.windows, row.window))
 	}
-	if err != nil || b.checkpoint == nil {
+	if err != nil || !b.durable {
 		return cannotWrite(err)
 	}
-	if err := f.sync(); err != nil {
+	if err := f.sync(); err != nil || b.checkpoint == nil {
 		return err
 	}
 	return f.replace(checkpointFile, b.checkpoint)
 }
 
-func appendRows[T any](f *folder, file *os.File, rows []T, format func(row, *T) row) error {
+func appendRows[T any](f *folder, table file, rows []T, format func(row, *T) row) error {
 	if len(rows) == 0 {
 		return nil
 	}
@@ -93,13 +117,13 @@ func appendRows[T any](f *folder, file *os.File, rows []T, format func(row, *T) 
 	for i := range rows {
 		f.text = format(f.text, &rows[i]).end()
 	}
-	_, err := file.Write(f.text)
+	_, err := table.Write(f.text)
 	return err
 }
 
 func (f *folder) sync() error {
-	for _, file := range f.open {
-		if err := file.Sync(); err != nil {
+	for _, table := range f.open {
+		if err := table.Sync(); err != nil {
 			return cannotWrite(err)
 		}
 	}
@@ -108,8 +132,8 @@ func (f *folder) sync() error {
 
 func (f *folder) close() error {
 	err := f.sync()
-	for _, file := range f.open {
-		err = cmp.Or(err, cannotWrite(file.Close()))
+	for _, table := range f.open {
+		err = cmp.Or(err, cannotWrite(table.Close()))
 	}
 	return err
 }
@@ -131,21 +155,17 @@ func (f *folder) replace(name string, value any) error {
 	if err != nil {
 		return cannotWrite(err)
 	}
-	draft := filepath.Join(f.dir, "."+name)
-	file, err := os.Create(draft)
+	path := filepath.Join(f.dir, "."+name)
+	draft, err := f.disk(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC)
 	if err != nil {
 		return cannotWrite(err)
 	}
-	_, err = file.Write(append(text, '\n'))
-	if err := cmp.Or(err, file.Sync(), file.Close()); err != nil {
-		return cmp.Or(cannotWrite(err), os.Remove(draft))
+	_, err = draft.Write(append(text, '\n'))
+	if err = cmp.Or(err, draft.Sync(), draft.Close()); err == nil {
+		err = rename(path, filepath.Join(f.dir, name))
 	}
-	return cannotWrite(os.Rename(draft, filepath.Join(f.dir, name)))
-}
-
-func cannotWrite(err error) error {
-	if err == nil {
-		return nil
+	if err != nil {
+		return cmp.Or(cannotWrite(err), os.Remove(path))
 	}
-	return fmt.Errorf("cannot keep the record: %w", err)
+	return cannotWrite(f.disk.syncDir(f.dir))
 }

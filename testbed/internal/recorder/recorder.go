@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync/atomic"
+	"time"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
@@ -21,6 +22,9 @@ const (
 	// backlog is how many batches may wait for the disk before the run does.
 	// In real time there are two a second.
 	backlog = 32
+	// longestHold is how long rows wait for a checkpoint to make them durable.
+	// Checkpoints fall between windows, and a window may be long.
+	longestHold = 800 * time.Millisecond
 )
 
 // A batch is rows on their way to the writing goroutine.
@@ -32,6 +36,8 @@ type batch struct {
 	arrivals   []trace.Packet
 	windows    []record.Window
 	checkpoint *record.Summary
+	// durable has the tables synced after this batch.
+	durable bool
 }
 
 // Recorder takes rows from one goroutine, and formats and writes them on
@@ -44,6 +50,9 @@ type Recorder struct {
 	spare     chan *batch
 	written   chan struct{}
 	lastError atomic.Pointer[error]
+	// overdue is set by hold, when nothing has been made durable for longestHold.
+	overdue atomic.Bool
+	hold    *time.Timer
 }
 
 // Vacant returns a config.ErrInvalid unless dir is missing or empty.
@@ -63,8 +72,10 @@ func Vacant(dir string) error {
 }
 
 // Create starts a record in a vacant folder.
-func Create(dir string, m *record.Manifest) (*Recorder, error) {
-	f, err := createFolder(dir, m)
+func Create(dir string, m *record.Manifest) (*Recorder, error) { return create(realDisk, dir, m) }
+
+func create(d disk, dir string, m *record.Manifest) (*Recorder, error) {
+	f, err := createFolder(d, dir, m)
 	if err != nil {
 		return nil, err
 	}
@@ -72,6 +83,7 @@ func Create(dir string, m *record.Manifest) (*Recorder, error) {
 		folder: f, perBurst: m.Config.Record == config.RecordBursts, batch: new(batch),
 		full: make(chan *batch, backlog), spare: make(chan *batch, backlog+2), written: make(chan struct{}),
 	}
+	r.hold = time.AfterFunc(longestHold, func() { r.overdue.Store(true) })
 	go r.write()
 	return r, nil
 }
@@ -125,7 +137,7 @@ func (r *Recorder) Window(w record.Window) {
 // Checkpoint has the rows so far made durable, with their summary. It does not wait.
 func (r *Recorder) Checkpoint(s *record.Summary) {
 	if r != nil {
-		r.batch.checkpoint = s
+		r.batch.checkpoint, r.batch.durable = s, true
 		r.handOver()
 	}
 }
@@ -148,6 +160,7 @@ func (r *Recorder) Close(m *record.Manifest, s *record.Summary) error {
 		return nil
 	}
 	r.handOver()
+	r.hold.Stop()
 	close(r.full)
 	<-r.written
 	err := cmp.Or(r.Err(), r.folder.close())
@@ -162,12 +175,17 @@ func (r *Recorder) Close(m *record.Manifest, s *record.Summary) error {
 
 func add[T any](r *Recorder, rows *[]T, row T) {
 	*rows = append(*rows, row)
-	if r.batch.rows++; r.batch.rows == batchRows {
+	r.batch.durable = r.overdue.Load()
+	if r.batch.rows++; r.batch.rows == batchRows || r.batch.durable {
 		r.handOver()
 	}
 }
 
 func (r *Recorder) handOver() {
+	if r.batch.durable {
+		r.overdue.Store(false)
+		r.hold.Reset(longestHold)
+	}
 	r.full <- r.batch
 	select {
 	case r.batch = <-r.spare:
