@@ -87,8 +87,9 @@ func (s *sender) send(ctx context.Context, points []*write.Point) error {
 		case !s.persist(f, time.Since(began)):
 			return f
 		default:
-			last = f
-			s.pause(ctx, backOff, f.retryAfter)
+			if last = f; !s.pause(ctx, backOff, f.retryAfter) {
+				return s.cutShort(ctx, last)
+			}
 			continue
 		}
 		if s.answered != nil {
@@ -105,7 +106,8 @@ func (s *sender) sendHalves(ctx context.Context, points []*write.Point) error {
 	return s.send(ctx, points[len(points)/2:])
 }
 
-func (s *sender) pause(ctx context.Context, backOff, retryAfter time.Duration) {
+// pause waits for the next attempt, and reports whether ctx has lasted until then.
+func (s *sender) pause(ctx context.Context, backOff, retryAfter time.Duration) bool {
 	least, most := time.After(max(retryAfter, firstBackOff)), time.After(backOff)
 	select {
 	case <-least:
@@ -116,6 +118,7 @@ func (s *sender) pause(ctx context.Context, backOff, retryAfter time.Duration) {
 	case <-s.hurry:
 	case <-ctx.Done():
 	}
+	return ctx.Err() == nil
 }
 
 // cutShort says why a batch was not stored before ctx ended.

@@ -1,0 +1,142 @@
+package influx
+
+import (
+	"context"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/trace"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// eventually waits for something that another process brings about.
+func eventually(happened func() bool) bool {
+	for began := time.Now(); time.Since(began) < time.Minute; time.Sleep(20 * time.Millisecond) {
+		if happened() {
+			return true
+		}
+	}
+	return false
+}
+
+// colliding is a small experiment that both delivers and loses bursts, with more settings.
+func colliding(t testing.TB, more ...string) config.Config {
+	t.Helper()
+	var settings []config.Setting
+	for _, word := range append(strings.Fields("scheduler=eft-vf groups=2 onus_per_group=4 receivers=2 duration=20ms window=1ms"), more...) {
+		key, value, _ := strings.Cut(word, "=")
+		settings = append(settings, config.Setting{Key: key, Value: value})
+	}
+	c, err := config.Load("", settings...)
+	must(t, err)
+	return c
+}
+
+func recorded(t testing.TB, c config.Config) *record.Run {
+	t.Helper()
+	dir := filepath.Join(t.TempDir(), "run")
+	_, err := testbed.Run(t.Context(), c, testbed.Options{Out: dir})
+	must(t, err)
+	return open(t, dir)
+}
+
+func open(t testing.TB, dir string) *record.Run {
+	t.Helper()
+	r, err := record.Open(dir)
+	must(t, err)
+	return r
+}
+
+func connect(t testing.TB, to config.Influx, token string) *Client {
+	t.Helper()
+	c, err := NewClient(to, token)
+	must(t, err)
+	t.Cleanup(c.Close)
+	return c
+}
+
+// A liveRun goes on, at a gentle pace, until it is told to end.
+type liveRun struct {
+	dir      string
+	follower *Follower
+	notices  chan error
+	end      func()
+}
+
+func startRun(t *testing.T, c *Client) *liveRun {
+	t.Helper()
+	run := &liveRun{dir: filepath.Join(t.TempDir(), "run"), notices: make(chan error, 100)}
+	traffic, stop := context.WithCancel(t.Context())
+	started, ended := make(chan struct{}), make(chan error, 1)
+	var packets int
+	o := testbed.Options{
+		Out: run.dir,
+		Started: func(record.Manifest) {
+			run.follower = c.Follow(run.dir, func(err error) { run.notices <- err })
+			close(started)
+		},
+		Arrivals: func() (trace.Packet, error) {
+			if traffic.Err() != nil {
+				return trace.Packet{}, io.EOF
+			}
+			time.Sleep(time.Millisecond)
+			packets++
+			return trace.Packet{At: drivers.Time(packets) * 50 * drivers.Microsecond, ONU: packets % 8, Size: 1500}, nil
+		},
+	}
+	experiment := colliding(t)
+	experiment.Duration, experiment.Trace.File = 0, "paced"
+	go func() {
+		_, err := testbed.Run(t.Context(), experiment, o)
+		ended <- err
+	}()
+	select {
+	case <-started:
+	case err := <-ended:
+		t.Fatal(err)
+	}
+	run.end = func() {
+		stop()
+		must(t, <-ended)
+	}
+	return run
+}
+
+func (r *liveRun) notice(t *testing.T) error {
+	t.Helper()
+	select {
+	case err := <-r.notices:
+		return err
+	case <-time.After(time.Minute):
+		t.Fatal("the follower has nothing to say")
+		return nil
+	}
+}
+
+func finishWithin(t *testing.T, f *Follower, limit time.Duration) error {
+	ctx, cancel := context.WithTimeout(t.Context(), limit)
+	defer cancel()
+	_, err := f.Finish(ctx)
+	return err
+}
+
+func rewrite(t *testing.T, path string, change func(string) string) {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	must(t, err)
+	must(t, os.WriteFile(path, []byte(change(string(text))), 0o666))
+}

@@ -1,0 +1,288 @@
+package influx
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+func TestRealServer(t *testing.T) {
+	t.Parallel()
+	server := startInfluxd(t, false)
+	for name, test := range map[string]func(*testing.T, database){
+		"totals": testTotals, "times": testTimes, "followed then pushed": testFollowedThenPushed, "killed run": testKilledRun,
+		"odd names": testOddNames, "partial write": testPartialWrite, "check": testCheck, "calibration": testCalibration,
+		"dashboard": testDashboard,
+	} {
+		t.Run(name, func(t *testing.T) { test(t, server.newDatabase(t, name)) })
+	}
+}
+
+func push(t *testing.T, db database, r *record.Run) int64 {
+	t.Helper()
+	to := db.target()
+	to.Bursts = true
+	stored, err := connect(t, to, "").Push(t.Context(), r, PushOptions{})
+	must(t, err)
+	return stored
+}
+
+func wantCounts(t *testing.T, db database, counts map[string]int64) {
+	t.Helper()
+	for q, want := range counts {
+		if got := cell[int64](t, db, q); got != want {
+			t.Errorf("%s = %d, want %d", q, got, want)
+		}
+	}
+}
+
+// wantTotals compares a database that holds one run with its summary.json.
+func wantTotals(t *testing.T, db database, s *record.Summary) {
+	t.Helper()
+	if s.Bytes.Delivered == 0 || s.Bursts.GroupCollision == 0 {
+		t.Fatalf("the run has too little to compare: %+v, %+v", s.Bytes, s.Bursts)
+	}
+	counts := map[string]int64{
+		`SELECT sum(bytes) FROM throughput`:                     s.Bytes.Delivered,
+		`SELECT sum(lost_bytes) FROM throughput`:                s.Bytes.Lost,
+		`SELECT sum(granted) FROM throughput`:                   s.Bursts.Granted,
+		`SELECT sum(delivered) FROM throughput`:                 s.Bursts.Delivered,
+		`SELECT sum(count) FROM collision WHERE kind = 'stray'`: s.Bursts.Stray,
+		`SELECT sum(bytes_offered) FROM run`:                    s.Bytes.Offered,
+		`SELECT sum(packets_delivered) FROM run`:                s.Packets.Delivered,
+		`SELECT sum(bytes_delivered) FROM onu`:                  s.Bytes.Delivered,
+		`SELECT count(rtt_drift_us) FROM onu`:                   int64(len(s.ONUs)),
+	}
+	for _, v := range verdict.All()[1:] {
+		counts[fmt.Sprintf(`SELECT sum(count) FROM collision WHERE kind = '%v'`, v)] = s.Bursts.Of(v)
+	}
+	wantCounts(t, db, counts)
+	for q, want := range map[string]float64{
+		`SELECT min(min_slack_us) FROM timing`:   s.SlackUS.Min,
+		`SELECT throughput_pct FROM run`:         s.ThroughputPct,
+		`SELECT rtt_us FROM onu WHERE onu = '3'`: s.ONUs[3].RTTUS,
+	} {
+		if got := cell[float64](t, db, q); got != want {
+			t.Errorf("%s = %v, want %v", q, got, want)
+		}
+	}
+}
+
+func wantPushToChangeNothing(t *testing.T, db database, r *record.Run) {
+	t.Helper()
+	before, _ := db.dump(t)
+	push(t, db, r)
+	if after, _ := db.dump(t); after != before {
+		t.Error("another push changed what is stored")
+	}
+}
+
+func testTotals(t *testing.T, db database) {
+	r := recorded(t, colliding(t))
+	sent := push(t, db, r)
+	wantTotals(t, db, &r.Summary)
+	wantCounts(t, db, map[string]int64{
+		`SELECT count(bytes) FROM burst`:                           r.Summary.Bursts.Granted,
+		`SELECT sum(bytes) FROM burst WHERE verdict = 'delivered'`: r.Summary.Bytes.Delivered,
+	})
+	if pct := cell[float64](t, db, `SELECT mean(pct) FROM throughput`); math.Abs(pct-r.Summary.ThroughputPct) > 1e-6 {
+		t.Errorf("the windows average %v %%, want %v", pct, r.Summary.ThroughputPct)
+	}
+	// Only the run and its ONUs are sent in two halves.
+	if _, points := db.dump(t); points != sent-1-int64(r.Config.ONUs()) {
+		t.Errorf("%d points were sent and %d are stored", sent, points)
+	}
+	wantPushToChangeNothing(t, db, r)
+}
+
+// In slow motion, a simulation's points lie far ahead of the clock.
+func testTimes(t *testing.T, db database) {
+	r := recorded(t, colliding(t, "time_scale=1000000"))
+	push(t, db, r)
+	if want := r.Started.Add(20_000 * time.Second); !End(r).Equal(want) {
+		t.Errorf("End = %v, want %v", End(r), want)
+	}
+	wantTotals(t, db, &r.Summary)
+	wantCounts(t, db, map[string]int64{
+		fmt.Sprintf(`SELECT count(bytes) FROM throughput WHERE time = %d`, r.Started.Add(19_000*time.Second).UnixNano()): 2,
+		`SELECT count(bytes) FROM throughput WHERE time > now()`:                                                         38,
+	})
+}
+
+func testFollowedThenPushed(t *testing.T, db database) {
+	to := db.target()
+	to.Bursts = true
+	run := startRun(t, connect(t, to, ""))
+	awaitBytes(t, db, 0)
+	run.end()
+	must(t, finishWithin(t, run.follower, time.Minute))
+	r := open(t, run.dir)
+	wantTotals(t, db, &r.Summary)
+	wantPushToChangeNothing(t, db, r)
+}
+
+// awaitBytes waits until more than some bytes have arrived, and returns how many.
+func awaitBytes(t *testing.T, db database, above int64) (bytes int64) {
+	t.Helper()
+	if !eventually(func() bool {
+		bytes = cell[int64](t, db, `SELECT sum(bytes) FROM throughput`)
+		return bytes > above
+	}) {
+		t.Fatal("no points arrive while the run goes")
+	}
+	return bytes
+}
+
+func testKilledRun(t *testing.T, db database) {
+	dir := recorded(t, colliding(t)).Dir
+	must(t, os.Remove(filepath.Join(dir, "summary.json")))
+	rewrite(t, filepath.Join(dir, "manifest.json"), func(s string) string { return strings.Replace(s, `"complete"`, `"running"`, 1) })
+	// The tear leaves the last window with one receiver of two.
+	for _, table := range []string{"windows.csv", "bursts.csv"} {
+		rewrite(t, filepath.Join(dir, table), func(s string) string { return s[:len(s)-9] + "\x00\x00" })
+	}
+	r := open(t, dir)
+	push(t, db, r)
+	wantCounts(t, db, map[string]int64{
+		`SELECT count(bytes) FROM throughput`:                             39,
+		`SELECT sum(bytes) FROM throughput`:                               r.Summary.Bytes.Delivered,
+		`SELECT sum(count) FROM collision WHERE kind = 'group_collision'`: r.Summary.Bursts.GroupCollision,
+	})
+	if state := cell[string](t, db, `SELECT state FROM run`); state != "incomplete" {
+		t.Errorf("the state is %q", state)
+	}
+	wantPushToChangeNothing(t, db, r)
+}
+
+func testOddNames(t *testing.T, db database) {
+	r := recorded(t, colliding(t, "duration=2ms"))
+	for _, name := range []struct{ given, tag, text string }{
+		{given: `a b, c=d`}, {given: `say "hi", it's`}, {given: `"`}, {given: `<script>alert(1)</script>`},
+		{given: `=SUM(A1)`}, {given: `# ünï ☃ `}, {given: ` lead`}, {given: `1i`},
+		{`C:\lab\`, `C:%5Clab%5C`, `C:\lab\`}, {`\"\n`, `%5C"%5Cn`, `\"\n`},
+		{"two\nlines\tx=1\r", "two%0Alines%09x=1%0D", "two lines x=1 "}, {"bad\xff", "bad\uFFFD", "bad\uFFFD"},
+	} {
+		if name.tag == "" {
+			name.tag, name.text = name.given, name.given
+		}
+		r.Started = r.Started.Add(time.Second)
+		r.ID, r.Config.Name, r.Config.Scheduler = name.given, name.given, name.given
+		r.Version, r.Ending.Error, r.Config.Trace.File, r.Config.Calibration = name.given, name.given, name.given, name.given
+		r.Instruments = map[string]drivers.Identity{name.given: {Maker: name.given, Firmware: name.given}}
+		push(t, db, r)
+		for want, fields := range map[*string][]string{
+			&name.tag:  {`run, bytes FROM throughput`, `bench, bytes FROM burst`, `scheduler, count FROM collision`, `role, maker FROM instrument`},
+			&name.text: {`version FROM run`, `error FROM run`, `trace FROM run`, `calibration FROM run`, `maker FROM instrument`, `firmware FROM instrument`},
+		} {
+			for _, field := range fields {
+				if got := cell[string](t, db, "SELECT "+field+" ORDER BY time DESC LIMIT 1"); got != *want {
+					t.Errorf("%s: %q came back as %q, want %q", field, name.given, got, *want)
+				}
+			}
+		}
+	}
+	// Neither of these may cost the batch.
+	r.Ending.Error, r.Summary.Fairness = strings.Repeat("é", 100_000), math.NaN()
+	push(t, db, r)
+}
+
+func testPartialWrite(t *testing.T, db database) {
+	r, c := recorded(t, colliding(t)), connect(t, db.target(), "")
+	must(t, c.writer.WriteRecord(t.Context(), fmt.Sprintf(`timing actions="many" %d`, r.Started.UnixNano())))
+	_, err := c.Push(t.Context(), r, PushOptions{Patience: time.Hour})
+	wantFault(t, err, ErrRejected, "partial write", "field type conflict")
+	wantCounts(t, db, map[string]int64{`SELECT sum(bytes) FROM throughput`: r.Summary.Bytes.Delivered})
+}
+
+func testCheck(t *testing.T, db database) {
+	must(t, connect(t, db.target(), "").Check(t.Context()))
+	if found := db.query(t, `SHOW MEASUREMENTS`); fmt.Sprintf("%s", found[0].Values) != `[["ponbench_check"]]` {
+		t.Errorf("the check left %s", found[0].Values)
+	}
+	for _, bucket := range []string{"absent", db.name + "/absent"} {
+		to := db.target()
+		to.Bucket = bucket
+		wantFault(t, connect(t, to, "").Check(t.Context()), ErrRefused, `has no bucket "`+bucket)
+	}
+}
+
+func writeCalibration(t *testing.T, db database, at time.Time) {
+	t.Helper()
+	const us = drivers.Microsecond
+	must(t, connect(t, db.target(), "").WriteCalibration(t.Context(), &Calibration{
+		Bench: "my bench", Backend: "sim", At: at, Guard: 2 * us, SwitchSettle: 37 * us, LaserTuning: 3000 * us, HostJitter: us,
+		RTT: []drivers.Time{100 * us, 150 * us}, SwitchSettles: [][]drivers.Time{{0, 30 * us}, {37 * us, 0}},
+	}))
+}
+
+func testCalibration(t *testing.T, db database) {
+	at := time.Now()
+	writeCalibration(t, db, at)
+	writeCalibration(t, db, at)
+	wantCounts(t, db, map[string]int64{
+		`SELECT sum(switch_settle_us) FROM calibration WHERE bench = 'my bench'`: 37,
+		`SELECT rtt_us FROM calibration WHERE onu = '1'`:                         150,
+		`SELECT route_settle_us FROM calibration WHERE to_receiver = '1'`:        30,
+		`SELECT count(route_settle_us) FROM calibration`:                         2,
+	})
+}
+
+func TestRealOutages(t *testing.T) {
+	t.Parallel()
+	server := startInfluxd(t, false)
+	t.Run("killed and restarted", func(t *testing.T) {
+		db := server.newDatabase(t, "restarted")
+		run := startRun(t, connect(t, db.target(), ""))
+		before := awaitBytes(t, db, 0)
+		server.kill()
+		wantFault(t, run.notice(t), ErrUnavailable, "cannot be reached")
+		server.start(t)
+		must(t, run.notice(t))
+		awaitBytes(t, db, before)
+		run.end()
+		must(t, finishWithin(t, run.follower, time.Minute))
+		wantTotals(t, db, &open(t, run.dir).Summary)
+	})
+	t.Run("down throughout", func(t *testing.T) {
+		db := server.newDatabase(t, "later")
+		server.kill()
+		run := startRun(t, connect(t, db.target(), ""))
+		wantFault(t, run.notice(t), ErrUnavailable, "cannot be reached")
+		time.Sleep(100 * time.Millisecond) // for the run to have something to show
+		run.end()
+		if err := finishWithin(t, run.follower, 100*time.Millisecond); !errors.Is(err, ErrUnavailable) {
+			t.Errorf("Finish = %v", err)
+		}
+		server.start(t)
+		r := open(t, run.dir)
+		push(t, db, r)
+		wantTotals(t, db, &r.Summary)
+	})
+}
+
+func TestRealAuthentication(t *testing.T) {
+	t.Parallel()
+	server := startInfluxd(t, true)
+	database{influxd: server}.query(t, `CREATE USER admin WITH PASSWORD 'right' WITH ALL PRIVILEGES`)
+	server.login = url.UserPassword("admin", "right")
+	db := server.newDatabase(t, "guarded")
+	db.query(t, `CREATE USER guest WITH PASSWORD 'visiting'`)
+	// Passwords are slow to check the first time, which Check would not wait for on a busy machine.
+	try := func(token string) error {
+		return connect(t, db.target(), token).WriteCalibration(t.Context(), &Calibration{At: time.Now(), Guard: 1})
+	}
+	must(t, try("admin:right"))
+	wantFault(t, try(""), ErrRefused, "needs a token")
+	wantFault(t, try("admin:wrong"), ErrRefused, "does not accept the token")
+	wantFault(t, try("guest:visiting"), ErrRefused, `forbids writing to bucket "guarded"`)
+}
