@@ -89,8 +89,9 @@ func (f *folder) discard() {
 	}
 }
 
-// write appends a batch. What explains a burst goes first, so that a kill
-// between two files leaves no burst without its report and edges.
+// write appends a batch. What explains a burst goes first, so that a kill or a
+// full disk leaves no burst without its report and edges, and no window without
+// its bursts.
 func (f *folder) write(b *batch) error {
 	err := cmp.Or(
 		appendRows(f, f.arrivals, b.arrivals, row.arrival),
@@ -98,7 +99,10 @@ func (f *folder) write(b *batch) error {
 		appendRows(f, f.edges, b.edges, row.edge),
 	)
 	if err == nil {
-		err = cmp.Or(appendRows(f, f.bursts, b.bursts, row.burst), appendRows(f, f.windows, b.windows, row.window))
+		err = appendRows(f, f.bursts, b.bursts, row.burst)
+	}
+	if err == nil {
+		err = appendRows(f, f.windows, b.windows, row.window)
 	}
 	if err != nil || !b.durable {
 		return cannotWrite(err)
