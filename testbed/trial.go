@@ -1,0 +1,176 @@
+package testbed
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/scheduler"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/executor"
+	"github.com/ponbench/ponbench/testbed/rig"
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+// Path is the way from an ONU that has a laser to a receiver.
+type Path struct{ ONU, Receiver int }
+
+// Trial is two bursts, back to back. The first has all the time it needs. If
+// both are from one ONU, the second waits for the verdict on the first, as in a run.
+type Trial struct{ First, Second Path }
+
+// Series is trials that share their times, which are physical.
+type Series struct {
+	Trials iter.Seq[Trial]
+	// Length is that of each burst.
+	Length drivers.Time
+	// Guard and Steering are the second burst's guard, and its switch or tuning time.
+	Guard, Steering drivers.Time
+}
+
+// Outcome is what became of a Trial.
+type Outcome struct {
+	// Delivered is true if both bursts were, and Late if either was.
+	Delivered, Late bool
+	// Darkness is the physical time seen between them, or else zero.
+	Darkness drivers.Time
+}
+
+// Try plays a series as a run of c would play and judge such bursts, until it
+// ends or judged returns false. c.Timing must hold the ranging, and times that
+// are safe. The rig must be prepared, with each laser on its home channel, and is left so.
+func Try(ctx context.Context, r *rig.Rig, c config.Config, s Series, judged func(Outcome) (more bool)) error {
+	t, err := newTrier(r, &c, s)
+	if err != nil {
+		return err
+	}
+	defer t.executor.Close()
+	for trial := range s.Trials {
+		outcome, err := t.play(ctx, trial)
+		if err != nil {
+			return err
+		}
+		if !judged(outcome) {
+			break
+		}
+	}
+	t.executor.Close()
+	return t.goHome(ctx)
+}
+
+// A trier plays one Series. Its times are protocol time. It never starts its
+// executor, as that would set off a model's drift and faults, so protocol time
+// begins with the rig's clock.
+type trier struct {
+	rig      *rig.Rig
+	config   *config.Config
+	network  scheduler.Network
+	executor *executor.Executor
+
+	scale, length drivers.Time
+	// steering is on trial, and safeSteering always suffices.
+	steering, safeSteering drivers.Time
+	// rest lets the host catch up, and the receivers recover.
+	rest drivers.Time
+	// last is the trial before, and tuned the lasers that have left home.
+	last  Trial
+	tuned map[int]bool
+}
+
+func newTrier(r *rig.Rig, c *config.Config, s Series) (*trier, error) {
+	limits := r.Timestamper.Limits()
+	c.SwitchTime, c.TuningTime, c.Duration, c.TrackRTT = config.Auto, config.Auto, drivers.Microsecond, false
+	if _, err := Resolve(c, limits); err != nil {
+		return nil, err
+	}
+	// With the time scale settled, the guard on trial decides the terms.
+	scale := drivers.Time(c.TimeScale)
+	c.Guard = divideUp(s.Guard, scale)
+	terms, err := Resolve(c, limits)
+	if err != nil {
+		return nil, err
+	}
+	farthest := slices.Max(slices.Concat(c.Timing.Delays...))
+	return &trier{
+		rig: r, config: c, network: c.Network(),
+		executor: executor.New(r, c, rig.Ranging{RTT: c.Timing.RTT, Delays: c.Timing.Delays}, terms.Rules, nil),
+		scale:    scale, length: divideUp(s.Length, scale),
+		steering: divideUp(s.Steering, scale), safeSteering: c.SwitchTime + c.TuningTime,
+		rest: divideUp(c.Timing.HostLead+farthest+max(c.Timing.Guard, s.Guard), scale) + 1,
+		last: Trial{First: Path{ONU: -1}}, tuned: map[int]bool{},
+	}, nil
+}
+
+func (t *trier) play(ctx context.Context, trial Trial) (Outcome, error) {
+	start := t.earliest()
+	if !t.stands(trial) {
+		start += t.safeSteering
+	}
+	t.last = trial
+	end := t.add(trial.First, start, t.safeSteering)
+	lone := trial.First.ONU == trial.Second.ONU
+	if !lone {
+		start = end + t.config.Guard
+		if t.config.Architecture.HasSwitch() {
+			start += t.steering
+		}
+		t.add(trial.Second, start, t.steering)
+	}
+	b, err := t.executor.Judge(ctx, trial.First.ONU)
+	if err != nil {
+		return Outcome{}, err
+	}
+	first := b.Burst
+	if lone {
+		t.add(trial.Second, t.earliest()+t.steering, t.steering)
+	}
+	if b, err = t.executor.Judge(ctx, trial.Second.ONU); err != nil {
+		return Outcome{}, err
+	}
+	o := Outcome{
+		Delivered: first.Verdict == verdict.Delivered && b.Verdict == verdict.Delivered,
+		Late:      first.Verdict == verdict.Late || b.Verdict == verdict.Late,
+	}
+	if !lone && first.Receiver == b.Receiver && b.SeenStart != verdict.Unseen && b.SeenStart > first.SeenEnd {
+		o.Darkness = (b.SeenStart - first.SeenEnd) * t.scale
+	}
+	return o, nil
+}
+
+func (t *trier) earliest() drivers.Time { return t.rig.Clock.Now()/t.scale + t.rest }
+
+// stands reports whether a trial needs no steering, so that a slow device need not be waited for.
+func (t *trier) stands(trial Trial) bool {
+	a, b := trial.First, trial.Second
+	if t.network.Architecture == scheduler.Splitter {
+		atHome := func(p Path) bool { return !t.tuned[p.ONU] && p.Receiver == t.network.Home(p.ONU) }
+		return atHome(a) && atHome(b) || trial == t.last && a.Receiver == b.Receiver
+	}
+	return trial == t.last && a.Receiver == b.Receiver && t.network.Port(a.ONU) == t.network.Port(b.ONU)
+}
+
+// add queues a burst, and returns its end.
+func (t *trier) add(p Path, start, steering drivers.Time) drivers.Time {
+	g := executor.Grant{ONU: p.ONU, Receiver: p.Receiver, Start: start, End: start + t.length, SwitchTime: steering}
+	if t.network.Architecture == scheduler.Splitter {
+		t.config.TuningTime = steering
+		if p.Receiver != t.network.Home(p.ONU) {
+			t.tuned[p.ONU] = true
+		}
+	}
+	t.executor.Add(g, false)
+	return g.End
+}
+
+func (t *trier) goHome(ctx context.Context) error {
+	for onu := range t.rig.ONUs {
+		if !t.tuned[onu] {
+			continue
+		}
+		if err := t.rig.Steer(ctx, onu, t.network.Home(onu)); err != nil {
+			return err
+		}
+	}
+	return t.rig.AwaitDark(ctx)
+}
