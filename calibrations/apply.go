@@ -72,11 +72,24 @@ func scaleIsFree(c *config.Config) bool {
 // settles returns the time of each route change, given that of the slowest:
 // each gets the same margin, and all shrink together if there is none.
 func (p *Profile) settles(slowest drivers.Time) [][]drivers.Time {
-	table := p.Measured.Switch.worst(len(p.Shape.Channels))
+	table := p.routeTimes()
 	for _, row := range table {
 		measured := p.Measured.Switch.Slowest.Median
 		for to, t := range row {
 			row[to] = max(slowest-drivers.Time(float64(measured-t)*min(1, float64(slowest)/float64(measured))), 0)
+		}
+	}
+	return table
+}
+
+// routeTimes returns the measured time of each route change. A lone port never
+// had to win a receiver back, but would from a virtual one.
+func (p *Profile) routeTimes() [][]drivers.Time {
+	m := p.Measured.Switch
+	table := m.Worst()
+	for receiver := range table {
+		if len(m.Devices) == 1 {
+			table[receiver][receiver] = m.Slowest.Median
 		}
 	}
 	return table

@@ -190,9 +190,17 @@ func (s *session) tabulate(table *[][]drivers.Time, m move, t drivers.Time) {
 	(*table)[m.from][m.to] = roundUp(t, 4)
 }
 
-// worst returns each move's slowest median over all devices, or nil if there is none.
-func (m *Moves) worst(receivers int) [][]drivers.Time {
+// Worst returns each move's slowest median over all devices, by the receiver or
+// channel left and reached. It is nil if m is, or if no move took any time.
+func (m *Moves) Worst() [][]drivers.Time {
 	if m == nil || m.Slowest.Median <= 0 {
+		return nil
+	}
+	var receivers int
+	for _, d := range m.Devices {
+		receivers = max(receivers, len(d.Light))
+	}
+	if receivers == 0 {
 		return nil
 	}
 	table := newTable(receivers, receivers)
@@ -201,12 +209,6 @@ func (m *Moves) worst(receivers int) [][]drivers.Time {
 			for to, t := range row {
 				table[from][to] = max(table[from][to], min(t, m.Slowest.Median))
 			}
-		}
-	}
-	// A lone port never has to win a receiver back, but a virtual one would.
-	for receiver := range table {
-		if len(m.Devices) == 1 {
-			table[receiver][receiver] = m.Slowest.Median
 		}
 	}
 	return table

@@ -115,12 +115,12 @@ func (p *Profile) setDevices(c *config.Config) {
 	}
 	if moves := measured.Switch; moves != nil && moves.Slowest.Samples > 0 {
 		setModel(c, &m.SwitchSettle, moves.Slowest.Median, "switch_settle")
-		setModel(c, &m.SwitchSettles, moves.worst(c.Receivers), "switch_settle", "switch_settles")
+		setModel(c, &m.SwitchSettles, p.routeTimes(), "switch_settle", "switch_settles")
 		// The times hold any bounce already.
 		setModel(c, &m.SwitchBounces, 0, "switch_bounces")
 	}
 	if moves := measured.Tuning; moves != nil && moves.Slowest.Samples > 0 {
 		setModel(c, &m.LaserTuning, moves.Slowest.Median, "laser_tuning")
-		setModel(c, &m.LaserTunings, moves.worst(c.Receivers), "laser_tuning", "laser_tunings")
+		setModel(c, &m.LaserTunings, moves.Worst(), "laser_tuning", "laser_tunings")
 	}
 }
