@@ -88,14 +88,19 @@ func (p *Profile) YAML() ([]byte, error) {
 	return text.Bytes(), err
 }
 
-// compact puts each figure, and each row of a table, on one line.
+// compact puts each figure, and each row of a table or list, on one line.
 func compact(n *yaml.Node) {
-	flat := true
 	for _, child := range n.Content {
 		compact(child)
-		flat = flat && child.Kind == yaml.ScalarNode
+		if n.Kind == yaml.SequenceNode && child.Kind == yaml.MappingNode && !holds(child, yaml.SequenceNode) {
+			child.Style = yaml.FlowStyle
+		}
 	}
-	if flat && len(n.Content) > 0 {
+	if n.Kind != yaml.ScalarNode && !holds(n, yaml.SequenceNode) && !holds(n, yaml.MappingNode) {
 		n.Style = yaml.FlowStyle
 	}
+}
+
+func holds(n *yaml.Node, kind yaml.Kind) bool {
+	return slices.ContainsFunc(n.Content, func(child *yaml.Node) bool { return child.Kind == kind })
 }

@@ -37,7 +37,9 @@ func (s *session) rangeReference(ctx context.Context) (*Figure, error) {
 		return nil, nil
 	}
 	_, offset, err := s.ping(ctx, s.rig.Reference, s.config.Reference.Receiver)
-	offset.Median -= s.config.Reference.Fibre.Delay()
+	// A patch cord's length is known to a few centimetres at best.
+	const step = 100 * drivers.Picosecond
+	offset.Median -= (s.config.Reference.Fibre.Delay() + step/2) / step * step
 	return &offset, err
 }
 
