@@ -119,7 +119,7 @@ func (s *session) searchSameRoute(ctx context.Context) error {
 		return fmt.Errorf("%w, with no route change", err)
 	}
 	p.Measured.Guard.SameRoute = found
-	s.scheduleSwitch(found.Gap)
+	s.scheduleSwitch()
 	return nil
 }
 
@@ -144,7 +144,8 @@ func (s *session) searchRouteChange(ctx context.Context) (err error) {
 // search widens a guess until no trial fails, and then bisects down to the floor.
 func (s *session) search(ctx context.Context, k *kind, floor, guess drivers.Time, space func(gap drivers.Time) spacing) (*Search, error) {
 	found := &Search{Lone: k.lone()}
-	low, high := floor, drivers.Never
+	// All gaps above high pass, and all below low fail or are not to be tried.
+	low, high := floor-1, drivers.Never
 	for gap := roundUp(guess, 4); gap > low && gap < high; {
 		at := space(gap)
 		at.rest = space(min(high, 2*max(gap, guess))).guard
@@ -164,9 +165,11 @@ func (s *session) search(ctx context.Context, k *kind, floor, guess drivers.Time
 			gap *= 2
 		case high-low > max(high/precision, s.limits.Resolution, *s.profile.Schedule.HostJitter/8):
 			gap = roundUp((low+high)/2, 4)
+		case low < floor:
+			gap = floor
 		}
 	}
-	found.Gap, found.Uncertainty = high, high-low
+	found.Gap, found.Uncertainty = high, high-max(low, floor)
 	slices.SortFunc(found.Curve, func(a, b Point) int { return cmp.Compare(a.Gap, b.Gap) })
 	return found, nil
 }

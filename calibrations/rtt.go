@@ -40,6 +40,7 @@ func (s *session) rangeReference(ctx context.Context) (*Figure, error) {
 	// A patch cord's length is known to a few centimetres at best.
 	const step = 100 * drivers.Picosecond
 	offset.Median -= (s.config.Reference.Fibre.Delay() + step/2) / step * step
+	offset.Uncertainty += step / 2
 	return &offset, err
 }
 

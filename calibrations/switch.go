@@ -45,7 +45,7 @@ func (s *session) measureSwitch(ctx context.Context) error {
 	if err := s.measureMoves(ctx, mech, m.Switch, checked); err != nil {
 		return err
 	}
-	s.scheduleSwitch(0)
+	s.scheduleSwitch()
 	return nil
 }
 
@@ -95,10 +95,14 @@ func (r *router) displace(ctx context.Context, port, receiver int) error {
 
 // scheduleSwitch sets the switch time. A receiver that is slower than the rest
 // needs more, but for what the guard gives: a route is commanded in its middle.
-func (s *session) scheduleSwitch(guard drivers.Time) {
+func (s *session) scheduleSwitch() {
 	m, schedule := s.profile.Measured.Switch, &s.profile.Schedule
 	if m == nil || m.Slowest.Samples == 0 {
 		return
+	}
+	var guard drivers.Time
+	if g := s.profile.Measured.Guard; g != nil && g.SameRoute != nil {
+		guard = g.SameRoute.Gap
 	}
 	total, accepting := s.allow(m, s.rig.SlowSwitch, min(len(m.Devices), len(s.rig.Receivers)))
 	schedule.SwitchSettle = new(withMargin(total + max(slices.Max(s.profile.skews())-guard/2, 0)))

@@ -110,8 +110,7 @@ func (p *Profile) setDevices(c *config.Config) {
 	m, measured := &c.Model, &p.Measured
 	setModel(c, &m.ReceiverLatches, p.Detection.Resets, "receiver_latches")
 	if g := measured.Guard; g != nil && g.Darkness > 0 {
-		// In real time the darkness seen is mostly the host's, but no receiver needs more than the search found.
-		setModel(c, &m.ReceiverReset, min(g.Darkness, g.Least+valueOr(p.Schedule.Gate, 0)), "receiver_reset")
+		setModel(c, &m.ReceiverReset, g.Darkness, "receiver_reset")
 	}
 	if moves := measured.Switch; moves != nil && moves.Slowest.Samples > 0 {
 		setModel(c, &m.SwitchSettle, moves.Slowest.Median, "switch_settle")

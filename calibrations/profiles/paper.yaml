@@ -1,7 +1,7 @@
 # A ponbench calibration, measured on a SIMULATED bench. Times are physical.
 # Runs take their times from "schedule", which may be edited. "measured" is the evidence.
 format: 1
-date: 2026-12-20T06:58:28Z
+date: 2026-12-20T07:01:21Z
 version: devel
 bench: paper
 source: paper
@@ -131,72 +131,72 @@ measured:
         - {gap: 402.3ns, trials: 1024, failed: 0, bound: 0.00293}
         - {gap: 518.8ns, trials: 1024, failed: 0, bound: 0.00293}
   rtt:
-    offset: {median: 50.2ns, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}
+    offset: {median: 50.2ns, uncertainty: 1.75ns, spread: 2.1ns, samples: 63}
     onus:
-      - {onu: 0, rtt: {median: 159.8256us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 16.3174km, path: {median: 79.972us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 1, rtt: {median: 199.7236us, uncertainty: 7ns, spread: 4.6ns, samples: 63}, fibre: 20.3908km, path: {median: 99.912us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 2, rtt: {median: 176.9356us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 18.0642km, path: {median: 88.535us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 3, rtt: {median: 156.7656us, uncertainty: 6.6ns, spread: 3.8ns, samples: 63}, fibre: 16.005km, path: {median: 78.452us, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}}
-      - {onu: 4, rtt: {median: 112.2496us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 11.4601km, path: {median: 56.175us, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}}
-      - {onu: 5, rtt: {median: 153.1336us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 15.6342km, path: {median: 76.629us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 6, rtt: {median: 176.6656us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 18.0367km, path: {median: 88.383us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
-      - {onu: 7, rtt: {median: 155.0436us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 15.8292km, path: {median: 77.586us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 8, rtt: {median: 152.1576us, uncertainty: 6.6ns, spread: 3.4ns, samples: 63}, fibre: 15.5345km, path: {median: 76.132us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
-      - {onu: 9, rtt: {median: 189.3096us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 19.3276km, path: {median: 94.708us, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}}
-      - {onu: 10, rtt: {median: 153.3796us, uncertainty: 6.6ns, spread: 3.4ns, samples: 63}, fibre: 15.6593km, path: {median: 76.761us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
-      - {onu: 11, rtt: {median: 168.6896us, uncertainty: 6.6ns, spread: 3.6ns, samples: 62, rejected: 1}, fibre: 17.2224km, path: {median: 84.4us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 12, rtt: {median: 133.1516us, uncertainty: 6.6ns, spread: 3.6ns, samples: 63}, fibre: 13.5941km, path: {median: 66.646us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 13, rtt: {median: 131.7556us, uncertainty: 6.6ns, spread: 3.8ns, samples: 63}, fibre: 13.4516km, path: {median: 65.931us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
-      - {onu: 14, rtt: {median: 180.8456us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 18.4634km, path: {median: 90.484us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 15, rtt: {median: 121.8556us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 12.4408km, path: {median: 60.992us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 16, rtt: {median: 198.0316us, uncertainty: 7ns, spread: 4.8ns, samples: 63}, fibre: 20.218km, path: {median: 99.066us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 17, rtt: {median: 129.7316us, uncertainty: 6.6ns, spread: 3.6ns, samples: 62, rejected: 1}, fibre: 13.2449km, path: {median: 64.923us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
-      - {onu: 18, rtt: {median: 137.2336us, uncertainty: 6.6ns, spread: 3.6ns, samples: 63}, fibre: 14.0109km, path: {median: 68.669us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 19, rtt: {median: 178.6916us, uncertainty: 6.6ns, spread: 3.4ns, samples: 63}, fibre: 18.2435km, path: {median: 89.416us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 20, rtt: {median: 105.7816us, uncertainty: 6.6ns, spread: 3.4ns, samples: 63}, fibre: 10.7998km, path: {median: 52.961us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 21, rtt: {median: 146.4176us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 14.9485km, path: {median: 73.27us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 22, rtt: {median: 132.2716us, uncertainty: 6.8ns, spread: 4.4ns, samples: 63}, fibre: 13.5043km, path: {median: 66.186us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
-      - {onu: 23, rtt: {median: 109.4476us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 11.1741km, path: {median: 54.78us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 24, rtt: {median: 112.9396us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 11.5306km, path: {median: 56.535us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 25, rtt: {median: 198.0496us, uncertainty: 7ns, spread: 4.6ns, samples: 63}, fibre: 20.2199km, path: {median: 99.075us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 26, rtt: {median: 179.8356us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 18.3603km, path: {median: 89.977us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
-      - {onu: 27, rtt: {median: 101.5016us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 10.3628km, path: {median: 50.818us, uncertainty: 1.8ns, spread: 2.3ns, samples: 62, rejected: 1}}
-      - {onu: 28, rtt: {median: 194.4936us, uncertainty: 6.6ns, spread: 3.8ns, samples: 63}, fibre: 19.8568km, path: {median: 97.312us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 29, rtt: {median: 155.5396us, uncertainty: 6.8ns, spread: 4.4ns, samples: 63}, fibre: 15.8798km, path: {median: 77.829us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 30, rtt: {median: 186.2436us, uncertainty: 6.8ns, spread: 4.4ns, samples: 63}, fibre: 19.0145km, path: {median: 93.186us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 31, rtt: {median: 185.1736us, uncertainty: 6.6ns, spread: 3.8ns, samples: 63}, fibre: 18.9053km, path: {median: 92.658us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 32, rtt: {median: 129.3016us, uncertainty: 6.6ns, spread: 3.6ns, samples: 63}, fibre: 13.201km, path: {median: 64.713us, uncertainty: 1.7ns, spread: 2.3ns, samples: 63}}
-      - {onu: 33, rtt: {median: 176.9376us, uncertainty: 6.8ns, spread: 4.6ns, samples: 63}, fibre: 18.0644km, path: {median: 88.53us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 34, rtt: {median: 115.5436us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 11.7964km, path: {median: 57.825us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 35, rtt: {median: 104.3936us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 10.6581km, path: {median: 52.259us, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}}
-      - {onu: 36, rtt: {median: 127.8136us, uncertainty: 6.8ns, spread: 4.4ns, samples: 63}, fibre: 13.0491km, path: {median: 63.97us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
-      - {onu: 37, rtt: {median: 178.4756us, uncertainty: 6.8ns, spread: 4.4ns, samples: 63}, fibre: 18.2215km, path: {median: 89.3us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
-      - {onu: 38, rtt: {median: 120.2476us, uncertainty: 7ns, spread: 4.6ns, samples: 63}, fibre: 12.2767km, path: {median: 60.18us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 39, rtt: {median: 149.3956us, uncertainty: 6.6ns, spread: 3.4ns, samples: 63}, fibre: 15.2525km, path: {median: 74.753us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 40, rtt: {median: 127.8676us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 13.0546km, path: {median: 64.004us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 41, rtt: {median: 164.5076us, uncertainty: 6.6ns, spread: 3.4ns, samples: 63}, fibre: 16.7954km, path: {median: 82.306us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 42, rtt: {median: 105.3156us, uncertainty: 6.6ns, spread: 3.8ns, samples: 63}, fibre: 10.7522km, path: {median: 52.723us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
-      - {onu: 43, rtt: {median: 122.9096us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 12.5485km, path: {median: 61.507us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 44, rtt: {median: 190.8496us, uncertainty: 7ns, spread: 4.6ns, samples: 63}, fibre: 19.4848km, path: {median: 95.488us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 45, rtt: {median: 187.6656us, uncertainty: 6.8ns, spread: 4.2ns, samples: 62, rejected: 1}, fibre: 19.1597km, path: {median: 93.898us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
-      - {onu: 46, rtt: {median: 100.4316us, uncertainty: 7ns, spread: 4.8ns, samples: 63}, fibre: 10.2536km, path: {median: 50.266us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 47, rtt: {median: 196.2456us, uncertainty: 6.6ns, spread: 3.8ns, samples: 63}, fibre: 20.0357km, path: {median: 98.176us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 48, rtt: {median: 108.4436us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 11.0715km, path: {median: 54.284us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
-      - {onu: 49, rtt: {median: 119.8896us, uncertainty: 6.6ns, spread: 3.8ns, samples: 63}, fibre: 12.2401km, path: {median: 60.012us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 50, rtt: {median: 150.0856us, uncertainty: 6.6ns, spread: 3.8ns, samples: 63}, fibre: 15.323km, path: {median: 75.113us, uncertainty: 1.9ns, spread: 2.6ns, samples: 63}}
-      - {onu: 51, rtt: {median: 189.3936us, uncertainty: 6.8ns, spread: 4.2ns, samples: 63}, fibre: 19.3361km, path: {median: 94.764us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
-      - {onu: 52, rtt: {median: 166.6516us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 17.0143km, path: {median: 83.392us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 53, rtt: {median: 122.3196us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 12.4882km, path: {median: 61.228us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
-      - {onu: 54, rtt: {median: 167.2356us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 17.0739km, path: {median: 83.679us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 55, rtt: {median: 187.4256us, uncertainty: 6.6ns, spread: 3.6ns, samples: 63}, fibre: 19.1352km, path: {median: 93.769us, uncertainty: 1.8ns, spread: 2.5ns, samples: 63}}
-      - {onu: 56, rtt: {median: 157.0496us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 16.034km, path: {median: 78.589us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 57, rtt: {median: 115.5876us, uncertainty: 7ns, spread: 4.6ns, samples: 63}, fibre: 11.8009km, path: {median: 57.862us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 58, rtt: {median: 177.7496us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 18.1473km, path: {median: 88.941us, uncertainty: 1.8ns, spread: 2.5ns, samples: 63}}
-      - {onu: 59, rtt: {median: 135.3356us, uncertainty: 6.8ns, spread: 4.6ns, samples: 63}, fibre: 13.8171km, path: {median: 67.736us, uncertainty: 1.8ns, spread: 2.5ns, samples: 63}}
-      - {onu: 60, rtt: {median: 119.3056us, uncertainty: 6.8ns, spread: 4.6ns, samples: 63}, fibre: 12.1805km, path: {median: 59.716us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
-      - {onu: 61, rtt: {median: 171.5356us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 17.5129km, path: {median: 85.824us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 62, rtt: {median: 199.7116us, uncertainty: 6.8ns, spread: 4ns, samples: 63}, fibre: 20.3896km, path: {median: 99.915us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
-      - {onu: 63, rtt: {median: 196.8816us, uncertainty: 6.6ns, spread: 3.4ns, samples: 63}, fibre: 20.1006km, path: {median: 98.511us, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}}
+      - {onu: 0, rtt: {median: 159.8256us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 16.3174km, path: {median: 79.972us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 1, rtt: {median: 199.7236us, uncertainty: 7.1ns, spread: 4.6ns, samples: 63}, fibre: 20.3908km, path: {median: 99.912us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 2, rtt: {median: 176.9356us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 18.0642km, path: {median: 88.535us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 3, rtt: {median: 156.7656us, uncertainty: 6.7ns, spread: 3.8ns, samples: 63}, fibre: 16.005km, path: {median: 78.452us, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}}
+      - {onu: 4, rtt: {median: 112.2496us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 11.4601km, path: {median: 56.175us, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}}
+      - {onu: 5, rtt: {median: 153.1336us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 15.6342km, path: {median: 76.629us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 6, rtt: {median: 176.6656us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 18.0367km, path: {median: 88.383us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
+      - {onu: 7, rtt: {median: 155.0436us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 15.8292km, path: {median: 77.586us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 8, rtt: {median: 152.1576us, uncertainty: 6.7ns, spread: 3.4ns, samples: 63}, fibre: 15.5345km, path: {median: 76.132us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
+      - {onu: 9, rtt: {median: 189.3096us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 19.3276km, path: {median: 94.708us, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}}
+      - {onu: 10, rtt: {median: 153.3796us, uncertainty: 6.7ns, spread: 3.4ns, samples: 63}, fibre: 15.6593km, path: {median: 76.761us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
+      - {onu: 11, rtt: {median: 168.6896us, uncertainty: 6.7ns, spread: 3.6ns, samples: 62, rejected: 1}, fibre: 17.2224km, path: {median: 84.4us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 12, rtt: {median: 133.1516us, uncertainty: 6.7ns, spread: 3.6ns, samples: 63}, fibre: 13.5941km, path: {median: 66.646us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 13, rtt: {median: 131.7556us, uncertainty: 6.7ns, spread: 3.8ns, samples: 63}, fibre: 13.4516km, path: {median: 65.931us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
+      - {onu: 14, rtt: {median: 180.8456us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 18.4634km, path: {median: 90.484us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 15, rtt: {median: 121.8556us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 12.4408km, path: {median: 60.992us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 16, rtt: {median: 198.0316us, uncertainty: 7.1ns, spread: 4.8ns, samples: 63}, fibre: 20.218km, path: {median: 99.066us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 17, rtt: {median: 129.7316us, uncertainty: 6.7ns, spread: 3.6ns, samples: 62, rejected: 1}, fibre: 13.2449km, path: {median: 64.923us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
+      - {onu: 18, rtt: {median: 137.2336us, uncertainty: 6.7ns, spread: 3.6ns, samples: 63}, fibre: 14.0109km, path: {median: 68.669us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 19, rtt: {median: 178.6916us, uncertainty: 6.7ns, spread: 3.4ns, samples: 63}, fibre: 18.2435km, path: {median: 89.416us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 20, rtt: {median: 105.7816us, uncertainty: 6.7ns, spread: 3.4ns, samples: 63}, fibre: 10.7998km, path: {median: 52.961us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 21, rtt: {median: 146.4176us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 14.9485km, path: {median: 73.27us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 22, rtt: {median: 132.2716us, uncertainty: 6.9ns, spread: 4.4ns, samples: 63}, fibre: 13.5043km, path: {median: 66.186us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
+      - {onu: 23, rtt: {median: 109.4476us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 11.1741km, path: {median: 54.78us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 24, rtt: {median: 112.9396us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 11.5306km, path: {median: 56.535us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 25, rtt: {median: 198.0496us, uncertainty: 7.1ns, spread: 4.6ns, samples: 63}, fibre: 20.2199km, path: {median: 99.075us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 26, rtt: {median: 179.8356us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 18.3603km, path: {median: 89.977us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
+      - {onu: 27, rtt: {median: 101.5016us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 10.3628km, path: {median: 50.818us, uncertainty: 1.8ns, spread: 2.3ns, samples: 62, rejected: 1}}
+      - {onu: 28, rtt: {median: 194.4936us, uncertainty: 6.7ns, spread: 3.8ns, samples: 63}, fibre: 19.8568km, path: {median: 97.312us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 29, rtt: {median: 155.5396us, uncertainty: 6.9ns, spread: 4.4ns, samples: 63}, fibre: 15.8798km, path: {median: 77.829us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 30, rtt: {median: 186.2436us, uncertainty: 6.9ns, spread: 4.4ns, samples: 63}, fibre: 19.0145km, path: {median: 93.186us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 31, rtt: {median: 185.1736us, uncertainty: 6.7ns, spread: 3.8ns, samples: 63}, fibre: 18.9053km, path: {median: 92.658us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 32, rtt: {median: 129.3016us, uncertainty: 6.7ns, spread: 3.6ns, samples: 63}, fibre: 13.201km, path: {median: 64.713us, uncertainty: 1.7ns, spread: 2.3ns, samples: 63}}
+      - {onu: 33, rtt: {median: 176.9376us, uncertainty: 6.9ns, spread: 4.6ns, samples: 63}, fibre: 18.0644km, path: {median: 88.53us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 34, rtt: {median: 115.5436us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 11.7964km, path: {median: 57.825us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 35, rtt: {median: 104.3936us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 10.6581km, path: {median: 52.259us, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}}
+      - {onu: 36, rtt: {median: 127.8136us, uncertainty: 6.9ns, spread: 4.4ns, samples: 63}, fibre: 13.0491km, path: {median: 63.97us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
+      - {onu: 37, rtt: {median: 178.4756us, uncertainty: 6.9ns, spread: 4.4ns, samples: 63}, fibre: 18.2215km, path: {median: 89.3us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
+      - {onu: 38, rtt: {median: 120.2476us, uncertainty: 7.1ns, spread: 4.6ns, samples: 63}, fibre: 12.2767km, path: {median: 60.18us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 39, rtt: {median: 149.3956us, uncertainty: 6.7ns, spread: 3.4ns, samples: 63}, fibre: 15.2525km, path: {median: 74.753us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 40, rtt: {median: 127.8676us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 13.0546km, path: {median: 64.004us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 41, rtt: {median: 164.5076us, uncertainty: 6.7ns, spread: 3.4ns, samples: 63}, fibre: 16.7954km, path: {median: 82.306us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 42, rtt: {median: 105.3156us, uncertainty: 6.7ns, spread: 3.8ns, samples: 63}, fibre: 10.7522km, path: {median: 52.723us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
+      - {onu: 43, rtt: {median: 122.9096us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 12.5485km, path: {median: 61.507us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 44, rtt: {median: 190.8496us, uncertainty: 7.1ns, spread: 4.6ns, samples: 63}, fibre: 19.4848km, path: {median: 95.488us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 45, rtt: {median: 187.6656us, uncertainty: 6.9ns, spread: 4.2ns, samples: 62, rejected: 1}, fibre: 19.1597km, path: {median: 93.898us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
+      - {onu: 46, rtt: {median: 100.4316us, uncertainty: 7.1ns, spread: 4.8ns, samples: 63}, fibre: 10.2536km, path: {median: 50.266us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 47, rtt: {median: 196.2456us, uncertainty: 6.7ns, spread: 3.8ns, samples: 63}, fibre: 20.0357km, path: {median: 98.176us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 48, rtt: {median: 108.4436us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 11.0715km, path: {median: 54.284us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
+      - {onu: 49, rtt: {median: 119.8896us, uncertainty: 6.7ns, spread: 3.8ns, samples: 63}, fibre: 12.2401km, path: {median: 60.012us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 50, rtt: {median: 150.0856us, uncertainty: 6.7ns, spread: 3.8ns, samples: 63}, fibre: 15.323km, path: {median: 75.113us, uncertainty: 1.9ns, spread: 2.6ns, samples: 63}}
+      - {onu: 51, rtt: {median: 189.3936us, uncertainty: 6.9ns, spread: 4.2ns, samples: 63}, fibre: 19.3361km, path: {median: 94.764us, uncertainty: 1.7ns, spread: 2ns, samples: 63}}
+      - {onu: 52, rtt: {median: 166.6516us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 17.0143km, path: {median: 83.392us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 53, rtt: {median: 122.3196us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 12.4882km, path: {median: 61.228us, uncertainty: 1.7ns, spread: 2.2ns, samples: 63}}
+      - {onu: 54, rtt: {median: 167.2356us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 17.0739km, path: {median: 83.679us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 55, rtt: {median: 187.4256us, uncertainty: 6.7ns, spread: 3.6ns, samples: 63}, fibre: 19.1352km, path: {median: 93.769us, uncertainty: 1.8ns, spread: 2.5ns, samples: 63}}
+      - {onu: 56, rtt: {median: 157.0496us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 16.034km, path: {median: 78.589us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 57, rtt: {median: 115.5876us, uncertainty: 7.1ns, spread: 4.6ns, samples: 63}, fibre: 11.8009km, path: {median: 57.862us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 58, rtt: {median: 177.7496us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 18.1473km, path: {median: 88.941us, uncertainty: 1.8ns, spread: 2.5ns, samples: 63}}
+      - {onu: 59, rtt: {median: 135.3356us, uncertainty: 6.9ns, spread: 4.6ns, samples: 63}, fibre: 13.8171km, path: {median: 67.736us, uncertainty: 1.8ns, spread: 2.5ns, samples: 63}}
+      - {onu: 60, rtt: {median: 119.3056us, uncertainty: 6.9ns, spread: 4.6ns, samples: 63}, fibre: 12.1805km, path: {median: 59.716us, uncertainty: 1.8ns, spread: 2.4ns, samples: 63}}
+      - {onu: 61, rtt: {median: 171.5356us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 17.5129km, path: {median: 85.824us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 62, rtt: {median: 199.7116us, uncertainty: 6.9ns, spread: 4ns, samples: 63}, fibre: 20.3896km, path: {median: 99.915us, uncertainty: 1.8ns, spread: 2.3ns, samples: 63}}
+      - {onu: 63, rtt: {median: 196.8816us, uncertainty: 6.7ns, spread: 3.4ns, samples: 63}, fibre: 20.1006km, path: {median: 98.511us, uncertainty: 1.7ns, spread: 2.1ns, samples: 63}}
   switch:
     slowest: {median: 200ns, uncertainty: 2.9ns, spread: 0s, samples: 9}
     devices:

@@ -1,0 +1,255 @@
+package calibrations_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/ponbench/ponbench/calibrations"
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/scheduler"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/rig"
+)
+
+const small = "groups=2 onus_per_group=2 receivers=2 "
+
+// configure loads the default bench with key=value words.
+func configure(t rapid.TB, words string) config.Config {
+	t.Helper()
+	var settings []config.Setting
+	for word := range strings.FieldsSeq(words) {
+		key, value, _ := strings.Cut(word, "=")
+		settings = append(settings, config.Setting{Key: key, Value: value})
+	}
+	c, err := config.Load("", settings...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func measure(t rapid.TB, words string, o calibrations.Options) *calibrations.Profile {
+	t.Helper()
+	p, err := calibrations.Measure(context.Background(), configure(t, words), o)
+	if err != nil {
+		t.Fatalf("%s: %v", words, err)
+	}
+	return p
+}
+
+func near(t rapid.TB, what string, got, want, tolerance drivers.Time) {
+	t.Helper()
+	if got < want-tolerance || got > want+tolerance {
+		t.Errorf("%s is %v, want %v within %v", what, got, want, tolerance)
+	}
+}
+
+// save writes a profile to a file, with edits: pairs of old and new text.
+func save(t *testing.T, p *calibrations.Profile, edits ...string) string {
+	t.Helper()
+	text, err := p.YAML()
+	if err != nil {
+		t.Fatal(err)
+	}
+	path := filepath.Join(t.TempDir(), "profile.yaml")
+	if err := os.WriteFile(path, []byte(strings.NewReplacer(edits...).Replace(string(text))), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// drawTime draws evenly on a logarithmic scale.
+func drawTime(t *rapid.T, name string, low, high drivers.Time) drivers.Time {
+	share := float64(rapid.IntRange(0, 20).Draw(t, name)) / 20
+	return drivers.Time(float64(low) * math.Pow(float64(high)/float64(low), share))
+}
+
+func TestHiddenTruthsAreRecovered(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		architecture := rapid.SampledFrom(scheduler.Architectures()).Draw(t, "architecture")
+		settle, tuning := drawTime(t, "settle", 200*drivers.Nanosecond, 40*drivers.Second), drawTime(t, "tuning", 200*drivers.Nanosecond, 60*drivers.Second)
+		c := configure(t, fmt.Sprintf("architecture=%s groups=2 onus_per_group=%d receivers=%d seed=%d model.switch_settle=%v model.laser_tuning=%v model.receiver_latches=%t",
+			architecture, rapid.IntRange(1, 3).Draw(t, "size"), rapid.IntRange(2, 3).Draw(t, "receivers"), rapid.IntRange(1, 1000).Draw(t, "seed"),
+			settle, tuning, rapid.Bool().Draw(t, "latches")))
+		// A receiver that is blind for longer than a bounce lasts lengthens it.
+		if settle > 20*drivers.Microsecond && !c.Model.ReceiverLatches {
+			c.Model.SwitchBounces = rapid.IntRange(0, 4).Draw(t, "bounces")
+		}
+		for range c.ONUs() {
+			c.Model.RTT = append(c.Model.RTT, drivers.Time(rapid.Int64Range(1e6, 1e9).Draw(t, "rtt")))
+		}
+		p, err := calibrations.Measure(t.Context(), c, calibrations.Options{TargetErrorRate: 0.01})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, r := range p.Measured.RTT.ONUs {
+			tolerance := 2 * (c.Model.Resolution + 2*c.Model.Jitter)
+			if architecture == scheduler.Routed {
+				// No light shows how its receiver differs from the reference's.
+				tolerance += 2 * c.Model.ReceiverSkew
+			}
+			near(t, "RTT", r.RTT.Median, c.Model.RTT[r.ONU], tolerance)
+		}
+		if !architecture.HasSwitch() {
+			settle = 0
+		}
+		near(t, "settling", p.Measured.Switch.Slowest.Median, settle, settle/50)
+		near(t, "tuning", p.Measured.Tuning.Slowest.Median, tuning, tuning/50)
+	})
+}
+
+func TestEveryMoveHasItsOwnTime(t *testing.T) {
+	const table = "[[9us,4us,7us],[5us,8us,3us],[2us,6us,1us]]"
+	words := "groups=2 onus_per_group=1 receivers=3 model.switch_bounces=2 model.receiver_reset=1ns model.switch_settles=" + table + " model.laser_tunings=" + table
+	truth, p := configure(t, words).Model.SwitchSettles, measure(t, words, calibrations.Options{})
+	port, laser := p.Measured.Switch.Devices[1], p.Measured.Tuning.Devices[1]
+	for from, row := range truth {
+		for to, want := range row {
+			near(t, fmt.Sprint("settling ", from, to), port.Light[from][to], want, port.Uncertainty)
+			if from != to {
+				near(t, fmt.Sprint("tuning ", from, to), laser.Light[from][to], want, laser.Uncertainty)
+				near(t, fmt.Sprint("lock ", from, to), laser.Lock[from][to], want, laser.LockUncertainty)
+			}
+		}
+	}
+	if port.Bounces != 2 || port.Moves != 9 || laser.Moves != 6 || laser.LockUncertainty > 250*drivers.Nanosecond {
+		t.Errorf("port %+v\nlaser %+v", port, laser)
+	}
+}
+
+func TestTheGuardFollowsTheReceiver(t *testing.T) {
+	for _, reset := range []drivers.Time{200 * drivers.Nanosecond, 3 * drivers.Microsecond, 150 * drivers.Microsecond} {
+		p := measure(t, small+"model.receiver_reset="+reset.String(), calibrations.Options{TargetErrorRate: 1e-3})
+		g, need := p.Measured.Guard, reset+100*drivers.Nanosecond
+		near(t, "least guard", g.Least, need, *p.Schedule.Gate+need/100)
+		near(t, "darkness", g.Darkness, reset, drivers.Nanosecond)
+		if guard := *p.Schedule.Guard; guard < need || guard > need+need/8 || guard != g.Least+g.Margin {
+			t.Errorf("guard %v with margin %v, for a need of %v", guard, g.Margin, need)
+		}
+		for _, s := range []*calibrations.Search{g.SameRoute, g.RouteChange} {
+			// 2,995 is the least n for which 0.999 to the n is at most 0.05.
+			if c := s.Confirmed; c.Trials != 2995 || c.Failed != 0 || c.Bound != 1e-3 {
+				t.Errorf("confirmed by %+v", c)
+			}
+			if s.Curve[0].Rate() == 0 && s.Gap != g.SameRoute.Gap || g.SameRoute.Curve[0].Rate() == 0 || s.Curve[len(s.Curve)-1].Rate() != 0 {
+				t.Errorf("the curve %+v does not fall to zero", s.Curve)
+			}
+		}
+	}
+}
+
+func TestFaultsYieldNoNumber(t *testing.T) {
+	for _, tc := range []struct {
+		words, text string
+		want        error
+	}{
+		{"model.faults.dark_onus=[2]", "from ONU 2", rig.ErrDark},
+		{"model.faults.dead_receivers=[1]", "on receiver 1", rig.ErrDark},
+		{"model.faults.dead_receivers=[0]", "reference path", rig.ErrDark},
+		{"model.faults.swapped_receivers=[0,1]", "swapped", rig.ErrDark},
+		{"model.faults.stuck_receivers=[1]", "receiver 1", rig.ErrStuck},
+		// No gap helps a burst whose light outlasts the wait for its verdict.
+		{"model.laser_off=300us", "fail even at a gap of", calibrations.ErrNoGuard},
+	} {
+		p, err := calibrations.Measure(t.Context(), configure(t, small+tc.words), calibrations.Options{})
+		if p != nil || !errors.Is(err, tc.want) || !strings.Contains(err.Error(), tc.text) {
+			t.Errorf("%s: got %v, want %q", tc.words, err, tc.text)
+		}
+	}
+}
+
+func TestStepsBringWhatTheyBuildOn(t *testing.T) {
+	for words, want := range map[string]string{
+		"host flexible": "[host]", "tuning flexible": "[rtt tuning]", "guard flexible": "[host rtt switch guard]",
+		"guard splitter": "[host rtt tuning guard]", "guard routed": "[host rtt guard]",
+	} {
+		step, architecture, _ := strings.Cut(words, " ")
+		p := measure(t, small+"architecture="+architecture, calibrations.Options{Steps: []calibrations.Step{calibrations.Step(step)}, Quick: true})
+		if got := fmt.Sprint(p.Steps()); got != want {
+			t.Errorf("%s: ran %s, want %s", words, got, want)
+		}
+		if _, err := calibrations.Read(save(t, p)); err != nil {
+			t.Errorf("%s: %v", words, err)
+		}
+	}
+}
+
+func TestTheEstimateComesFirst(t *testing.T) {
+	var estimate time.Duration
+	measure(t, small+"model.laser_tuning=30s", calibrations.Options{
+		Steps:   []calibrations.Step{calibrations.StepTuning},
+		Started: func(_ []calibrations.Step, d time.Duration) { estimate = d },
+		Progress: func(calibrations.Progress) error {
+			// Four lasers each make four moves, and one or two more to get there and back.
+			if estimate < 8*time.Minute || estimate > 16*time.Minute {
+				return fmt.Errorf("the estimate is %v", estimate)
+			}
+			return nil
+		},
+	})
+}
+
+func TestResumingFromEveryCheckpoint(t *testing.T) {
+	// Without noise, it makes no difference where the work was cut.
+	const words = small + "model.jitter=0 model.resolution=0 model.laser_tuning=20ms"
+	var checkpoints []string
+	whole := measure(t, words, calibrations.Options{Quick: true, Progress: func(at calibrations.Progress) error {
+		checkpoints = append(checkpoints, save(t, at.Profile))
+		return nil
+	}})
+	want, _ := whole.YAML()
+	for i, path := range checkpoints {
+		partial, err := calibrations.Read(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if c := configure(t, words); !errors.Is(partial.Apply(&c), config.ErrInvalid) {
+			t.Fatal("an incomplete profile was applied")
+		}
+		resumed := measure(t, words, calibrations.Options{Quick: true, Resume: partial})
+		if got, _ := resumed.YAML(); !slices.Equal(got, want) {
+			t.Fatalf("resumed from checkpoint %d:\n%s\nwant\n%s", i, got, want)
+		}
+	}
+
+	// What is measured already is not measured again, so it stays though the bench has changed.
+	partial, _ := calibrations.Read(checkpoints[slices.IndexFunc(checkpoints, func(path string) bool {
+		p, _ := calibrations.Read(path)
+		return p.Measured.Tuning != nil && len(p.Measured.Tuning.Devices) == 2
+	})])
+	lasers := measure(t, words+" model.laser_tuning=10ms", calibrations.Options{Quick: true, Resume: partial}).Measured.Tuning.Devices
+	near(t, "the first laser", lasers[0].Slowest.Median, 20*drivers.Millisecond, drivers.Nanosecond)
+	near(t, "the last laser", lasers[3].Slowest.Median, 10*drivers.Millisecond, drivers.Nanosecond)
+}
+
+func TestCancellingEndsEveryStep(t *testing.T) {
+	for _, step := range calibrations.Steps() {
+		ctx, cancel := context.WithCancel(t.Context())
+		var last calibrations.Step
+		_, err := calibrations.Measure(ctx, configure(t, small), calibrations.Options{Progress: func(at calibrations.Progress) error {
+			if last = at.Step; last == step {
+				cancel()
+			}
+			return nil
+		}})
+		if cancel(); !errors.Is(err, context.Canceled) || last != step {
+			t.Errorf("cancelled in %s: ended in %s with %v", step, last, err)
+		}
+	}
+}
+
+func BenchmarkMeasurePaper(b *testing.B) {
+	for b.Loop() {
+		measure(b, "", calibrations.Options{})
+	}
+}
