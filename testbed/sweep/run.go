@@ -158,8 +158,8 @@ func (r *runner) configure(j job) (config.Config, testbed.Options) {
 func (r *runner) showProgress() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.Options.Progress != nil {
-		r.Options.Progress(r.progress)
+	if r.Progress != nil {
+		r.Progress(r.progress)
 	}
 }
 

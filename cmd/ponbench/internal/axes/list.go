@@ -88,10 +88,11 @@ func appendRange(values, parts []string) ([]string, error) {
 	if step.Sign() <= 0 || at.Cmp(end) > 0 {
 		return nil, errors.New("must rise: write start:end:step, as in 0.1:1:0.1")
 	}
+	length := new(big.Rat).Sub(end, at)
+	if steps, _ := length.Quo(length, step).Float64(); float64(len(values))+steps >= sweep.MaxRuns {
+		return nil, fmt.Errorf("has more values than the %d runs that a sweep may have: take a larger step", sweep.MaxRuns)
+	}
 	for ; at.Cmp(end) <= 0; at.Add(at, step) {
-		if len(values) == sweep.MaxRuns {
-			return nil, fmt.Errorf("has more values than the %d runs that a sweep may have: take a larger step", sweep.MaxRuns)
-		}
 		decimals, _ := at.FloatPrec()
 		values = append(values, at.FloatString(decimals)+unit)
 	}

@@ -96,8 +96,12 @@ func New(settings []config.Setting, seeds []int64) (*Study, error) {
 	if s.Plan, err = sweep.NewPlan([]sweep.Axis{networkAxis(), schemeAxis(), loadAxis(base.Duration)}, seeds, setUp); err != nil {
 		return nil, err
 	}
+	short := searchDuration
+	if base.Duration != config.Auto {
+		short = min(short, base.Duration)
+	}
 	searches := sweep.Axis{Keys: []string{"scheduler", "load", "duration"}, Points: [][]string{
-		{"cevf", "0.8", searchDuration.String()}, {"cevf-grid", "0.8", searchDuration.String()},
+		{"cevf", "0.8", short.String()}, {"cevf-grid", "0.8", short.String()},
 	}}
 	s.searches, err = sweep.NewPlan([]sweep.Axis{networkAxis(), searches}, s.Plan.Grid.Seeds[:1], setUp)
 	return &s, err

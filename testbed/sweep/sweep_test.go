@@ -1,0 +1,225 @@
+package sweep_test
+
+import (
+	"bytes"
+	"context"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/sweep"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func axis(key string, values ...string) sweep.Axis {
+	a := sweep.Axis{Keys: []string{key}}
+	for _, v := range values {
+		a.Points = append(a.Points, []string{v})
+	}
+	return a
+}
+
+// small is a network whose runs take about a millisecond.
+func small(cell []config.Setting) (sweep.Setup, error) {
+	c, err := config.Load("", append([]config.Setting{
+		{Key: "groups", Value: "2"}, {Key: "onus_per_group", Value: "4"}, {Key: "receivers", Value: "2"}, {Key: "duration", Value: "5ms"},
+	}, cell...)...)
+	return sweep.Setup{Config: c}, err
+}
+
+func twelveRuns() *sweep.Plan {
+	return must(sweep.NewPlan([]sweep.Axis{axis("scheduler", "cevf", "eft-vf"), axis("load", "0.3", "0.8")}, []int64{1, 2, 3}, small))
+}
+
+func tables(dir string) string {
+	return string(must(os.ReadFile(filepath.Join(dir, "cells.csv")))) + string(must(os.ReadFile(filepath.Join(dir, "runs.csv"))))
+}
+
+// reference returns the tables of twelveRuns, from one worker.
+func reference(t *testing.T) string {
+	dir := t.TempDir()
+	must(twelveRuns().Run(t.Context(), sweep.Options{Out: dir, Workers: 1}))
+	return tables(dir)
+}
+
+func column(r *sweep.Result, name string) (values []string) {
+	rows := must(csv.NewReader(bytes.NewReader(r.CellsCSV())).ReadAll())
+	for _, row := range rows[1:] {
+		values = append(values, row[slices.Index(rows[0], name)])
+	}
+	return values
+}
+
+func expectInvalid(t *testing.T, err error, words string) {
+	t.Helper()
+	if !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), words) {
+		t.Errorf("got %v, want bad input that says %q", err, words)
+	}
+}
+
+func TestACellIsItsRunsAndTheirStudentInterval(t *testing.T) {
+	result := must(twelveRuns().Run(t.Context(), sweep.Options{}))
+	c := must(small([]config.Setting{{Key: "scheduler", Value: "eft-vf"}, {Key: "load", Value: "0.3"}})).Config
+	var sum, squares float64
+	var granted int64
+	for c.Seed = 1; c.Seed <= 3; c.Seed++ {
+		s := must(testbed.Run(t.Context(), c, testbed.Options{}))
+		sum, squares, granted = sum+s.ThroughputPct, squares+s.ThroughputPct*s.ThroughputPct, granted+s.Bursts.Granted
+	}
+	const studentT2 = 4.302653
+	mean, interval := sum/3, studentT2*math.Sqrt((squares-sum*sum/3)/2/3)
+	got := result.Cells[2]
+	if e := got.ThroughputPct; e.N != 3 || math.Abs(e.Mean-mean) > 1e-9 || !(math.Abs(e.CI95/interval-1) < 1e-6) || got.Bursts.Granted != granted {
+		t.Errorf("cell %v: %+v and %d bursts, want %v ± %v and %d", got.Values, e, got.Bursts.Granted, mean, interval, granted)
+	}
+	for i, run := range got.Runs {
+		if other := result.Cells[0].Runs[i]; run.Packets.Offered != other.Packets.Offered {
+			t.Errorf("seed %d offered %d packets to one scheduler and %d to the other", run.Seed, run.Packets.Offered, other.Packets.Offered)
+		}
+	}
+}
+
+func TestWhatIsUnknownIsEmpty(t *testing.T) {
+	result := must(must(sweep.NewPlan([]sweep.Axis{axis("load", "0")}, nil, small)).Run(t.Context(), sweep.Options{}))
+	for name, want := range map[string]string{"throughput_pct": "0", "throughput_pct_ci95": "", "carried_pct": "", "delay_p99_us": "", "fairness": ""} {
+		if got := column(result, name)[0]; got != want {
+			t.Errorf("%s is %q, want %q", name, got, want)
+		}
+	}
+}
+
+func TestTextStaysTextInASpreadsheet(t *testing.T) {
+	names := axis("name", "=1+1", "+a", "-b", "@c", `d,"e"`, "-3", "-Inf")
+	result := must(must(sweep.NewPlan([]sweep.Axis{names}, nil, small)).Run(t.Context(), sweep.Options{}))
+	if got, want := column(result, "name"), []string{"'=1+1", "'+a", "'-b", "'@c", `d,"e"`, "-3", "'-Inf"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestWorkersAndShardsChangeNoByte(t *testing.T) {
+	want := reference(t)
+	many, shared, merged := t.TempDir(), t.TempDir(), t.TempDir()
+	must(twelveRuns().Run(t.Context(), sweep.Options{Out: many, Workers: 7}))
+
+	const count = 5
+	var (
+		own    []string
+		shards sync.WaitGroup
+		done   int
+	)
+	for i := range count {
+		shards.Go(func() {
+			must(twelveRuns().Run(t.Context(), sweep.Options{Out: shared, Shard: sweep.Shard{Index: i, Count: count}}))
+		})
+		own = append(own, t.TempDir())
+		done += must(twelveRuns().Run(t.Context(), sweep.Options{Out: own[i], Shard: sweep.Shard{Index: i + 1, Count: count}})).Done
+	}
+	shards.Wait()
+	if done != 12 {
+		t.Errorf("the shards did %d runs between them, want 12", done)
+	}
+	if _, err := sweep.Merge(merged, own[1:], false); !errors.Is(err, sweep.ErrIncomplete) || sweep.IsFolder(merged) {
+		t.Errorf("a merge that lacks a shard gave %v, or wrote something", err)
+	}
+	must(sweep.Merge(merged, append(own, own[0]), false))
+	for name, dir := range map[string]string{"many workers": many, "a shared folder": shared, "a merge": merged} {
+		if got := tables(dir); got != want {
+			t.Errorf("%s gave\n%s\nwant\n%s", name, got, want)
+		}
+	}
+}
+
+func TestResumeAfterAnInterruptionAndATornLine(t *testing.T) {
+	dir := t.TempDir()
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	result, err := twelveRuns().Run(ctx, sweep.Options{Out: dir, Workers: 1, Progress: func(p sweep.Progress) {
+		if p.Done == 5 {
+			interrupt()
+		}
+	}})
+	if !errors.Is(err, context.Canceled) || result.Done != 5 {
+		t.Fatalf("%d runs and %v, want 5 and an interruption", result.Done, err)
+	}
+	journal := must(filepath.Glob(filepath.Join(dir, "journal", "*")))[0]
+	if err := os.Truncate(journal, must(os.Stat(journal)).Size()-40); err != nil {
+		t.Fatal(err)
+	}
+
+	var last sweep.Progress
+	must(twelveRuns().Run(t.Context(), sweep.Options{Out: dir, Progress: func(p sweep.Progress) { last = p }}))
+	if last.Resumed != 4 || last.Done != 12 || tables(dir) != reference(t) {
+		t.Errorf("resumed with %+v, and wrote\n%s", last, tables(dir))
+	}
+
+	if err := os.WriteFile(journal, []byte("{}\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	_, err = sweep.Open(dir)
+	expectInvalid(t, err, ".jsonl:1: this is not a run of grid")
+}
+
+func TestAFailedRunLeavesTheOthers(t *testing.T) {
+	plan := must(sweep.NewPlan([]sweep.Axis{axis("model.faults.dark_onus", "[5]", "[]")}, []int64{1, 2}, small))
+	result, err := plan.Run(t.Context(), sweep.Options{Workers: 1})
+	if err == nil || !strings.Contains(err.Error(), "2 runs failed; the first was model.faults.dark_onus=[5] seed=1: ") || len(result.Cells[1].Runs) != 2 {
+		t.Errorf("%d runs done, and %v", result.Done, err)
+	}
+}
+
+func TestAnotherGridIsRefused(t *testing.T) {
+	dir, trace := t.TempDir(), filepath.Join(t.TempDir(), "trace.csv")
+	run := func(out, load, guard string, seed, size int64) error {
+		if err := os.WriteFile(trace, fmt.Appendf(nil, "time_s,bytes\n0,%d\n0.001,100\n", size), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		_, err := must(sweep.NewPlan([]sweep.Axis{axis("load", load)}, []int64{seed}, func(cell []config.Setting) (sweep.Setup, error) {
+			return small(append(cell, config.Setting{Key: "guard", Value: guard}, config.Setting{Key: "trace", Value: trace}))
+		})).Run(t.Context(), sweep.Options{Out: out})
+		return err
+	}
+	if err := errors.Join(run(dir, "0.5", "1us", 1, 100), run(dir, "0.5", "1000ns", 1, 100)); err != nil {
+		t.Fatal(err)
+	}
+	expectInvalid(t, run(dir, "0.6", "1us", 1, 100), "other values of load")
+	expectInvalid(t, run(dir, "0.5", "1us", 2, 100), "other seeds")
+	expectInvalid(t, run(dir, "0.5", "2us", 1, 100), "a setting")
+	expectInvalid(t, run(dir, "0.5", "1us", 1, 200), "the trace")
+	expectInvalid(t, run(filepath.Dir(trace), "0.5", "1us", 1, 100), "holds other files")
+}
+
+func TestBadGridsAreRefused(t *testing.T) {
+	hundred := make([]string, 101)
+	for i := range hundred {
+		hundred[i] = fmt.Sprint(i)
+	}
+	for words, axes := range map[string][]sweep.Axis{
+		"in the cell load=11: ":  {axis("load", "1", "11")},
+		"1 is listed twice":      {axis("load", "1", "1")},
+		"load is varied twice":   {axis("load", "1"), axis("load", "2")},
+		"needs a key and":        {axis("load")},
+		"every seed":             {axis("seed", "1")},
+		"has 10201 cells":        {axis("load", hundred...), axis("groups", hundred...)},
+		"needs an ordinary file": {axis("trace", "-")},
+	} {
+		_, err := sweep.NewPlan(axes, nil, small)
+		expectInvalid(t, err, words)
+	}
+	_, err := sweep.NewPlan(nil, []int64{4, 4}, small)
+	expectInvalid(t, err, "seed 4 is listed twice")
+}
