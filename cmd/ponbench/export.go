@@ -90,8 +90,6 @@ func exportTo(cmd *cobra.Command, path string, write func(io.Writer) (notes []st
 		w = f
 	}
 	notes, err := write(w)
-	for _, note := range notes {
-		fmt.Fprintln(cmd.ErrOrStderr(), "Note:", note)
-	}
+	warn(cmd, notes)
 	return err
 }

@@ -24,6 +24,9 @@ import (
 
 func init() { commands = append(commands, newReplayCommand) }
 
+// recordFiles are those of a run's folder that could be mistaken for the run, or for a trace.
+var recordFiles = []string{"manifest.json", "summary.json", "bursts.csv", "reports.csv", "windows.csv"}
+
 // replayCommand holds the flags of replay.
 type replayCommand struct {
 	*cobra.Command
@@ -65,7 +68,8 @@ A divergence is a result, and exits with 0.`,
 	}
 	r.flags = addConfigFlags(r.Command, benchFlags(), experiment, traceFlags(), influxFlags())
 	f := r.Flags()
-	f.Lookup("loop").NoOptDefVal = "true"
+	f.Bool("loop", false, "play the trace over and over, for --duration")
+	r.flags.keys = append(r.flags.keys, keyFlag{name: "loop", key: "trace.loop"})
 	f.StringVar(&r.edges, "edges", "", "judge the run by the VCD, logic CSV or TICC log in this `file`")
 	f.StringSliceVar(&r.signals, "signal", nil, "with --edges, take `NAME=RECEIVER` or NAME=RECEIVER:inverted as given (repeatable)")
 	f.StringVar(&r.offset, "offset", "", "with --edges, roughly the capture's `time` at the run's start, should the plan repeat itself")
@@ -85,7 +89,6 @@ func traceFlags() []keyFlag {
 		{"to", "trace.to", "leave out the trace from this `time` on", nil},
 		{"direction", "trace.direction", "`name` of the direction to keep", words([]trace.Direction{trace.Both, trace.Upstream, trace.Downstream})},
 		{"subscribers", "trace.subscribers", "`addresses` behind the ONUs, such as 10.0.0.0/8, for --direction", nil},
-		{"loop", "trace.loop", "play the trace over and over, for --duration", nil},
 		{"repeat", "trace.repeat", "`number` of times to play the trace", nil},
 		{"max-silence", "trace.max_silence", "shorten longer gaps to this `time` (default 60s)", nil},
 		{"demand", "trace.demand", "`part` of an MPCP capture that is the traffic", words([]trace.Demand{trace.DemandPackets, trace.DemandReports})},
@@ -120,6 +123,7 @@ func (r *replayCommand) run(input string) error {
 		return err
 	}
 	if r.asJSON {
+		warn(r.Command, result.Notes)
 		return term.JSON(r.OutOrStdout(), result)
 	}
 	term.Replay(r.OutOrStdout(), result)
@@ -130,6 +134,9 @@ func (r *replayCommand) run(input string) error {
 func (r *replayCommand) replay(input string, settings []config.Setting, o replay.Options) (*replay.Result, error) {
 	if r.edges == "" && (len(r.signals) > 0 || r.offset != "") {
 		return nil, usageError(r.Command, errors.New("--signal and --offset go with --edges"))
+	}
+	if _, err := os.Stat(filepath.Join(filepath.Dir(input), "manifest.json")); err == nil && slices.Contains(recordFiles, filepath.Base(input)) {
+		return nil, config.Invalid(fmt.Errorf("%s is part of a run's record: name its folder, %s", input, filepath.Dir(input)))
 	}
 	if info, err := os.Stat(input); r.edges == "" && (err != nil || !info.IsDir()) {
 		return r.trace(input, settings, o)

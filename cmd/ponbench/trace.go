@@ -58,6 +58,7 @@ The format is told by content. The file may be compressed, and - is standard inp
 		case err != nil:
 			return err
 		case *asJSON:
+			warn(cmd, info.Notes)
 			return term.JSON(cmd.OutOrStdout(), info)
 		}
 		term.TraceInfo(cmd.OutOrStdout(), o.File, &info)
@@ -91,5 +92,12 @@ func inspect(ctx context.Context, o trace.Options) (trace.Info, error) {
 		return info, config.Invalid(err)
 	case <-ctx.Done():
 		return trace.Info{}, context.Cause(ctx)
+	}
+}
+
+// warn shows notes on standard error, where standard output is not for people.
+func warn(cmd *cobra.Command, notes []string) {
+	for _, note := range notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), "Note:", note)
 	}
 }

@@ -92,7 +92,7 @@ func (c *capture) judge(ctx context.Context) (*Result, error) {
 	e := &h.edges
 	e.File, e.Format, e.RisingOnly, e.OffsetS, e.SkewPPM = c.File, c.format, c.risingOnly, c.fit.Clock.Offset().Seconds(), 1e6*c.fit.Clock.Skew()
 	e.Signals = slices.SortedFunc(maps.Values(c.wired), func(a, b Signal) int { return a.Receiver - b.Receiver })
-	c.notes.If(c.fit.Ambiguous, "the plan repeats itself, and other offsets fit as well: give the rough one with --offset")
+	c.notes.If(c.fit.Ambiguous && c.Offset == 0, "the plan repeats itself, and other offsets fit as well: give the rough one with --offset")
 	c.notes.If(c.risingOnly, "the capture shows only when light begins: light that ends early or late passes as delivered, and a burst merged with the one before as missing")
 	return &Result{
 		Format: Format, Kind: OfEdges, Input: c.run.Dir, Notes: append(endingNotes(c.run), c.notes...),

@@ -9,6 +9,7 @@ package align
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -87,7 +88,7 @@ type Fit struct {
 	// Ambiguous is true if another offset fits as well.
 	Ambiguous bool
 
-	excess float64
+	explained float64
 }
 
 // Find returns the best fit of signals to a plan, which holds each receiver's light.
@@ -141,29 +142,19 @@ func (f *finder) probe(s *Signal, probe int) {
 }
 
 func (f *finder) consider(fit Fit) {
-	if len(fit.Matches) == 0 {
-		return
-	}
 	offset, bestOffset := fit.Clock.Offset(), f.best.Clock.Offset()
-	tied := len(f.best.Matches) > 0 && fit.Share >= 0.99*f.best.Share && f.best.Share >= 0.99*fit.Share &&
-		fit.excess >= 0.99*f.best.excess && f.best.excess >= 0.99*fit.excess && distance(offset, bestOffset) > 2*f.Tolerance+f.Linger
-	switch {
-	case tied && f.Offset != 0 && distance(offset, f.Offset) < distance(bestOffset, f.Offset), tied && f.Offset == 0 && fit.explained() > f.best.explained():
-		f.best = fit
+	elsewhere := distance(offset, bestOffset) > 2*f.Tolerance+f.Linger
+	switch gain := fit.explained - f.best.explained; {
+	case len(fit.Matches) == 0:
+	case elsewhere && math.Abs(gain) <= fewestEdges:
+		if distance(offset, f.Offset) < distance(bestOffset, f.Offset) {
+			f.best = fit
+		}
 		f.best.Ambiguous = true
-	case tied:
-		f.best.Ambiguous = true
-	case fit.excess > f.best.excess:
-		fit.Ambiguous = f.best.Ambiguous && distance(offset, bestOffset) <= 2*f.Tolerance+f.Linger
+	case gain > 0:
+		fit.Ambiguous = f.best.Ambiguous && !elsewhere
 		f.best = fit
 	}
-}
-
-func (fit *Fit) explained() (edges float64) {
-	for _, m := range fit.Matches {
-		edges += m.explained
-	}
-	return edges
 }
 
 // fit assigns the signals under a rough clock, and refines it by all of them.
@@ -175,17 +166,18 @@ func (f *finder) fit(clock Clock) Fit {
 		}
 		fit.Matches = f.assign(fit.Clock)
 	}
-	var possible, inside, captured, planned float64
+	var excess, possible, inside, captured, planned float64
 	for _, m := range fit.Matches {
 		s := &f.signals[m.Signal]
-		fit.excess, possible, inside = fit.excess+m.excess(), possible+m.edges-m.chance, inside+m.edges
+		fit.explained += m.explained
+		excess, possible, inside = excess+m.excess(), possible+m.edges-m.chance, inside+m.edges
 		captured, planned = captured+float64(len(s.Starts)+len(s.Ends)), planned+float64(2*len(f.plan[m.Receiver].Starts))
 	}
 	// The tail of anything can be made to match the head of anything else.
-	if inside < min(captured/4, planned/4, ampleEdges) || fit.excess < 2*fewestEdges {
+	if inside < min(captured/4, planned/4, ampleEdges) || excess < 2*fewestEdges {
 		return Fit{}
 	}
-	fit.Share = fit.excess / possible
+	fit.Share = excess / possible
 	return fit
 }
 

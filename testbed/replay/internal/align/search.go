@@ -31,6 +31,17 @@ type place struct {
 	score             int
 }
 
+func (p *place) offset() drivers.Time { return p.captured[p.i] - p.planned[p.j] }
+
+// overlap returns how many captured starts a place puts within the plan.
+func (t *Terms) overlap(p *place) int {
+	first, last := p.planned[0], p.planned[len(p.planned)-1]
+	slack := t.Tolerance + drivers.Time(MaxSkew*float64(last-first))
+	from, _ := slices.BinarySearch(p.captured, first+p.offset()-slack)
+	to, _ := slices.BinarySearch(p.captured, last+p.offset()+slack)
+	return to - from
+}
+
 // walk scores a place by the starts that follow. Each match is the reference
 // for the next, so that skew does not add up.
 func (t *Terms) walk(p *place, length int) (best int) {
@@ -68,9 +79,17 @@ func within(d, tolerance drivers.Time) bool { return -tolerance <= d && d <= tol
 func distance(a, b drivers.Time) drivers.Time { return max(a-b, b-a) }
 
 // seeds returns the places in the whole plan that best suit one captured start.
+// In a plan that repeats itself many tie, and the expected offset or the overlap decides.
 func (t *Terms) seeds(captured []drivers.Time, i int, plans [][]drivers.Time) []place {
 	rank := func(a, b place) int {
-		return cmp.Or(b.score-a.score, cmp.Compare(distance(captured[i]-a.planned[a.j], t.Offset), distance(captured[i]-b.planned[b.j], t.Offset)))
+		if a.score != b.score {
+			return b.score - a.score
+		}
+		nearer := cmp.Compare(distance(a.offset(), t.Offset), distance(b.offset(), t.Offset))
+		if t.Offset != 0 {
+			return nearer
+		}
+		return cmp.Or(t.overlap(&b)-t.overlap(&a), nearer)
 	}
 	var best []place
 	least := min(giveUp, (len(captured)-i)/3)

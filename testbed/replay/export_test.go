@@ -1,0 +1,118 @@
+package replay_test
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/logic"
+	"github.com/ponbench/ponbench/testbed/mpcp"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/replay"
+)
+
+// A dump holds the times of each signal's edges, beginning with a rise.
+type dump map[string][]drivers.Time
+
+func dumpOf(t *testing.T, run *record.Run) dump {
+	var vcd bytes.Buffer
+	must(replay.WriteVCD(t.Context(), &vcd, run, drivers.Picosecond))(t)
+	r := must(logic.NewReader(&vcd, logic.Options{}))(t)
+	d, signals := dump{}, r.Signals()
+	for {
+		e, err := r.Next()
+		if errors.Is(err, io.EOF) {
+			return d
+		}
+		check(t, err)
+		d[signals[e.Signal].Name] = append(d[signals[e.Signal].Name], e.At)
+	}
+}
+
+func (d dump) has(kind string, n int, times ...drivers.Time) bool {
+	edges := d[fmt.Sprintf(kind, n)]
+	i := slices.Index(edges, times[0])
+	return i%2 == 0 && slices.Equal(edges[i:i+len(times)], times)
+}
+
+// route reads a port's bits at a time.
+func (d dump) route(kind string, port int, at drivers.Time) (receiver int) {
+	for bit := range 2 {
+		before, _ := slices.BinarySearch(d[fmt.Sprintf("%s_%d_bit%d", kind, port, bit)], at+1)
+		receiver |= before % 2 << bit
+	}
+	return receiver
+}
+
+func TestVCDHoldsThePlanInPhysicalTime(t *testing.T) {
+	for kind, words := range map[string]string{"switch": "switch_time=3us", "tune": "architecture=splitter tuning_time=9us"} {
+		run := recorded(t, small+"receivers=3 time_scale=4 model.receiver_latches=yes "+words)
+		d, strobes := dumpOf(t, run), int64(0)
+		for _, b := range burstsOf(t, run) {
+			start, end, port := 4*b.Start, 4*b.End, map[string]int{"switch": b.Group, "tune": b.ONU}[kind]
+			if b.Steered != record.Absent && d.has(kind+"_%d_strobe", port, 4*b.Steered) {
+				strobes++
+			}
+			if !d.has("gate_%d", b.ONU, start-b.Delay, end-b.Delay) || !d.has("light_%d", b.Receiver, start, end) ||
+				!d.has("reset_%d", b.Receiver, end+2*run.Terms.Rules.Lag) || d.route(kind, port, start) != b.Receiver && kind == "switch" ||
+				d.route(kind, port, start-b.Delay) != b.Receiver && kind == "tune" {
+				t.Fatalf("%s: the lines lack %+v", kind, b)
+			}
+		}
+		if strobes != run.Summary.RouteChanges || strobes == 0 {
+			t.Errorf("%s: %d strobes for %d route changes", kind, strobes, run.Summary.RouteChanges)
+		}
+	}
+}
+
+func pcapOf(t *testing.T, run *record.Run, framing mpcp.Framing) string {
+	var pcap strings.Builder
+	must(replay.WritePCAP(t.Context(), &pcap, run, framing))(t)
+	return write(t, pcap.String())
+}
+
+func TestOtherToolsDecodeThePCAP(t *testing.T) {
+	run := recorded(t, small+"scheduler=eft-vf")
+	path, bursts := pcapOf(t, run, mpcp.Ethernet), run.Summary.Bursts
+	for _, tool := range [][]string{
+		{"Opcode Gate", "Opcode Report", "tcpdump", "-n", "-r", path},
+		{"0x0002", "0x0003", "tshark", "-r", path, "-T", "fields", "-e", "macc.opcode"},
+	} {
+		t.Run(tool[2], func(t *testing.T) {
+			if _, err := exec.LookPath(tool[2]); err != nil {
+				t.Skip(err)
+			}
+			out := string(must(exec.CommandContext(t.Context(), tool[2], tool[3:]...).Output())(t))
+			if gates, reports := strings.Count(out, tool[0]), strings.Count(out, tool[1]); int64(gates) != bursts.Granted || int64(reports) != bursts.Delivered {
+				t.Errorf("%d GATEs and %d REPORTs for %+v", gates, reports, bursts)
+			}
+		})
+	}
+}
+
+func TestAnMPCPCaptureGivesBackItsRun(t *testing.T) {
+	run := recorded(t, small)
+	for _, framing := range []mpcp.Framing{mpcp.Ethernet, mpcp.EPON} {
+		c := must(config.Load("", settings(small+"duration=auto model.seed=9 trace.file="+pcapOf(t, run, framing))...))(t)
+		r := must(replay.Trace(t.Context(), c, replay.Options{Out: t.TempDir(), Schedulers: []string{"cevf", "eft"}}))(t)
+		for onu, got := range r.Runs[0].ONUs {
+			want := run.Summary.ONUs[onu]
+			if math.Abs(got.RTTUS-want.RTTUS) > 0.04 || got.Bytes.Offered < want.Bytes.Delivered || got.Bytes.Offered > want.Bytes.Offered {
+				t.Errorf("ONU %d: %+v, recorded as %+v", onu, got, want)
+			}
+		}
+		captured, same, other := r.Gates.Captured, r.Gates.Scheduled[0], r.Gates.Scheduled[1]
+		if captured.Count != run.Summary.Bursts.Granted-9 || same.SameLength < captured.Count*95/100 ||
+			same.SameStart < captured.Count*9/10 || other.SameStart > captured.Count*7/10 {
+			t.Errorf("%+v", r.Gates)
+		}
+	}
+}
