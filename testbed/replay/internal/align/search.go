@@ -18,8 +18,8 @@ const (
 	stepWalk = 48
 	// stride is how many starts lie between two confirmed places.
 	stride = 16
-	// rivals is how many places are followed up for each probe.
-	rivals = 3
+	// rivals is how many places are followed up for each probe, or equals if that many tie for best.
+	rivals, equals = 3, 32
 	// widest bounds the planned starts that are tried for one step.
 	widest = 4096
 )
@@ -96,13 +96,16 @@ func (t *Terms) seeds(captured []drivers.Time, i int, plans [][]drivers.Time) []
 	for _, planned := range plans {
 		p := place{captured: captured, planned: planned, i: i}
 		for p.j = range planned {
-			if p.score = t.walk(&p, seedWalk); p.score < least || len(best) == rivals && rank(p, best[rivals-1]) >= 0 {
+			if p.score = t.walk(&p, seedWalk); p.score < least || len(best) == equals && rank(p, best[equals-1]) >= 0 {
 				continue
 			}
 			at, _ := slices.BinarySearchFunc(best, p, rank)
 			best = slices.Insert(best, at, p)
-			best = best[:min(len(best), rivals)]
+			best = best[:min(len(best), equals)]
 		}
+	}
+	for len(best) > rivals && best[len(best)-1].score < best[0].score {
+		best = best[:len(best)-1]
 	}
 	return best
 }
