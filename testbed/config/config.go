@@ -70,6 +70,7 @@ type Bench struct {
 	Timing    Timing    `yaml:"timing" json:"timing"`
 	Reference Reference `yaml:"reference" json:"reference"`
 	Safety    Safety    `yaml:"safety" json:"safety"`
+	Devices   Devices   `yaml:"devices" json:"devices,omitzero"`
 	// Model is the plant's truth. Only the code that builds a plant reads it.
 	Model sim.Model `yaml:"model" json:"model"`
 }
@@ -125,6 +126,8 @@ type Safety struct {
 	Power drivers.Power `yaml:"power" json:"power"`
 	// MaxPower is the ceiling for any laser of this bench.
 	MaxPower drivers.Power `yaml:"max_power" json:"max_power"`
+	// Interlock, if given, is an input that must stay active. Otherwise the bench goes dark.
+	Interlock Pin `yaml:"interlock" json:"interlock,omitzero"`
 }
 
 // Traffic is a kind of generated arrivals.

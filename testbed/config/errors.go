@@ -3,6 +3,7 @@ package config
 import (
 	"errors"
 	"fmt"
+	"strings"
 )
 
 // ErrInvalid is matched by every error that the user's input caused: a file,
@@ -42,10 +43,19 @@ type origin struct {
 // Errorf returns an ErrInvalid that blames a key, and says where it was set.
 func (c *Config) Errorf(key, format string, args ...any) error {
 	err := fmt.Errorf("%s: "+format, append([]any{key}, args...)...)
-	if o := c.origins[key]; o.layer != defaultLayer {
+	if o := c.originOf(key); o.layer != defaultLayer {
 		err = fmt.Errorf("%s: %w", o.place, err)
 	}
 	return Invalid(err)
+}
+
+// originOf gives a key that was left out the origin of its section.
+func (c *Config) originOf(key string) origin {
+	o, set := c.origins[key]
+	if dot := strings.LastIndexByte(key, '.'); !set && dot >= 0 {
+		return c.originOf(key[:dot])
+	}
+	return o
 }
 
 // Overridden reports whether the experiment or a setting gave key its value,

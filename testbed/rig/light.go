@@ -1,6 +1,7 @@
 package rig
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,6 +26,8 @@ const (
 	lastPoll  = 10 * drivers.Millisecond
 	// leastDwell is how long light or darkness must last to count as steady.
 	leastDwell = drivers.Millisecond
+	// warmupPulse is long enough for the slowest instrument.
+	warmupPulse = 50 * drivers.Millisecond
 )
 
 // Edges appends the timestamper's new edges to dst.
@@ -33,7 +36,8 @@ func (r *Rig) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
 	for _, e := range all[len(dst):] {
 		r.lit[e.Receiver] = e.Rising
 	}
-	return all, err
+	// Darkness that a shutdown caused must not pass for a result.
+	return all, cmp.Or(r.Err(), err)
 }
 
 // Reaches reports whether the architecture lets an ONU reach a receiver.
@@ -59,6 +63,35 @@ func (r *Rig) Prepare(ctx context.Context) error {
 			}
 		}
 	}
+	return r.warmUp(ctx, slices.IndexFunc(r.ONUs, func(o ONU) bool { return !o.Virtual() }))
+}
+
+// Light does for one ONU's laser what Prepare does for all.
+func (r *Rig) Light(ctx context.Context, onu int) error {
+	if err := r.startLaser(ctx, onu); err != nil {
+		return err
+	}
+	if err := r.awaitLock(ctx, onu); err != nil {
+		return err
+	}
+	return r.warmUp(ctx, onu)
+}
+
+// warmUp sends the pulses that an instrument discards after its start.
+func (r *Rig) warmUp(ctx context.Context, onu int) error {
+	if r.warmup == 0 {
+		return nil
+	}
+	if err := r.Steer(ctx, onu, r.network.Home(onu)); err != nil {
+		return err
+	}
+	for i := range 2*r.warmup + 1 {
+		if err := cmp.Or(context.Cause(ctx), r.ONUs[onu].Gate.Set(i%2 == 1)); err != nil {
+			return err
+		}
+		r.Clock.SleepUntil(r.Clock.Now() + warmupPulse + r.bench.Timing.SwitchSettle)
+	}
+	r.warmup = 0
 	return nil
 }
 
@@ -128,22 +161,37 @@ func (r *Rig) darkPath(onu, receiver int) error {
 // AwaitDark returns once no receiver has seen light for a while, resetting
 // those that latch. The gates must be closed. Light that stays is an ErrStuck.
 func (r *Rig) AwaitDark(ctx context.Context) error {
-	var resetErr error
-	err := r.awaitSteady(ctx, func() bool {
-		for i, receiver := range r.Receivers {
-			if receiver.Resets && r.lit[i] && resetErr == nil {
-				resetErr = receiver.Reset()
-			}
-		}
-		return resetErr != nil || !slices.Contains(r.lit, true)
-	})
+	err := r.awaitLevels(ctx, make([]bool, len(r.lit)))
 	if !errors.Is(err, errTimeout) {
-		return errors.Join(err, resetErr)
+		return err
 	}
 	if stuck := slices.Index(r.lit, true); stuck >= 0 {
 		return r.Stuck(stuck)
 	}
 	return fmt.Errorf("signal-detect keeps flickering: %w", ErrStuck)
+}
+
+// Look returns which receivers show light: as soon as that is steadily as
+// expected, or else after timing.light_limit.
+func (r *Rig) Look(ctx context.Context, expected []bool) (lit []bool, err error) {
+	if err := r.awaitLevels(ctx, expected); err != nil && !errors.Is(err, errTimeout) {
+		return nil, err
+	}
+	return slices.Clone(r.lit), nil
+}
+
+// awaitLevels resets each latching receiver that is not as wanted.
+func (r *Rig) awaitLevels(ctx context.Context, want []bool) error {
+	var resetErr error
+	err := r.awaitSteady(ctx, func() bool {
+		for i, receiver := range r.Receivers {
+			if receiver.Resets && r.lit[i] != want[i] && resetErr == nil {
+				resetErr = receiver.Reset()
+			}
+		}
+		return resetErr != nil || slices.Equal(r.lit, want)
+	})
+	return cmp.Or(resetErr, err)
 }
 
 // Stuck returns the ErrStuck for a receiver.

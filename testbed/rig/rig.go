@@ -5,10 +5,8 @@
 package rig
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"sync"
 
@@ -16,6 +14,11 @@ import (
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
 )
+
+// ErrLit reports a device that could not be halted.
+var ErrLit = errors.New("THE BENCH MAY STILL BE LIT")
+
+var errClosed = errors.New("the bench is closed")
 
 // Rig is an open bench. Halt may be called from any goroutine; the other
 // methods are for one at a time.
@@ -43,8 +46,14 @@ type Rig struct {
 	// lit is each receiver's signal-detect, as of the last Edges.
 	lit []bool
 	// begin tells a model that the experiment starts.
-	begin   func()
-	closers []io.Closer
+	begin func()
+	// warmup is how many pulses the instruments discard after their start.
+	warmup int
+	// lines and others are all the devices that were opened, spares included.
+	lines, others []drivers.Device
+	closers       []func() error
+	// guard is nil on a virtual clock.
+	guard *guard
 }
 
 // ONU is a laser and its gate. Both are nil for a virtual ONU.
@@ -63,33 +72,6 @@ type Receiver struct {
 	Resets bool
 }
 
-// Options adjust how a bench is opened.
-type Options struct {
-	// WireLog, if not nil, receives every exchange with an instrument.
-	WireLog io.Writer
-}
-
-// Open opens a bench with its lasers dark. The caller must Close it.
-func Open(ctx context.Context, c *config.Config, o Options) (*Rig, error) {
-	if err := c.Validate(); err != nil {
-		return nil, err
-	}
-	if c.Backend != config.Sim {
-		return nil, c.Errorf("backend", "%s: %w", c.Backend, errors.ErrUnsupported)
-	}
-	return Simulate(c)
-}
-
-// Use opens a bench, calls use, and closes the bench however that ends, even in a panic.
-func Use(ctx context.Context, c *config.Config, o Options, use func(context.Context, *Rig) error) (err error) {
-	r, err := Open(ctx, c, o)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, r.Close()) }()
-	return use(ctx, r)
-}
-
 func newRig(c *config.Config, clock drivers.Clock) *Rig {
 	r := &Rig{
 		Clock: clock, ONUs: make([]ONU, c.ONUs()), Instruments: map[string]drivers.Identity{},
@@ -105,17 +87,25 @@ func (r *Rig) Begin() { r.begin() }
 // Halt closes every gate, and then halts every other device. One that fails
 // does not stop the rest, and each failure is in the error.
 func (r *Rig) Halt() error {
-	gates, others := []drivers.Device{r.Reference}, []drivers.Device{r.Switch, r.Timestamper, r.Timer}
+	gates, others := r.lines, r.others
+	if !r.RealTime {
+		gates, others = r.simulated()
+	}
+	if err := errors.Join(r.haltAll(gates), r.haltAll(others)); err != nil {
+		return fmt.Errorf("%w: %w", ErrLit, err)
+	}
+	return nil
+}
+
+func (r *Rig) simulated() (gates, others []drivers.Device) {
+	gates, others = []drivers.Device{r.Reference}, []drivers.Device{r.Switch, r.Timestamper, r.Timer}
 	for _, o := range r.ONUs {
 		gates, others = append(gates, o.Gate), append(others, o.Laser)
 	}
 	for _, receiver := range r.Receivers {
 		others = append(others, receiver.Receiver)
 	}
-	if err := errors.Join(r.haltAll(gates), r.haltAll(others)); err != nil {
-		return fmt.Errorf("THE BENCH MAY STILL BE LIT: %w", err)
-	}
-	return nil
+	return gates, others
 }
 
 // haltAll halts real devices side by side, so that a silent one keeps no other lit.
@@ -135,21 +125,32 @@ func (r *Rig) haltAll(devices []drivers.Device) error {
 	return errors.Join(errs...)
 }
 
-func halt(d drivers.Device) (err error) {
+func halt(d drivers.Device) error { return contain(d.String(), d.Halt) }
+
+// contain turns a panic into an error. On a goroutine of its own, a panic
+// would end the process with the lasers lit.
+func contain(name string, f func() error) (err error) {
 	defer func() {
 		if p := recover(); p != nil {
-			err = fmt.Errorf("%v: panic while halting: %v", d, p)
+			err = fmt.Errorf("%s: panic: %v", name, p)
 		}
 	}()
-	return d.Halt()
+	return f()
 }
+
+// Err returns why the bench has shut itself down, or nil: its interlock has
+// opened, a lit laser has failed, or the context of Use has ended. Such a bench
+// stays dark.
+func (r *Rig) Err() error { return r.guard.err() }
 
 // Close halts the bench and releases it.
 func (r *Rig) Close() error {
+	r.guard.forbid(errClosed)
 	err := r.Halt()
-	for _, c := range slices.Backward(r.closers) {
-		err = errors.Join(err, c.Close())
+	r.guard.retire()
+	for _, release := range slices.Backward(r.closers) {
+		err = errors.Join(err, release())
 	}
-	r.closers = nil
+	r.lines, r.others, r.closers = nil, nil, nil
 	return err
 }

@@ -33,6 +33,9 @@ func Simulate(c *config.Config) (*Rig, error) {
 
 func layout(c *config.Config) sim.Layout {
 	l := sim.Layout{Routing: sim.Matrix, ReferenceFibre: c.Reference.Fibre, ReferenceReceiver: c.Reference.Receiver}
+	if driver := c.Devices.Switch.Driver; driver == config.Logic || driver == config.DiCon {
+		l.Routing = sim.Selectors
+	}
 	switch c.Architecture {
 	case scheduler.Splitter:
 		l.Routing = sim.ByWavelength

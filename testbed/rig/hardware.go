@@ -1,0 +1,109 @@
+package rig
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"periph.io/x/conn/v3/gpio"
+	"periph.io/x/conn/v3/i2c"
+	"periph.io/x/conn/v3/spi"
+	"periph.io/x/host/v3/sysfs"
+
+	"github.com/ponbench/ponbench/drivers/gpioedge"
+	"github.com/ponbench/ponbench/drivers/line"
+	"github.com/ponbench/ponbench/drivers/serialport"
+	"github.com/ponbench/ponbench/drivers/wallclock"
+	"github.com/ponbench/ponbench/testbed/config"
+)
+
+// hardware opens the ports that the bench file names, each for this process
+// alone. Serial ports and GPIO lines come locked; the rest is claimed here.
+type hardware struct {
+	closers
+	clock *wallclock.Clock
+}
+
+func (h *hardware) serial(ctx context.Context, address string, opts serialport.Opts) (*serialport.Port, error) {
+	if socket, ok := strings.CutPrefix(address, "tcp://"); ok {
+		if err := h.claimSocket(socket); err != nil {
+			return nil, fmt.Errorf("%s: %w", address, err)
+		}
+	}
+	port, err := serialport.Open(ctx, address, opts)
+	return keep(&h.closers, port, err)
+}
+
+// claimSocket locks a file that stands for the address, among this host's processes.
+func (h *hardware) claimSocket(address string) error {
+	path := filepath.Join(os.TempDir(), "ponbench-"+url.QueryEscape(strings.ToLower(address))+".lock")
+	if f, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL, 0o644); err == nil {
+		_ = f.Close() // it is empty
+	}
+	return h.claim(path)
+}
+
+func (h *hardware) claim(path string) error {
+	f, err := lock(path)
+	_, err = keep(&h.closers, f, err)
+	return err
+}
+
+// claimNode claims a bus, and reads the numbers in its name.
+func (h *hardware) claimNode(address, group, format string, numbers ...any) error {
+	path, err := filepath.EvalSymlinks(address)
+	if err != nil {
+		return fmt.Errorf("%w: check the path, and that the %s interface is enabled", err, strings.ToUpper(group))
+	}
+	if _, err := fmt.Sscanf(path, format, numbers...); err != nil {
+		return fmt.Errorf("%s is not an %s bus such as %s", address, strings.ToUpper(group), strings.ReplaceAll(format, "%d", "1"))
+	}
+	if err = h.claim(path); errors.Is(err, fs.ErrPermission) {
+		return fmt.Errorf("%w: join the group that owns it (often %s) and log in again", err, group)
+	}
+	return err
+}
+
+func (h *hardware) spi(_, address string) (spi.Port, error) {
+	var bus, chip int
+	if err := h.claimNode(address, "spi", "/dev/spidev%d.%d", &bus, &chip); err != nil {
+		return nil, err
+	}
+	port, err := sysfs.NewSPI(bus, chip)
+	return keep(&h.closers, port, err)
+}
+
+func (h *hardware) i2c(_, address string) (i2c.Bus, error) {
+	var number int
+	if err := h.claimNode(address, "i2c", "/dev/i2c-%d", &number); err != nil {
+		return nil, err
+	}
+	bus, err := sysfs.NewI2C(number)
+	return keep(&h.closers, bus, err)
+}
+
+func (h *hardware) output(_ string, pin config.Pin) (gpio.PinOut, error) {
+	out, err := line.OpenGPIO(pin.Chip, pin.Offset, line.Opts{ActiveLow: pin.ActiveLow}.Off())
+	return keep(&h.closers, out, err)
+}
+
+func (h *hardware) inputs(_ string, pins []config.Pin, pull gpio.Pull) (gpioedge.Queue, error) {
+	var (
+		chip    string
+		offsets []int
+	)
+	for _, pin := range pins {
+		chip, offsets = pin.Chip, append(offsets, pin.Offset)
+	}
+	queue, err := gpioedge.OpenKernel(chip, offsets, pull, h.clock)
+	return keep(&h.closers, queue, err)
+}
+
+func errHeld(path string) error {
+	return fmt.Errorf("%w: stop the program that holds %s", serialport.ErrBusy, path)
+}

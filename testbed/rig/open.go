@@ -1,0 +1,210 @@
+package rig
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/drivers/wallclock"
+	"github.com/ponbench/ponbench/testbed/config"
+)
+
+// Options adjust how a bench is opened.
+type Options struct {
+	// WireLog, if not nil, receives every exchange with an instrument. It is
+	// written in the background; if it falls far behind, Close says so.
+	WireLog io.Writer
+	// InMemory gives an emulated bench pipes in place of pseudo-terminals, and a
+	// portable clock, so that it runs on the virtual time of testing/synctest.
+	InMemory bool
+	// Opened, if not nil, is told of each device, also if the bench fails to open.
+	Opened func(Part)
+}
+
+// Part is a device of the bench file, and what came of opening it.
+type Part struct {
+	// Name is as in config.Devices.
+	Name string
+	// Wiring is the driver and its port, or the pin.
+	Wiring   string
+	Identity drivers.Identity
+	Err      error
+
+	device drivers.Device
+}
+
+// Open opens a bench with its lasers dark. If a device fails, it still darkens
+// all that it can reach, and names each failure. The caller must Close the rig.
+func Open(ctx context.Context, c *config.Config, o Options) (*Rig, error) {
+	if err := c.Validate(); err != nil {
+		return nil, err
+	}
+	if c.Backend == config.Sim {
+		return Simulate(c)
+	}
+	return assemble(ctx, c, o, (*builder).everything)
+}
+
+// Use opens a bench, calls use, and closes the bench however that ends, even
+// in a panic. Once ctx ends, a real-time bench goes dark without waiting for
+// use. The context of use ends also when the bench shuts itself down.
+//
+// An ErrLit outranks all else: beside it, other errors keep only their text.
+func Use(ctx context.Context, c *config.Config, o Options, use func(context.Context, *Rig) error) error {
+	r, err := Open(ctx, c, o)
+	if err != nil {
+		return err
+	}
+	return r.serve(ctx, func(ctx context.Context) error { return use(ctx, r) })
+}
+
+func (r *Rig) serve(ctx context.Context, use func(context.Context) error) (err error) {
+	ctx, unbind := r.guard.bind(ctx)
+	defer func() {
+		unbind()
+		if cause := r.Err(); err != nil && cause != nil && !errors.Is(err, cause) {
+			err = errors.Join(cause, err)
+		}
+		err = conclude(err, r.Close())
+	}()
+	return use(ctx)
+}
+
+// conclude joins how the use of a bench ended with how its closing did.
+func conclude(used, closed error) error {
+	switch {
+	case errors.Is(used, ErrLit) && (closed == nil || errors.Is(closed, ErrLit)):
+		return litError(used.Error())
+	case errors.Is(closed, ErrLit):
+		return litError(errors.Join(used, closed).Error())
+	}
+	return errors.Join(used, closed)
+}
+
+type litError string
+
+func (e litError) Error() string { return string(e) }
+func (litError) Unwrap() error   { return ErrLit }
+
+// Darken closes every gate and switches off every laser of a bench that it
+// can reach, whatever ctx or the interlock say. If any is out of reach, the
+// error is an ErrLit.
+func Darken(ctx context.Context, c *config.Config, o Options) error {
+	if c.Backend == config.Sim {
+		return c.Errorf("backend", "a simulated bench has nothing to darken: name the bench file of your hardware")
+	}
+	r, err := assemble(context.WithoutCancel(ctx), c, o, func(b *builder) { b.sources(b.darkLaser) })
+	switch {
+	case err == nil:
+		return r.Close()
+	case errors.Is(err, ErrLit), errors.Is(err, config.ErrInvalid):
+		return err
+	}
+	return fmt.Errorf("%w: %w", ErrLit, err)
+}
+
+// UseDevice is Use for one device of a bench, by its name, under the bench's
+// power ceiling and interlock. The rest of the bench need not be complete. A
+// switch on a serial port keeps its paths; any other device is halted.
+func UseDevice(ctx context.Context, c *config.Config, o Options, name string, use func(context.Context, drivers.Device) error) error {
+	var device drivers.Device
+	r, err := assemble(ctx, c, o, func(b *builder) { device = b.single(name) })
+	if err != nil {
+		return err
+	}
+	return r.serve(ctx, func(ctx context.Context) error { return use(ctx, device) })
+}
+
+// Peek reads a laser's status without switching it off. An SFF-8690 module
+// cannot be read so, and goes dark.
+func Peek(ctx context.Context, c *config.Config, o Options, name string) (status drivers.LaserStatus, err error) {
+	r, err := assemble(ctx, c, o, func(b *builder) { status = b.peek(name) })
+	if err != nil {
+		return status, err
+	}
+	return status, r.Close()
+}
+
+// assemble opens those parts of a real-time bench that build asks for.
+func assemble(ctx context.Context, c *config.Config, o Options, build func(*builder)) (*Rig, error) {
+	clock := wallclock.NewPortable
+	if !o.InMemory {
+		clock = wallclock.New
+	}
+	b := newBuilder(ctx, c, clock(), o.WireLog)
+	err := contain("opening the bench", func() error {
+		if err := b.connect(o.InMemory); err != nil {
+			return err
+		}
+		build(b)
+		return nil
+	})
+	b.rig.guard.arm()
+	for _, p := range b.parts {
+		if err = errors.Join(err, p.Err); o.Opened != nil && p.Wiring != "" {
+			o.Opened(*p)
+		}
+	}
+	if ctx.Err() != nil && !errors.Is(err, ErrLit) {
+		err = context.Cause(ctx)
+	}
+	if err != nil {
+		return nil, conclude(err, b.rig.Close())
+	}
+	return b.rig, nil
+}
+
+// single opens the device of that name.
+func (b *builder) single(name string) drivers.Device {
+	d := &b.config.Devices
+	openers := map[string]func() drivers.Device{}
+	for _, l := range d.Lines() {
+		openers[l.Name] = func() drivers.Device { return b.interlocked(func() drivers.Device { return b.gate(l.Name) }) }
+	}
+	for i := range d.ONUs {
+		openers[numbered("laser", i)] = func() drivers.Device { return b.interlocked(b.laser(i, b.guardedLaser).await) }
+	}
+	for i := range d.Receivers {
+		openers[numbered("receiver", i)] = func() drivers.Device { return b.receiver(i) }
+	}
+	if d.Switch.Driver != "" {
+		openers["switch"] = b.standingSwitch
+	}
+	if d.Timer.Driver != "" {
+		openers["timer"] = b.timer
+	}
+	openers["timestamper"] = b.timestamper
+	if open, ok := openers[name]; ok {
+		return open()
+	}
+	b.fail(config.Invalid(fmt.Errorf("bench %s has no device %q, but %s", b.config.Name, name, listKeys(openers))))
+	return nil
+}
+
+func (b *builder) interlocked(open func() drivers.Device) drivers.Device {
+	d := open()
+	b.interlock()
+	return d
+}
+
+// standingSwitch opens the switch, and exempts it from Halt if it can keep its paths.
+func (b *builder) standingSwitch() drivers.Device {
+	d := b.opticalSwitch()
+	if b.rig.SlowSwitch {
+		b.rig.others = nil
+	}
+	return d
+}
+
+func listKeys[V any](m map[string]V) string {
+	var keys []string
+	for key := range m {
+		keys = append(keys, key)
+	}
+	slices.Sort(keys)
+	return strings.Join(keys, ", ")
+}

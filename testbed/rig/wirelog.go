@@ -1,0 +1,86 @@
+package rig
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"sync/atomic"
+	"time"
+
+	"github.com/ponbench/ponbench/drivers/buslog"
+	"github.com/ponbench/ponbench/drivers/serialport"
+)
+
+const (
+	logBacklog      = 1 << 16 // writes
+	logFlushTimeout = 2 * time.Second
+)
+
+// wireLog merges the traffic of all ports and buses, and writes it in the
+// background, so that a stalled file holds up no gate. The zero value logs nothing.
+type wireLog struct {
+	serial *serialport.Log
+	buses  *buslog.Log
+
+	// A nil in queue ends it, and done then tells of the first failed write.
+	queue   chan []byte
+	done    chan error
+	dropped atomic.Bool
+}
+
+func newWireLog(w io.Writer) *wireLog {
+	l := new(wireLog)
+	if w == nil {
+		return l
+	}
+	l.serial, l.buses = serialport.NewLog(l), buslog.New(l)
+	l.queue, l.done = make(chan []byte, logBacklog), make(chan error, 1)
+	go func() { l.done <- contain("writer", func() error { return l.copyTo(w) }) }()
+	return l
+}
+
+// Write queues whole lines, or drops them.
+func (l *wireLog) Write(lines []byte) (int, error) {
+	select {
+	case l.queue <- append([]byte{}, lines...):
+	default:
+		l.dropped.Store(true)
+	}
+	return len(lines), nil
+}
+
+func (l *wireLog) copyTo(w io.Writer) error {
+	for lines := <-l.queue; lines != nil; lines = <-l.queue {
+		if _, err := w.Write(lines); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// flush ends the log, and reports whether it is whole.
+func (l *wireLog) flush() error {
+	if l.queue == nil {
+		return nil
+	}
+	err := l.serial.Flush()
+	timeout := time.After(logFlushTimeout)
+	for end := l.queue; ; end = nil {
+		select {
+		case end <- nil:
+			continue
+		case failed := <-l.done:
+			err = errors.Join(err, failed)
+		case <-timeout:
+			l.dropped.Store(true)
+		}
+		break
+	}
+	if err == nil && l.dropped.Load() {
+		err = errors.New("its output is too slow")
+	}
+	if err != nil {
+		return fmt.Errorf("the wire log is incomplete: %w", err)
+	}
+	return nil
+}
