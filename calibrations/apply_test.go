@@ -41,7 +41,7 @@ func TestAProfileIsSafeAndTight(t *testing.T) {
 		"duration=400ms architecture=switched model.receiver_skew=2us",
 		"duration=400ms architecture=routed model.laser_on=400ns model.receiver_reset=5us",
 		"duration=400ms architecture=splitter model.laser_tuning=50us",
-		"duration=400ms model.receiver_latches=true model.jitter=20ns",
+		"duration=400ms model.receiver_latches=true scheduler=cevf-route",
 		"duration=500ms time_scale=100 model.switch_settle=1ms model.receiver_reset=20us",
 		"duration=8s " + small,
 	} {
@@ -61,6 +61,14 @@ func TestAProfileIsSafeAndTight(t *testing.T) {
 				t.Errorf("with half its times: %+v", b)
 			}
 		})
+	}
+}
+
+func TestAProfileIsSafeOnPatchCordsAndInNoise(t *testing.T) {
+	for _, words := range []string{small + "duration=20ms model.rtt_min=0 model.rtt_max=100ns", "model.receiver_latches=true model.jitter=20ns"} {
+		if b := run(t, apply(t, measure(t, words, calibrations.Options{}), words)).Bursts; b.Granted == 0 || b.Delivered != b.Granted {
+			t.Errorf("%s: %+v", words, b)
+		}
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 
@@ -40,12 +41,18 @@ func IsShipped(path string) bool {
 // Read reads and checks a profile: a file, or else a built-in one. Every error
 // is a config.ErrInvalid.
 func Read(path string) (*Profile, error) {
-	p := new(Profile)
 	if IsShipped(path) {
+		p := new(Profile)
 		text, err := shipped.ReadFile("profiles/" + filepath.Base(path) + ".yaml")
 		return p, config.Invalid(cmp.Or(err, yaml.Unmarshal(text, p)))
 	}
-	err := config.ReadFile(path, p)
+	var file struct {
+		Profile
+		Date date `yaml:"date"`
+	}
+	err := config.ReadFile(path, &file)
+	p := &file.Profile
+	p.Date = time.Time(file.Date)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		err = fmt.Errorf("%q is neither a file nor a built-in profile (%s); 'ponbench calibrate' writes one", path, strings.Join(Shipped(), ", "))
@@ -62,6 +69,20 @@ func Read(path string) (*Profile, error) {
 		return nil, config.Invalid(err)
 	}
 	return p, nil
+}
+
+// A date is read also as other YAML tools and people write it. With no zone it is UTC.
+type date time.Time
+
+func (d *date) UnmarshalText(text []byte) error {
+	value := strings.ReplaceAll(strings.Replace(strings.ToUpper(string(text)), " ", "T", 1), " ", "")
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
+		if t, err := time.Parse(layout, value); err == nil {
+			*d = date(t.UTC())
+			return nil
+		}
+	}
+	return fmt.Errorf("%q is not a date: write it like 2026-01-31T14:30:00Z", text)
 }
 
 const heading = `A ponbench calibration, measured on %s. Times are physical.

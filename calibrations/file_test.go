@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/ponbench/ponbench/calibrations"
 	"github.com/ponbench/ponbench/drivers"
@@ -45,6 +46,15 @@ func TestAProfileSurvivesYAMLAndJSON(t *testing.T) {
 	for _, got := range []*calibrations.Profile{read(t, save(t, p)), &fromJSON} {
 		if !reflect.DeepEqual(got, p) {
 			t.Errorf("got  %+v\nwant %+v", got, p)
+		}
+	}
+}
+
+func TestDatesAsOthersWriteThem(t *testing.T) {
+	p := read(t, fixture)
+	for _, text := range []string{"2026-01-31T00:00:00Z", "2026-01-31 00:00:00+00:00", "2026-01-31 02:00:00 +0200", "2026-01-31 00:00", "2026-01-31"} {
+		if d := read(t, save(t, p, p.Date.Format(time.RFC3339), text)).Date; !d.Equal(time.Date(2026, 1, 31, 0, 0, 0, 0, time.UTC)) {
+			t.Errorf("%s: got %v", text, d)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/config"
 )
 
 // ErrNoGuard reports that no gap was found at which all bursts survive.
@@ -57,10 +58,11 @@ func (s *session) measureGuard(ctx context.Context) error {
 
 // measureTails sets how far an edge may stray into its window: by its noise,
 // and by what a pulse falls short of its gate. Light that lasts too long is
-// left to the search, since more tolerance would only hide damage.
+// left to the search, since more tolerance would only hide damage; but a
+// verdict must wait for its end, and on a short fibre only tolerance makes it.
 func (s *session) measureTails(ctx context.Context) error {
 	g := &Guard{Confidence: confidence}
-	var shortfall drivers.Time
+	shortfall, nearest := drivers.Time(0), drivers.Never
 	for i, onu := range s.onus {
 		tail, err := s.measureTail(ctx, onu)
 		if err != nil {
@@ -69,9 +71,11 @@ func (s *session) measureTails(ctx context.Context) error {
 		if shortfall = max(shortfall, -tail.Median); i == 0 || tail.Median > g.Tail.Median {
 			g.Tail = tail
 		}
+		nearest = min(nearest, s.profile.Schedule.RTT[onu])
 	}
+	unawaited := (g.Tail.Median-nearest/4)/2 - *s.profile.Schedule.HostJitter
 	spread, uncertainty := s.profile.Measured.RTT.noise()
-	s.profile.Measured.Guard, s.profile.Schedule.Gate = g, new(roundUp(shortfall+edgeSigmas*spread+uncertainty, 3))
+	s.profile.Measured.Guard, s.profile.Schedule.Gate = g, new(roundUp(max(shortfall, unawaited)+edgeSigmas*spread+uncertainty, 3))
 	return nil
 }
 
@@ -84,6 +88,9 @@ func (s *session) measureTail(ctx context.Context, onu int) (Figure, error) {
 	var tails, doubts samples
 	err := s.repeat(ctx, s.pings/2, func() error {
 		w := watch{receiver: receiver}
+		if err := s.rest(ctx, 0); err != nil {
+			return err
+		}
 		var lag [2]drivers.Time
 		for i, on := range []bool{true, false} {
 			before := s.now()
@@ -116,7 +123,7 @@ func (s *session) searchSameRoute(ctx context.Context) error {
 	guess := floor + tail + s.config.Timing.Receiver + 2*s.stray()
 	found, err := s.search(ctx, k, floor, guess, func(gap drivers.Time) spacing { return spacing{guard: gap, steering: k.steering} })
 	if err != nil {
-		return fmt.Errorf("%w, with no route change", err)
+		return err
 	}
 	p.Measured.Guard.SameRoute = found
 	s.scheduleSwitch()
@@ -135,10 +142,7 @@ func (s *session) searchRouteChange(ctx context.Context) (err error) {
 		steering := min(gap-least, k.steering)
 		return spacing{guard: gap - steering, steering: steering}
 	})
-	if err != nil {
-		return fmt.Errorf("%w, with a route change", err)
-	}
-	return nil
+	return err
 }
 
 // search widens a guess until no trial fails, and then bisects down to the floor.
@@ -160,7 +164,8 @@ func (s *session) search(ctx context.Context, k *kind, floor, guess drivers.Time
 		}
 		switch {
 		case high == drivers.Never && gap > max(widestGap, widestShare*guess):
-			return nil, fmt.Errorf("%w: %d of %d trials fail even at a gap of %s", ErrNoGuard, point.Failed, point.Trials, gap.Brief())
+			return nil, fmt.Errorf("%w: %d of %d trials %s fail even at a gap of %s; %s",
+				ErrNoGuard, point.Failed, point.Trials, k, gap.Brief(), s.suspect())
 		case high == drivers.Never:
 			gap *= 2
 		case high-low > max(high/precision, s.limits.Resolution, *s.profile.Schedule.HostJitter/8):
@@ -172,6 +177,14 @@ func (s *session) search(ctx context.Context, k *kind, floor, guess drivers.Time
 	found.Gap, found.Uncertainty = high, high-max(low, floor)
 	slices.SortFunc(found.Curve, func(a, b Point) int { return cmp.Compare(a.Gap, b.Gap) })
 	return found, nil
+}
+
+// suspect names what can damage bursts that are far apart.
+func (s *session) suspect() string {
+	if s.config.EdgeTolerance != config.Auto {
+		return "edge_tolerance may be too small, so try auto"
+	}
+	return "light may be too weak or unsteady, so check the paths with 'ponbench doctor'"
 }
 
 // confirmGuard adds the margin, and then tries the result at length.

@@ -88,6 +88,11 @@ func (s *session) sleepUntil(ctx context.Context, t drivers.Time) error {
 	return context.Cause(ctx)
 }
 
+// rest lets the receivers of a dark bench recover, for as long as configured and some more.
+func (s *session) rest(ctx context.Context, more drivers.Time) error {
+	return s.sleepUntil(ctx, s.now()+s.config.Timing.Receiver+more)
+}
+
 // withLight opens an ONU's gate for the length of f, and leaves the bench dark.
 func (s *session) withLight(ctx context.Context, onu int, f func() error) error {
 	gate := s.rig.ONUs[onu].Gate

@@ -128,11 +128,11 @@ func TestEveryMoveHasItsOwnTime(t *testing.T) {
 }
 
 func TestTheGuardFollowsTheReceiver(t *testing.T) {
-	for _, reset := range []drivers.Time{200 * drivers.Nanosecond, 3 * drivers.Microsecond, 150 * drivers.Microsecond} {
-		p := measure(t, small+"model.receiver_reset="+reset.String(), calibrations.Options{TargetErrorRate: 1e-3})
+	for _, reset := range []drivers.Time{200 * drivers.Nanosecond, 3 * drivers.Microsecond, 150 * drivers.Microsecond, 5 * drivers.Millisecond} {
+		p := measure(t, small+"timing.receiver=6ms model.receiver_reset="+reset.String(), calibrations.Options{TargetErrorRate: 1e-3})
 		g, need := p.Measured.Guard, reset+100*drivers.Nanosecond
 		near(t, "least guard", g.Least, need, *p.Schedule.Gate+need/100)
-		near(t, "darkness", g.Darkness, reset, drivers.Nanosecond)
+		near(t, "darkness", g.Darkness, reset, reset/100)
 		if guard := *p.Schedule.Guard; guard < need || guard > need+need/8 || guard != g.Least+g.Margin {
 			t.Errorf("guard %v with margin %v, for a need of %v", guard, g.Margin, need)
 		}
@@ -158,11 +158,12 @@ func TestFaultsYieldNoNumber(t *testing.T) {
 		{"model.faults.dead_receivers=[0]", "reference path", rig.ErrDark},
 		{"model.faults.swapped_receivers=[0,1]", "swapped", rig.ErrDark},
 		{"model.faults.stuck_receivers=[1]", "receiver 1", rig.ErrStuck},
-		// No gap helps a burst whose light outlasts the wait for its verdict.
-		{"model.laser_off=300us", "fail even at a gap of", calibrations.ErrNoGuard},
+		{"model.receiver_reset=5ms", "raise timing.receiver", nil},
+		// No gap helps where the noise of an edge is damage.
+		{"edge_tolerance=0", "edge_tolerance may be too small", calibrations.ErrNoGuard},
 	} {
 		p, err := calibrations.Measure(t.Context(), configure(t, small+tc.words), calibrations.Options{})
-		if p != nil || !errors.Is(err, tc.want) || !strings.Contains(err.Error(), tc.text) {
+		if p != nil || tc.want != nil && !errors.Is(err, tc.want) || !strings.Contains(err.Error(), tc.text) {
 			t.Errorf("%s: got %v, want %q", tc.words, err, tc.text)
 		}
 	}

@@ -163,7 +163,7 @@ func (s *session) enter(d *Mover, m move, timings []timing, floor drivers.Time) 
 	doubt := command + pathDoubt + column(func(t timing) drivers.Time { return t.lightDoubt }).median()
 	f := column(func(t timing) drivers.Time { return command + t.light }).figure(s.limits.Resolution, doubt)
 	if f.Median <= floor {
-		f.Median, f.Uncertainty = 0, f.Uncertainty+max(f.Median, 0)
+		f.Median, f.Uncertainty = 0, roundUp(f.Uncertainty+max(f.Median, 0), 2)
 	}
 
 	if d.Moves == 0 || f.Median > d.Slowest.Median {

@@ -8,6 +8,8 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 )
 
+const restedPings = 3
+
 func (s *session) measureRTT(ctx context.Context) error {
 	p := s.profile
 	if p.Measured.RTT == nil {
@@ -82,8 +84,29 @@ func (s *session) rangeONU(ctx context.Context, onu int, offset *Figure) (Range,
 
 // ping measures a path that stands, by the timestamper and by the finest instrument there is.
 func (s *session) ping(ctx context.Context, gate drivers.Line, receiver int) (delay, flight Figure, err error) {
+	if delay, flight, err = s.echoes(ctx, gate, receiver, s.pings, 0); err != nil {
+		return delay, flight, err
+	}
+	// A receiver that is still blind from one pulse shows the next one late, and
+	// always by as much. Only a longer rest gives that away.
+	rested, _, err := s.echoes(ctx, gate, receiver, restedPings, 2*delay.Median)
+	noise := edgeSigmas*delay.Spread + 2*delay.Uncertainty
+	if s.rig.RealTime {
+		noise += leastJitter
+	}
+	if err == nil && rested.Median < delay.Median-noise {
+		err = fmt.Errorf("receiver %d is slow to recover: it shows light after %s, but after %s when rested; raise timing.receiver to the darkness that it needs",
+			receiver, delay.Median.Brief(), rested.Median.Brief())
+	}
+	return delay, flight, err
+}
+
+func (s *session) echoes(ctx context.Context, gate drivers.Line, receiver, n int, rest drivers.Time) (delay, flight Figure, err error) {
 	var delays, flights, doubts samples
-	for range s.pings {
+	for range n {
+		if err := s.rest(ctx, rest); err != nil {
+			return delay, flight, err
+		}
 		echo, err := s.rig.Ping(ctx, gate, receiver)
 		if err != nil {
 			return delay, flight, err

@@ -64,6 +64,9 @@ func (r *router) time(ctx context.Context, port int, m move) (t timing, err erro
 			return t, err
 		}
 	}
+	if err := r.rest(ctx, 0); err != nil {
+		return t, err
+	}
 	err = r.withLight(ctx, onu, func() error {
 		w := watch{receiver: m.to}
 		arrived := r.now() + r.profile.Schedule.Delays[onu][m.to] + leastDwell + r.limits.Latency

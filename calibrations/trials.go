@@ -27,6 +27,13 @@ type kind struct {
 	steering drivers.Time
 }
 
+func (k *kind) String() string {
+	if k.changes {
+		return "with a route change"
+	}
+	return "on one route"
+}
+
 // lone reports whether no trial has two bursts back to back.
 func (k *kind) lone() bool {
 	return !slices.ContainsFunc(k.trials, func(t testbed.Trial) bool { return t.First.ONU != t.Second.ONU })

@@ -82,6 +82,9 @@ func (s *session) tune(ctx context.Context, onu, channel int) (drivers.Time, err
 // timeTuning opens the gate only after the command. The receiver is then
 // rested, and shows even a darkness too short for it to recover from.
 func (s *session) timeTuning(ctx context.Context, onu int, m move) (t timing, err error) {
+	if err := s.rest(ctx, 0); err != nil {
+		return t, err
+	}
 	if t.command, err = s.tune(ctx, onu, m.to); err != nil {
 		return t, err
 	}

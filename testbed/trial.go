@@ -138,7 +138,10 @@ func (t *trier) play(ctx context.Context, trial Trial) (Outcome, error) {
 	return o, nil
 }
 
-func (t *trier) earliest() drivers.Time { return t.rig.Clock.Now()/t.scale + t.rest }
+// earliest also keeps the steering of a route that stands from falling due before the clock began.
+func (t *trier) earliest() drivers.Time {
+	return max(t.rig.Clock.Now()/t.scale, t.safeSteering) + t.rest
+}
 
 // stands reports whether a trial needs no steering, so that a slow device need not be waited for.
 func (t *trier) stands(trial Trial) bool {

@@ -86,13 +86,17 @@ func Profile(w io.Writer, p *calibrations.Profile) {
 	}
 }
 
-// figure prints as many digits as the uncertainty warrants.
-func figure(f calibrations.Figure) string {
+// warranted prints as many digits as an uncertainty warrants.
+func warranted(t, uncertainty drivers.Time) string {
 	step := drivers.Time(1)
-	for step*10 <= f.Uncertainty {
+	for step*10 <= uncertainty {
 		step *= 10
 	}
-	return fmt.Sprintf("%v ± %s (spread %s, %d samples)", (f.Median+step/2)/step*step, f.Uncertainty.Brief(), f.Spread.Brief(), f.Samples)
+	return ((t + step/2) / step * step).String()
+}
+
+func figure(f calibrations.Figure) string {
+	return fmt.Sprintf("%s ± %s (spread %s, %d samples)", warranted(f.Median, f.Uncertainty/3), f.Uncertainty.Brief(), f.Spread.Brief(), f.Samples)
 }
 
 func guardLines(g *calibrations.Guard) []string {
@@ -160,7 +164,8 @@ func Comparison(w io.Writer, title string, c *calibrations.Comparison) {
 
 	rows, shown := [][]string{{"", "Before", "After", "Change", "Tolerance"}}, notable(c.Differences)
 	for _, d := range shown {
-		row := []string{string(d.Step) + " " + d.Name, d.Before.Brief(), d.After.Brief(), (d.After - d.Before).Brief(), d.Tolerance.Brief()}
+		before, after := warranted(d.Before, d.Tolerance/10), warranted(d.After, d.Tolerance/10)
+		row := []string{string(d.Step) + " " + d.Name, before, after, (d.After - d.Before).Brief(), d.Tolerance.Brief()}
 		if !d.Within {
 			row = append(row, "OUT")
 		}
@@ -176,7 +181,8 @@ func Comparison(w io.Writer, title string, c *calibrations.Comparison) {
 	Notes(w, c.Notes)
 }
 
-// notable returns all of a few differences, or else the largest of each step, against their tolerance.
+// notable returns all of a few differences. Of many it returns, by step, the
+// largest against its tolerance, and some more that are out of it.
 func notable(all []calibrations.Difference) (shown []calibrations.Difference) {
 	const perStep = 8
 	if len(all) <= fewRows {
@@ -191,7 +197,11 @@ func notable(all []calibrations.Difference) (shown []calibrations.Difference) {
 			end = len(all)
 		}
 		step := slices.SortedStableFunc(slices.Values(all[:end]), func(a, b calibrations.Difference) int { return cmp.Compare(excess(b), excess(a)) })
-		shown, all = append(shown, step[:min(len(step), perStep)]...), all[end:]
+		n := 1
+		for n < min(len(step), perStep) && !step[n].Within {
+			n++
+		}
+		shown, all = append(shown, step[:n]...), all[end:]
 	}
 	return shown
 }
