@@ -100,3 +100,18 @@ func TestDegenerateData(t *testing.T) {
 	}
 	expect(t, render(t, Chart{}), "no data")
 }
+
+func TestTimeline(t *testing.T) {
+	lane := Lane{Name: "Group 0", Exclusive: true, Bursts: []Burst{
+		{Start: -5, End: 3, SeenStart: -5, SeenEnd: 3, Labels: []string{"wide"}},
+		{Start: 3.1, End: 3.4, Labels: []string{"too narrow for this", "7"}, Fate: Lost},
+		{Start: 4, End: 7, Labels: []string{"hidden"}, Fate: Collided}, {Start: 6, End: 9, Fate: Collided},
+		{Start: 11, End: 20, Labels: []string{"hidden"}}, {Start: math.NaN(), End: 2},
+	}}
+	texts := render(t, Timeline{X: Axis{Label: "Time", Unit: "ms", Max: 10}, Panels: []Panel{{"run", []Lane{lane}}}})
+	expect(t, texts, "run", "Group 0", "wide", "7", "overlap", "planned, otherwise lost", "Time (ms)")
+	if slices.Contains(texts, "hidden") {
+		t.Error("a burst is labelled that is overlapped, or out of view")
+	}
+	expect(t, render(t, Timeline{}), "light seen")
+}

@@ -16,6 +16,8 @@ func (f plotter) Plot(c draw.Canvas, p *plot.Plot) { f(c, p) }
 func newPlot(layers ...plotter) *plot.Plot {
 	p := plot.New()
 	p.BackgroundColor = nil
+	// Numbers stand a little clear of their ticks.
+	p.X.Tick.Label.YAlign -= 0.2
 	for _, layer := range layers {
 		p.Add(layer)
 	}

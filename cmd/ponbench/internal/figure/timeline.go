@@ -36,9 +36,9 @@ type Lane struct {
 // Burst is a planned span of light. If none was seen, SeenEnd is not after SeenStart.
 type Burst struct {
 	Start, End, SeenStart, SeenEnd float64
-	// Label is shown if it fits.
-	Label string
-	Fate  Fate
+	// Of Labels, the first that fits is shown.
+	Labels []string
+	Fate   Fate
 }
 
 // Fate is what became of a burst.
@@ -144,8 +144,9 @@ func (l Lane) draw(c draw.Canvas, x func(float64) vg.Length, bottom vg.Length) {
 			alone = alone && other.End <= b.Start
 		}
 		alone = alone && (i+1 == len(bursts) || bursts[i+1].Start >= b.End)
-		if r := box(b.Start, b.End); alone && label.Width(plain(b.Label))+3 < r.Size().X {
-			c.FillText(label, r.Min.Add(r.Max).Scale(0.5).Add(vg.Point{Y: 0.5}), plain(b.Label))
+		r := box(b.Start, b.End)
+		if n := slices.IndexFunc(b.Labels, func(s string) bool { return label.Width(plain(s))+4 < r.Size().X }); alone && n >= 0 {
+			c.FillText(label, r.Min.Add(r.Max).Scale(0.5).Add(vg.Point{Y: 0.5}), plain(b.Labels[n]))
 		}
 	}
 }

@@ -50,7 +50,8 @@ func (t *timeline) panel(bursts []record.Burst, unit timeUnit) figure.Panel {
 		p.Lanes = append(p.Lanes, figure.Lane{Name: "Group " + strconv.Itoa(i), Exclusive: t.GroupsCollide})
 	}
 	for _, b := range bursts {
-		drawn := figure.Burst{Start: unit.of(b.Start), End: unit.of(b.End), Label: "ONU " + strconv.Itoa(b.ONU), Fate: fate(b.Verdict)}
+		onu := strconv.Itoa(b.ONU)
+		drawn := figure.Burst{Start: unit.of(b.Start), End: unit.of(b.End), Labels: []string{"ONU " + onu, onu}, Fate: fate(b.Verdict)}
 		if b.SeenStart != record.Absent {
 			drawn.SeenStart, drawn.SeenEnd = unit.of(b.SeenStart), unit.of(b.SeenEnd)
 		}

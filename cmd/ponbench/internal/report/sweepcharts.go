@@ -169,13 +169,20 @@ type measure struct {
 }
 
 func measuresOf(r *sweep.Result) []measure {
+	shortest, longest := math.Inf(1), 0.0
+	for _, c := range r.Cells {
+		if c.DelayMeanUS.N > 0 {
+			shortest, longest = min(shortest, c.DelayMeanUS.Mean), max(longest, c.DelayMeanUS.Mean)
+		}
+	}
+	wide := longest > 10*shortest
 	measures := []measure{
 		{"Throughput", "Payload of the bursts seen intact, over the capacity of all receivers.",
 			figure.Axis{Label: "Throughput", Unit: "% of capacity", FromZero: true}, func(c *sweep.Cell) sweep.Estimate { return c.ThroughputPct }},
 		{"Mean delay", "Of delivered packets, in protocol time.",
-			figure.Axis{Label: "Mean packet delay", Unit: "µs", Log: true}, func(c *sweep.Cell) sweep.Estimate { return c.DelayMeanUS }},
+			figure.Axis{Label: "Mean packet delay", Unit: "µs", Log: wide, FromZero: true}, func(c *sweep.Cell) sweep.Estimate { return c.DelayMeanUS }},
 		{"p99 delay", "All but one in a hundred delivered packets took no longer.",
-			figure.Axis{Label: "p99 packet delay", Unit: "µs", Log: true}, func(c *sweep.Cell) sweep.Estimate { return c.DelayP99US }},
+			figure.Axis{Label: "p99 packet delay", Unit: "µs", Log: wide, FromZero: true}, func(c *sweep.Cell) sweep.Estimate { return c.DelayP99US }},
 	}
 	if !slices.ContainsFunc(r.Cells, func(c sweep.Cell) bool { return c.Bursts.Damaged() > 0 }) {
 		return measures
