@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 	"github.com/ponbench/ponbench/drivers"
@@ -108,9 +110,10 @@ func testHover(t *testing.T, b *browser, bursts []record.Burst) {
 		b.hover((burst.Start+burst.End)/2, burst.Receiver)
 		b.expect("#details", fmt.Sprintf("ONU %d: %s", burst.ONU, spoken(burst.Verdict)), term.Count(burst.Bytes)+" B",
 			fmt.Sprintf("group %d to receiver %d", burst.Group, burst.Receiver))
-		near(t, "the start", b.times("#details")[0], burst.Start, drivers.Nanosecond)
-		if late := burst.SeenEnd - burst.End; burst.Verdict == verdict.Delivered {
-			near(t, "the end of light", b.times("#details")[3], late, drivers.Nanosecond)
+		times := b.times("#details")
+		near(t, "the start", times[0], burst.Start, drivers.Nanosecond)
+		if burst.Verdict == verdict.Delivered {
+			near(t, "the end of light", times[len(times)-2], burst.SeenEnd-burst.End, drivers.Nanosecond)
 		}
 	}
 	if hovered < 5 || hovered > 100 || voids == 0 {
@@ -127,7 +130,7 @@ func testZoom(t *testing.T, b *browser, _ []record.Burst) {
 	from, length := b.view()
 	anchor := from + length/4
 	x, y := b.locate(anchor, 0)
-	b.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseWheel, x, y, func(p *input.DispatchMouseEventParams) { p.DeltaY = -400 }))
+	b.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseWheel, x, y, func(p *input.DispatchMouseEventParams) { p.DeltaX, p.DeltaY = 1, -400 }))
 	from, shorter := b.view()
 	near(t, "the span after the wheel", shorter, drivers.Time(float64(length)/math.E), length/100)
 	near(t, "the time under the pointer", from+shorter/4, anchor, length/100)
@@ -154,7 +157,7 @@ func testMove(t *testing.T, b *browser, _ []record.Burst) {
 	from, _ := b.view()
 	near(t, "the start after a drag", from, before+length/2, length/100)
 
-	b.do(chromedp.KeyEvent("\u0302")) // the left arrow
+	b.do(chromedp.KeyEvent(kb.ArrowLeft))
 	before, _ = b.view()
 	near(t, "the start after a key", before, from-length/5, length/100)
 
@@ -166,7 +169,7 @@ func testMove(t *testing.T, b *browser, _ []record.Burst) {
 
 func testCollisions(t *testing.T, b *browser, bursts []record.Burst) {
 	// A collision begins with each collided burst that overlaps no earlier one of its group.
-	slices.SortFunc(bursts, func(a, b record.Burst) int { return int(min(max(a.Start-b.Start, -1), 1)) })
+	slices.SortFunc(bursts, func(a, b record.Burst) int { return cmp.Compare(a.Start, b.Start) })
 	var (
 		firsts []record.Burst
 		ends   [2]drivers.Time

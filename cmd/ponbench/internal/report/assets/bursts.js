@@ -78,23 +78,17 @@ class Run {
   // other make one fault, in the lane where they meet.
   findFaults() {
     this.faults = { collision: [], clipped: [], missing: [], late: [] };
-    const latest = new Map();
-    for (let burst = 0; burst < this.count; burst++) {
-      const verdict = this.verdict(burst);
+    const collisions = new Map(this.lanes.map(lane => [lane, []]));
+    for (let i = 0; i < this.count; i++) {
+      const verdict = this.verdict(i);
       if (verdict === DELIVERED) continue;
-      const lane = (verdict === GROUP_COLLISION && this.lanes[this.receivers + this.group(burst)]) || this.lanes[this.receiver[burst]];
-      const fault = { burst, lane, start: this.start(burst), end: this.end[burst] };
-      const open = latest.get(lane);
-      if (!this.collided(burst)) {
-        this.faults[VERDICTS[verdict]].push(fault);
-      } else if (open?.end > fault.start) {
-        open.start = Math.min(open.start, fault.start);
-        open.end = fault.end;
-      } else {
-        latest.set(lane, fault);
-        this.faults.collision.push(fault);
-      }
+      const lane = (verdict === GROUP_COLLISION && this.lanes[this.receivers + this.group(i)]) || this.lanes[this.receiver[i]];
+      const fault = { lane, start: this.start(i), end: this.end[i] };
+      const list = this.collided(i) ? collisions.get(lane) : this.faults[VERDICTS[verdict]];
+      while (this.collided(i) && list.at(-1)?.end > fault.start) fault.start = Math.min(fault.start, list.pop().start);
+      list.push(fault);
     }
+    this.faults.collision = [...collisions.values()].flat();
     for (const list of Object.values(this.faults)) list.sort((a, b) => a.start - b.start);
   }
 }
