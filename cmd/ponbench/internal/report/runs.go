@@ -179,7 +179,7 @@ func sideBySide(title string, runs []*run, cells func(*run) []setting) table {
 }
 
 func results(runs []*run) []table {
-	tables := []table{sideBySide("All figures", runs, (*run).figures)}
+	tables := []table{sideBySide("All results", runs, (*run).totals)}
 	tables[0].Folded = true
 	for _, r := range runs {
 		t := table{
@@ -195,7 +195,7 @@ func results(runs []*run) []table {
 	return tables
 }
 
-func (r *run) figures() []setting {
+func (r *run) totals() []setting {
 	s := &r.Summary
 	rows := []setting{{"Offered", term.Percent(s.OfferedPct)}, {"Throughput", term.Percent(s.ThroughputPct)}}
 	if d := s.DelayUS; d.Max > 0 {
