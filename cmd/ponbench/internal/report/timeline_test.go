@@ -129,6 +129,7 @@ func testHover(t *testing.T, b *browser, bursts []record.Burst) {
 func testZoom(t *testing.T, b *browser, _ []record.Burst) {
 	from, length := b.view()
 	anchor := from + length/4
+	b.hover(anchor, 0)
 	x, y := b.locate(anchor, 0)
 	b.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseWheel, x, y, func(p *input.DispatchMouseEventParams) { p.DeltaX, p.DeltaY = 1, -400 }))
 	from, shorter := b.view()
