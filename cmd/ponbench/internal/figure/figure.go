@@ -72,8 +72,9 @@ func SVG(f Figure) []byte {
 
 // Inline returns a figure as an svg element, for use inside an HTML page.
 func Inline(f Figure) []byte {
-	file := SVG(f)
-	return file[bytes.Index(file, []byte("<svg")):]
+	const tag = "<svg"
+	_, rest, _ := bytes.Cut(SVG(f), []byte(tag))
+	return append([]byte(tag), rest...)
 }
 
 // PDF returns a figure as a one-page PDF file, with its font embedded.

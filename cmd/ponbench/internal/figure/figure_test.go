@@ -102,8 +102,8 @@ func TestDegenerateData(t *testing.T) {
 }
 
 func TestTimeline(t *testing.T) {
-	lane := Lane{Name: "Group 0", Exclusive: true, Bursts: []Burst{
-		{Start: -5, End: 3, SeenStart: -5, SeenEnd: 3, Labels: []string{"wide"}},
+	lane := Lane{Name: "Group 0", Exclusive: true, Seen: []Pulse{{-5, 3}}, Bursts: []Burst{
+		{Start: -5, End: 3, Labels: []string{"wide"}},
 		{Start: 3.1, End: 3.4, Labels: []string{"too narrow for this", "7"}, Fate: Lost},
 		{Start: 4, End: 7, Labels: []string{"hidden"}, Fate: Collided}, {Start: 6, End: 9, Fate: Collided},
 		{Start: 11, End: 20, Labels: []string{"hidden"}}, {Start: math.NaN(), End: 2},

@@ -31,11 +31,15 @@ type Lane struct {
 	// Exclusive says that bursts must not overlap here, and has overlaps marked.
 	Exclusive bool
 	Bursts    []Burst
+	Seen      []Pulse
 }
 
-// Burst is a planned span of light. If none was seen, SeenEnd is not after SeenStart.
+// Pulse is a span of light that was seen.
+type Pulse struct{ Start, End float64 }
+
+// Burst is a planned span of light.
 type Burst struct {
-	Start, End, SeenStart, SeenEnd float64
+	Start, End float64
 	// Of Labels, the first that fits is shown.
 	Labels []string
 	Fate   Fate
@@ -130,8 +134,10 @@ func (l Lane) draw(c draw.Canvas, x func(float64) vg.Length, bottom vg.Length) {
 	slices.SortFunc(bursts, func(a, b Burst) int { return cmp.Compare(a.Start, b.Start) })
 	for _, b := range bursts {
 		b.Fate.drawPlan(c, box(b.Start, b.End))
-		if x(b.SeenStart) < x(b.SeenEnd) {
-			fill(c, ink, rectangle(x(b.SeenStart), bottom+2, x(b.SeenEnd), bottom+4))
+	}
+	for _, p := range l.Seen {
+		if x(p.Start) < x(p.End) {
+			fill(c, ink, rectangle(x(p.Start), bottom+2, x(p.End), bottom+4))
 		}
 	}
 	label := lettering(smallSize-1, draw.XCenter, draw.YCenter)

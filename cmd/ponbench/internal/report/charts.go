@@ -9,6 +9,10 @@ import (
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
+// mostMarked is how many points of a line over time can have markers. A few
+// markers among more would look like events.
+const mostMarked = 30
+
 // charts returns the figures that have something to show for these runs.
 func charts(runs []*run) []picture {
 	pictures := []picture{throughputChart(runs), delayChart(runs)}
@@ -40,6 +44,9 @@ func newOverTime(runs []*run, y figure.Axis) overTime {
 
 // add draws a figure of each bin, at the bin's middle.
 func (c *overTime) add(s figure.Series, h history, value func(*bin) float64) {
+	if len(h) > mostMarked && s.Shape == figure.Marked {
+		s.Shape = figure.Line
+	}
 	for i := range h {
 		s.Points = append(s.Points, figure.Point{X: c.unit.of(h[i].start/2 + h[i].end/2), Y: value(&h[i])})
 	}
@@ -75,8 +82,7 @@ func level(name string, x figure.Axis, y float64) figure.Series {
 func lossChart(runs []*run) picture {
 	c := newOverTime(runs, figure.Axis{Label: "Bursts not delivered", Unit: "%", FromZero: true})
 	for i, r := range runs {
-		c.add(figure.Series{Name: r.label + ", damaged"}, r.history, func(b *bin) float64 { return percentOf(b.bursts.Damaged(), b.bursts.Granted) })
-		c.Series[len(c.Series)-1].Style = i + 1
+		c.add(figure.Series{Name: r.label + ", damaged", Style: i + 1}, r.history, func(b *bin) float64 { return percentOf(b.bursts.Damaged(), b.bursts.Granted) })
 		if r.Summary.Bursts.Late > 0 {
 			late := figure.Series{Name: r.label + ", late", Style: i + 1, Shape: figure.Hollow}
 			c.add(late, r.history, func(b *bin) float64 { return percentOf(b.bursts.Late, b.bursts.Granted) })

@@ -9,6 +9,8 @@ import (
 	"html/template"
 	"strings"
 
+	"gonum.org/v1/plot/vg"
+
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/figure"
 	"github.com/ponbench/ponbench/testbed"
 )
@@ -60,6 +62,9 @@ type section struct {
 // Anchor names the section in links.
 func (s section) Anchor() string { return slug(s.Title) }
 
+// Wide reports whether a picture takes a row to itself, so that the rest pair up.
+func (s section) Wide(picture int) bool { return picture == 0 && len(s.Pictures)%2 == 1 }
+
 // A picture is a figure with its name as a file, and what the page says under it.
 type picture struct {
 	name           string
@@ -67,8 +72,20 @@ type picture struct {
 	Title, Caption string
 }
 
-// SVG is safe to inline, as package figure escapes all text.
-func (p picture) SVG() template.HTML { return template.HTML(figure.Inline(p.figure)) }
+// Drawn returns the figure at a size in points. Its text is of one size at any,
+// so a page has one drawing for a phone and another for a desk.
+func (p picture) Drawn(width, height vg.Length) template.HTML {
+	size := figure.Size{Width: width, Height: height}
+	switch f := p.figure.(type) {
+	case figure.Chart:
+		f.Size = size
+		p.figure = f
+	case figure.HeatMap:
+		f.Size = size
+		p.figure = f
+	}
+	return template.HTML(figure.Inline(p.figure)) // package figure escapes all text
+}
 
 type table struct {
 	Title string

@@ -20,7 +20,7 @@ func (r *Report) addProfiles(profiles []*calibrations.Profile, runs []*run) erro
 	for _, p := range profiles {
 		r.cards = append(r.cards, profileCard(p))
 		if len(runs) == 0 {
-			r.titles = appendNew(r.titles, "Calibration of "+p.Bench)
+			r.titles = appendNew(r.titles, "Calibration of bench "+p.Bench)
 		}
 	}
 	for _, run := range runs {
@@ -87,7 +87,7 @@ func guardCurve(kind string, s *calibrations.Search, confidence float64) []pictu
 		return nil
 	}
 	unit := unitFor(s.Gap)
-	seen, bound := figure.Series{Name: "failed"}, figure.Series{Name: fmt.Sprintf("upper bound, %.4g %% confidence", 100*confidence), Style: 1, Shape: figure.Hollow}
+	seen, bound := figure.Series{Name: "observed"}, figure.Series{Name: fmt.Sprintf("%.4g %% upper bound", 100*confidence), Shape: figure.Hollow}
 	for _, p := range s.Curve {
 		if p.Trials > 0 {
 			seen.Points = append(seen.Points, figure.Point{X: unit.of(p.Gap), Y: 100 * p.Rate()})
@@ -95,10 +95,10 @@ func guardCurve(kind string, s *calibrations.Search, confidence float64) []pictu
 		}
 	}
 	c := figure.Chart{
-		X: unit.axis("Gap between bursts"), Y: figure.Axis{Label: "Failed trials", Unit: "%", Min: -3, Max: 103},
-		Series: []figure.Series{bound, seen}, XMarks: []figure.Tick{{At: unit.of(s.Gap), Label: brief(s.Gap)}},
+		X: unit.axis("Gap between bursts"), Y: figure.Axis{Label: "Failed trials", Unit: "%", Log: true},
+		Series: []figure.Series{seen, bound}, XMarks: []figure.Tick{{At: unit.of(s.Gap), Label: brief(s.Gap)}},
 	}
-	caption := "No trial failed from " + brief(s.Gap) + " up."
+	caption := "No trial failed from " + brief(s.Gap) + " up, where only the bound shows."
 	if done := s.Confirmed; done.Trials > 0 {
 		caption += fmt.Sprintf(" At the scheduled %s, %s of %s failed, so the rate is below %s.",
 			brief(done.Gap), term.Count(done.Failed), counted(done.Trials, "trial"), term.Percent(100*done.Bound))
@@ -178,7 +178,7 @@ func (k kindOfMove) table() table {
 func measured(f calibrations.Figure) string { return brief(f.Median) + " ± " + brief(f.Uncertainty) }
 
 func scheduleTable(p *calibrations.Profile) table {
-	t := table{Title: "What runs are scheduled from", Head: []string{"", "With margin", "Measured"}}
+	t := table{Title: "What runs are scheduled from", Prose: true, Head: []string{"", "With margin", "Measured"}}
 	add := func(name string, scheduled *drivers.Time, evidence string) {
 		if scheduled != nil {
 			t.add(name, brief(*scheduled), evidence)

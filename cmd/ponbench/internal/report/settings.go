@@ -94,7 +94,10 @@ func differs(row []string) bool { return len(slices.Compact(slices.Clone(row[1:]
 
 // configuration shows the main settings and any that differ, and folds the rest away.
 func configuration(runs []*run) section {
-	main := []string{"name", "backend", "architecture", "line_rate", "guard", "switch_time", "time_scale", "scheduler", "seed", "load", "trace.file"}
+	main := []string{"name", "backend", "architecture", "line_rate", "guard", "switch_time", "time_scale", "scheduler", "seed", "trace.file"}
+	if runs[0].Config.Trace.File == "" {
+		main = append(main, "load")
+	}
 	all := settingsTable("Every setting", runs)
 	chief := settingsTable("", runs)
 	chief.Rows = slices.DeleteFunc(chief.Rows, func(row []string) bool {

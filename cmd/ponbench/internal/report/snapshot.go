@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/figure"
@@ -35,11 +36,23 @@ func (r *Report) snapshot(ctx context.Context) (figure.Timeline, error) {
 	f := figure.Timeline{X: unit.axis("Protocol time")}
 	f.X.Min, f.X.Max = unit.of(view.From), unit.of(view.To)
 	for i, t := range r.timelines {
-		f.Panels = append(f.Panels, t.panel(bursts[i], unit))
+		p, room := t.panel(bursts[i], unit), pulsesPerBurst*maxDrawn
+		err := t.run.eachPulse(ctx, view, func(receiver int, pulse Span) bool {
+			p.Lanes[receiver].Seen = append(p.Lanes[receiver].Seen, figure.Pulse{Start: unit.of(pulse.From), End: unit.of(pulse.To)})
+			if room--; room == 0 {
+				f.X.Max = min(f.X.Max, unit.of(pulse.To))
+			}
+			return room > 0
+		})
+		if err != nil {
+			return figure.Timeline{}, err
+		}
+		f.Panels = append(f.Panels, p)
 	}
 	return f, nil
 }
 
+// panel lays out bursts. It leaves the receivers' lanes to be given their pulses.
 func (t *timeline) panel(bursts []record.Burst, unit timeUnit) figure.Panel {
 	s := &t.run.Summary
 	p := figure.Panel{Title: fmt.Sprintf("%s (%s): %s, throughput %s", t.Label, term.Provenance(s.Backend), term.Headline(s), term.Percent(s.ThroughputPct))}
@@ -52,16 +65,18 @@ func (t *timeline) panel(bursts []record.Burst, unit timeUnit) figure.Panel {
 	for _, b := range bursts {
 		onu := strconv.Itoa(b.ONU)
 		drawn := figure.Burst{Start: unit.of(b.Start), End: unit.of(b.End), Labels: []string{"ONU " + onu, onu}, Fate: fate(b.Verdict)}
-		if b.SeenStart != record.Absent {
-			drawn.SeenStart, drawn.SeenEnd = unit.of(b.SeenStart), unit.of(b.SeenEnd)
+		seen := figure.Pulse{Start: unit.of(b.SeenStart), End: unit.of(b.SeenEnd)}
+		if b.SeenEnd == record.Absent { // never seen, or still on when it was judged
+			seen.End = drawn.End
 		}
-		if b.SeenEnd == record.Absent { // still on when it was judged
-			drawn.SeenEnd = min(drawn.SeenEnd, drawn.End)
+		receiver := &p.Lanes[b.Receiver]
+		receiver.Bursts = append(receiver.Bursts, drawn)
+		if slices.Contains(t.Virtual, b.ONU) {
+			receiver.Seen = append(receiver.Seen, seen)
 		}
-		for _, lane := range []int{b.Receiver, t.Receivers + b.Group} {
-			if lane < len(p.Lanes) {
-				p.Lanes[lane].Bursts = append(p.Lanes[lane].Bursts, drawn)
-			}
+		if b.Group < t.GroupLanes {
+			group := &p.Lanes[t.Receivers+b.Group]
+			group.Bursts, group.Seen = append(group.Bursts, drawn), append(group.Seen, seen)
 		}
 	}
 	return p

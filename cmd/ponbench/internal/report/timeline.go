@@ -1,11 +1,8 @@
 package report
 
 import (
-	"bytes"
 	"cmp"
-	"compress/zlib"
 	"context"
-	"encoding/binary"
 	"fmt"
 	"iter"
 	"slices"
@@ -14,7 +11,6 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
-	"github.com/ponbench/ponbench/testbed/verdict"
 )
 
 const (
@@ -45,81 +41,15 @@ type timeline struct {
 	// RealTime is whether slack means anything.
 	RealTime bool `json:"realTime"`
 	Count    int  `json:"count"`
-	// Packed is the zlib stream of the columns, one after another.
+	// Pulses counts each receiver's pulses of light. Those of Virtual ONUs are not among them.
+	Pulses  []int `json:"pulses"`
+	Virtual []int `json:"virtual"`
+	// Packed is a zlib stream: the columns, one after another, and then each
+	// receiver's edges, as varints of the time since the one before.
 	Packed []byte `json:"packed"`
 
 	run   *run
 	sight sight
-}
-
-// The columns of a timeline. Each holds a signed varint for every burst, so
-// that like values lie together and compress well.
-const (
-	columnEnd = iota // since the previous burst's
-	columnLength
-	columnONU
-	columnReceiver
-	columnFlags
-	columnBytes
-	columnSeenStart // after the planned start
-	columnSeenEnd   // after the planned end
-	columnWait      // from the report to the start
-	columnSlack     // the least of its actions', in physical time
-	columnCount
-)
-
-// The flags of a burst lie above the three bits of its verdict.
-const (
-	flagModelled = 8 << iota
-	flagSeenStart
-	flagSeenEnd
-	flagSteered
-	flagSlack
-)
-
-type packer struct {
-	columns [columnCount][]byte
-	end     int64
-}
-
-func nanoseconds(t drivers.Time) int64 { return int64((t + drivers.Nanosecond/2) / drivers.Nanosecond) }
-
-func (p *packer) add(b *record.Burst) {
-	start, end := nanoseconds(b.Start), nanoseconds(b.End)
-	row := [columnCount]int64{
-		columnEnd: end - p.end, columnLength: end - start, columnONU: int64(b.ONU), columnReceiver: int64(b.Receiver),
-		columnFlags: int64(b.Verdict), columnBytes: int64(b.Bytes), columnWait: start - nanoseconds(b.Requested),
-	}
-	optional := func(column int, flag int64, t drivers.Time, base int64) {
-		if t != record.Absent {
-			row[column] = nanoseconds(t) - base
-			row[columnFlags] |= flag
-		}
-	}
-	optional(columnSeenStart, flagSeenStart, b.SeenStart, start)
-	optional(columnSeenEnd, flagSeenEnd, b.SeenEnd, end)
-	optional(columnSlack, flagSlack, min(b.Slack.Steer, b.Slack.On, b.Slack.Off, b.Slack.Reset), 0)
-	if b.Modelled {
-		row[columnFlags] |= flagModelled
-	}
-	if b.Steered != record.Absent {
-		row[columnFlags] |= flagSteered
-	}
-	for i, v := range row {
-		p.columns[i] = binary.AppendVarint(p.columns[i], v)
-	}
-	p.end = end
-}
-
-func (p *packer) pack() []byte {
-	var out bytes.Buffer
-	// Neither the level nor a Buffer can fail. Higher levels take far longer for little.
-	z, _ := zlib.NewWriterLevel(&out, 3)
-	for _, column := range p.columns {
-		_, _ = z.Write(column)
-	}
-	_ = z.Close()
-	return out.Bytes()
 }
 
 // burstsWithin yields the bursts that touch a span, and ends after an error.
@@ -147,15 +77,18 @@ func (r *run) burstsWithin(ctx context.Context, s Span) iter.Seq2[record.Burst, 
 func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, error) {
 	c := &r.Config
 	t := &timeline{
-		Label: r.label, run: r, Receivers: c.Receivers, Groups: c.Network().Groups, RealTime: c.Backend != config.Sim,
-		GroupsCollide: r.Terms != nil && r.Terms.Rules.Groups > 0, Gap: nanoseconds(max(c.Guard, 0) + max(c.SwitchTime, 0)),
+		Label: r.label, run: r, Pulses: make([]int, c.Receivers), Receivers: c.Receivers, Groups: c.Network().Groups, RealTime: c.Backend != config.Sim,
+		Gap:  nanoseconds(max(c.Guard, 0) + max(c.SwitchTime, 0)),
 		From: nanoseconds(s.From), To: nanoseconds(min(s.end(), r.duration())),
 	}
 	groups := slices.Max(t.Groups) + 1
 	if t.GroupLanes = min(groups, maxGroupLanes); t.GroupLanes < groups {
 		t.Note = fmt.Sprintf("Only the first %d of the %s have a lane. ", t.GroupLanes, counted(groups, "group"))
 	}
-	var p packer
+	if r.Terms != nil {
+		t.GroupsCollide, t.Virtual = r.Terms.Rules.Groups > 0, r.Terms.VirtualONUs
+	}
+	p := packer{light: make([]edgeList, c.Receivers)}
 	for b, err := range r.burstsWithin(ctx, s) {
 		if err != nil {
 			return nil, err
@@ -171,50 +104,21 @@ func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, er
 		t.sight.add(&b)
 		t.Count++
 	}
-	t.To, t.Packed = max(t.To, min(p.end, nanoseconds(min(s.end(), record.Absent/2)))), p.pack()
-	return t, nil
-}
-
-// A sight gathers what is needed to choose a first view of some bursts.
-type sight struct {
-	// starts holds those of the first bursts with payload, and lengths their sum.
-	starts  []drivers.Time
-	lengths drivers.Time
-	first   *record.Burst
-	clash   *record.Burst
-}
-
-func (s *sight) add(b *record.Burst) {
-	const enough = 2000
-	if s.first == nil {
-		s.first = new(*b)
+	// The bursts of a killed run can reach beyond its last checkpoint.
+	if s.To == 0 {
+		t.To = max(t.To, p.end)
 	}
-	// A collision of mere polls is too small to see, but better than none.
-	if isCollision(b.Verdict) && (s.clash == nil || s.clash.Bytes == 0 && b.Bytes > 0) {
-		s.clash = new(*b)
-	}
-	if b.Bytes > 0 && len(s.starts) < enough {
-		s.starts, s.lengths = append(s.starts, b.Start), s.lengths+b.End-b.Start
-	}
-}
-
-func isCollision(v verdict.Verdict) bool {
-	return v == verdict.GroupCollision || v == verdict.ReceiverCollision
-}
-
-// view returns a span in which single bursts can be told apart: at the first
-// collision, or else once traffic is under way.
-func (s *sight) view() Span {
-	const burstsAcross = 20
-	at, length := s.first.Start, s.first.RTT/8+s.first.End-s.first.Start
-	if n := len(s.starts); n > 0 {
-		at, length = s.starts[n/2], s.lengths/drivers.Time(n)
-	}
-	if s.clash != nil {
-		at = s.clash.Start
-	}
-	from := max(at-burstsAcross/4*length, 0)
-	return Span{from, from + burstsAcross*max(length, drivers.Nanosecond)}
+	room := pulsesPerBurst * limit
+	err := r.eachPulse(ctx, Span{s.From, drivers.Time(t.To) * drivers.Nanosecond}, func(receiver int, pulse Span) bool {
+		p.light[receiver].add(pulse)
+		t.Pulses[receiver]++
+		if room--; room == 0 {
+			t.Note += " There are too many pulses to hold: stray light and dropouts show only up to " + brief(pulse.To) + "."
+		}
+		return room > 0
+	})
+	t.Packed = p.pack()
+	return t, err
 }
 
 func (r *Report) addTimelines(ctx context.Context, runs []*run) error {

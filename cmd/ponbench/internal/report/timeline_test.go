@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -85,6 +87,9 @@ func TestTimelineInBrowser(t *testing.T) {
 			test(sub, chromium, bursts)
 		})
 	}
+	chromium.TB = t
+	counts := page.timelines[0].run.Summary.Bursts
+	chromium.expect("select", counted(counts.Clipped, "clipped burst"), counted(counts.Stray, "stray pulse"))
 }
 
 // testHover holds what the page says of each burst and void in view against the record.
@@ -230,4 +235,20 @@ func BenchmarkMillionBurstsInBrowser(b *testing.B) {
 		}
 	})
 	chromium.photograph("million-all")
+}
+
+func TestStrayLightInBrowser(t *testing.T) {
+	b := newBrowser(t)
+	dir := simulate(t, small())
+	// No light has yet had the time to arrive.
+	path := filepath.Join(dir, "edges.csv")
+	edges, err := os.ReadFile(path)
+	check(t, err)
+	check(t, os.WriteFile(path, []byte(strings.Replace(string(edges), "\n", "\n30000000,1,1\n45000000,1,0\n", 1)), 0o666))
+
+	b.visit(open(t, dir))
+	b.do(chromedp.Click(chromedp.CSS(".next")))
+	b.expect(".place", "Stray pulse 1 of 1: receiver 1 at 30.000 µs")
+	b.hover(40*drivers.Microsecond, 1)
+	b.expect("#details", "light was seen", "15 µs")
 }

@@ -33,6 +33,10 @@ function readColumn(bytes, at, column) {
   return at;
 }
 
+function accumulate(steps) {
+  for (let i = 1; i < steps.length; i++) steps[i] += steps[i - 1];
+}
+
 // Returns the first index below count for which reached is true, or else count.
 function search(count, reached) {
   let low = 0;
@@ -53,7 +57,13 @@ class Run {
       run[name] = new Column(run.count);
       at = readColumn(bytes, at, run[name]);
     }
-    for (let i = 1; i < run.count; i++) run.end[i] += run.end[i - 1];
+    accumulate(run.end);
+    run.edges = run.pulses.map(pulses => new Float64Array(2 * pulses));
+    for (const edges of run.edges) {
+      at = readColumn(bytes, at, edges);
+      accumulate(edges);
+    }
+    run.virtual = new Set(run.virtual);
     run.dealToLanes();
     run.findFaults();
     return run;
@@ -77,7 +87,7 @@ class Run {
   // Lists the faults of each kind in time order. Bursts that collide with each
   // other make one fault, in the lane where they meet.
   findFaults() {
-    this.faults = { collision: [], clipped: [], missing: [], late: [] };
+    this.faults = { collision: [], clipped: [], missing: [], late: [], stray: this.lanes.flatMap(lane => lane.strays()) };
     const collisions = new Map(this.lanes.map(lane => [lane, []]));
     for (let i = 0; i < this.count; i++) {
       const verdict = this.verdict(i);
@@ -103,6 +113,8 @@ class Lane {
     this.number = this.isGroup ? index - run.receivers : index;
     this.name = `${this.isGroup ? "Group" : "Receiver"} ${this.number}`;
     this.exclusive = !this.isGroup || run.groupsCollide;
+    // A receiver's rises and falls, in turn. A group has none of its own.
+    this.edges = this.isGroup ? [] : run.edges[index];
     this.longest = 0;
     this.lit = new Float64Array(bursts.length + 1);
     this.collided = new Uint32Array(bursts.length + 1);
@@ -130,6 +142,30 @@ class Lane {
     const { run } = this;
     const near = this.bursts.subarray(this.endedBy(from), this.endedBy(to + this.longest));
     return Array.from(near.filter(i => run.start(i) < to)).sort((a, b) => run.start(a) - run.start(b));
+  }
+
+  // Returns the pulses of light that touch a span, each as [rise, fall].
+  pulses(from, to) {
+    const { edges } = this, pulses = [];
+    for (let n = search(edges.length, k => edges[k] > from) & ~1; edges[n] < to; n += 2) pulses.push([edges[n], edges[n + 1]]);
+    return pulses;
+  }
+
+  // Whether the lane's pulses tell what was seen of a burst.
+  hasPulsesFor(i) { return this.run.start(i) < this.edges.at(-1) && !this.run.virtual.has(this.run.onu[i]); }
+
+  // Returns the pulses that touch no planned burst.
+  strays() {
+    const { run, edges, bursts } = this, strays = [];
+    let next = 0;
+    for (let n = 0; n < edges.length; n += 2) {
+      const start = edges[n], end = edges[n + 1];
+      while (next < bursts.length && run.end[bursts[next]] <= start) next++;
+      // At either end of the timeline, its burst may just have been left out.
+      if (next === bursts.length || start < run.from || run.start(bursts[next]) < end) continue;
+      if (this.within(start, end).length === 0) strays.push({ lane: this, start, end });
+    }
+    return strays;
   }
 
   // Returns the free time round an instant that no burst touches: from the end

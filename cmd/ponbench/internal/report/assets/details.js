@@ -1,6 +1,7 @@
 // Says what lies under the pointer. A note is a heading and its [name, value] rows.
 
 const count = n => n.toLocaleString("en");
+const extent = (from, to) => [["From", instant(from, 1)], ["For", lasting(to - from)]];
 const offset = time => (time === 0 ? "on time" : `${lasting(Math.abs(time))} ${time < 0 ? "early" : "late"}`);
 
 function burstNote(run, i) {
@@ -22,8 +23,10 @@ function burstNote(run, i) {
 function darkNote(lane, time) {
   const { start, end } = lane.voidAt(time);
   if (time > end) return [`${lane.name}: guard`, [["With switch time", lasting(lane.run.gap)]]];
-  return [`${lane.name}: void`, [["From", instant(start, 1)], ["For", lasting(end - start)]]];
+  return [`${lane.name}: void`, extent(start, end)];
 }
+
+const lightNote = ([rise, fall]) => ["Yet light was seen", extent(rise, fall)];
 
 function spanNote(lane, from, to) {
   const before = lane.totals(from), after = lane.totals(to);

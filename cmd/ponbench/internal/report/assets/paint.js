@@ -187,6 +187,7 @@ class Lanes extends Surface {
       this.darkness(lane, busyUntil, view.to + run.gap);
       for (const [start, end] of overlaps) this.overlap(lane, start, end);
     }
+    for (const [rise, fall] of lane.pulses(view.from, view.to)) this.light(lane, rise, fall);
     for (const i of bursts.filter(i => marked.includes(i))) this.outline(lane, run.start(i), run.end[i]);
   }
 
@@ -213,14 +214,16 @@ class Lanes extends Surface {
       pen.setLineDash(DASHES[verdict] ?? []);
       pen.strokeRect(x + 0.5, y, width - 1, height);
     }
-    if (run.has(i, SEEN_START)) {
-      const [seenX, , seenWidth] = this.box(lane, start + run.startError[i], end + run.endError[i]);
-      this.fill(INK, seenX, y + height + 2.5, seenWidth, 3);
-    }
+    if (run.has(i, SEEN_START) && !lane.hasPulsesFor(i)) this.light(lane, start + run.startError[i], end + run.endError[i]);
     if (!labelled || width < 16 || height < 12) return;
     const route = lane.isGroup ? `receiver ${run.receiver[i]}` : `group ${run.group(i)}`;
     const label = [`ONU ${run.onu[i]} · ${route}`, `ONU ${run.onu[i]}`, `${run.onu[i]}`].find(s => pen.measureText(s).width + 8 < width);
     if (label) this.text(INK, label, x + width / 2, y + height / 2 + 0.5, "center");
+  }
+
+  light(lane, rise, fall) {
+    const [x, y, width, height] = this.box(lane, rise, fall);
+    this.fill(INK, x, y + height + 2.5, width, 3);
   }
 
   overlap(lane, start, end) {

@@ -2,6 +2,7 @@
 // runs can be compared.
 
 const SHORTEST_VIEW = 50;
+const FAULT_NAMES = { collision: "collision", clipped: "clipped burst", missing: "missing burst", late: "late burst", stray: "stray pulse" };
 const panels = [];
 const whole = { from: Infinity, to: 0 };
 let view;
@@ -51,8 +52,7 @@ class Panel {
   wireButtons() {
     const kinds = this.part("select");
     for (const [kind, faults] of Object.entries(this.run.faults)) {
-      const noun = kind === "collision" && faults.length > 1 ? "collisions" : kind;
-      if (faults.length > 0) kinds.add(new Option(`${count(faults.length)} ${noun}`, kind));
+      if (faults.length > 0) kinds.add(new Option(`${count(faults.length)} ${FAULT_NAMES[kind]}${faults.length > 1 ? "s" : ""}`, kind));
     }
     if (kinds.length === 0) {
       kinds.add(new Option("no collision", "collision"));
@@ -87,7 +87,7 @@ class Panel {
     else n = search(faults.length, k => faults[k].start >= view.to) - 1;
     n = (n + faults.length) % faults.length;
     const { start, end, lane } = (this.fault = faults[n]);
-    const title = kind === "collision" ? "Collision" : `${kind[0].toUpperCase()}${kind.slice(1)} burst`;
+    const title = FAULT_NAMES[kind].replace(/./, first => first.toUpperCase());
     this.part(".place").value = `${title} ${count(n + 1)} of ${count(faults.length)}: ${lane.name.toLowerCase()} at ${instant(start, 1)}`;
     centre((start + end) / 2, Math.min(Math.max(viewSpan(), 1.5 * (end - start)), 30 * (end - start)));
   }
@@ -140,7 +140,8 @@ class Panel {
     } else if (lane) {
       const under = lane.within(time, time);
       this.marked = (under.length > 0 ? under : lane.within(time - reach, time + reach)).slice(0, 3);
-      notes = this.marked.length > 0 ? this.marked.map(i => burstNote(run, i)) : [darkNote(lane, time)];
+      notes = this.marked.map(i => burstNote(run, i));
+      if (notes.length === 0) notes = [darkNote(lane, time), ...lane.pulses(time, time).map(lightNote)];
     }
     showNotes(notes, clientX, clientY);
     this.repaint();
@@ -155,7 +156,9 @@ async function start(roots) {
     panels.push(new Panel(roots[n], run));
   }
   const [from, to] = runs[0].opening;
-  show(from, to - from);
+  // A narrow screen starts closer in, and keeps what the view was chosen for.
+  const share = from === whole.from && to === whole.to ? 1 : Math.min(roots[0].clientWidth / 900, 1);
+  show(from + ((to - from) * (1 - share)) / 4, (to - from) * share);
   // Keys go to the timeline under the pointer, or else to the one with the focus.
   addEventListener("keydown", event => {
     const root = document.querySelector(".timeline:hover") ?? event.target.closest(".timeline");
