@@ -75,7 +75,6 @@ A divergence is a result, and exits with 0.`,
 	f.StringVar(&r.offset, "offset", "", "with --edges, roughly the capture's `time` at the run's start, should the plan repeat itself")
 	f.StringVar(&r.out, "out", "", "new `folder` for the result and the records (default runs/<id>)")
 	f.BoolVar(&r.asJSON, "json", false, "print the result as JSON")
-	addCalibrationFlags(r.Command)
 	r.RunE = func(_ *cobra.Command, args []string) error { return r.run(args[0]) }
 	return r.Command
 }
@@ -176,6 +175,10 @@ func (r *replayCommand) trace(file string, settings []config.Setting, o replay.O
 	}
 	// As a setting, a name that starts with a bracket would be taken for a list.
 	c.Trace.File = file
+	// This comes first, as a profile is verified against the bench's instruments.
+	if c, err = replay.Simulated(c); err != nil {
+		return nil, err
+	}
 	if o.Calibration, err = applyCalibration(r.Command, &c); err != nil {
 		return nil, err
 	}

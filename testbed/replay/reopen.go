@@ -17,8 +17,7 @@ import (
 type reopened struct{ name, path string }
 
 func reopenable(ctx context.Context, name string) (*reopened, error) {
-	// Whatever is wrong with a name, its reader says it best.
-	if info, err := os.Stat(name); name != "-" && (err != nil || info.Mode().IsRegular() || info.IsDir()) {
+	if !isPipe(name) {
 		return &reopened{name, name}, nil
 	}
 	temporary, err := os.CreateTemp("", "ponbench-input-*")
@@ -39,6 +38,12 @@ func reopenable(ctx context.Context, name string) (*reopened, error) {
 		return nil, err
 	}
 	return f, nil
+}
+
+// isPipe is false for a name that cannot be opened, whose reader says best why.
+func isPipe(name string) bool {
+	info, err := os.Stat(name)
+	return name == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir()
 }
 
 func copyFrom(name string, to io.Writer) (err error) {

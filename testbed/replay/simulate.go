@@ -33,6 +33,22 @@ type Options struct {
 // An arrivalsFunc opens the arrivals anew for each run. Its done closes them, and returns their notes.
 type arrivalsFunc func() (next func() (trace.Packet, error), done func() []string, err error)
 
+// Simulated puts the twin of a real-time bench in its place. Call it before a
+// profile is applied. It refuses a real-time backend that a setting asked for.
+func Simulated(c config.Config) (config.Config, error) {
+	if c.Backend != config.Sim && !c.Overridden("backend") {
+		c.Model, c.Backend = plantOf(&c, false), config.Sim
+	}
+	return c, checkSimulated(&c)
+}
+
+func checkSimulated(c *config.Config) error {
+	if c.Backend != config.Sim {
+		return c.Errorf("backend", "a replay is always simulated: for %s, use 'ponbench run'", c.Backend)
+	}
+	return nil
+}
+
 // check returns the schedulers under their proper names.
 func (o *Options) check(c *config.Config) ([]string, error) {
 	var names []string
@@ -49,7 +65,7 @@ func (o *Options) check(c *config.Config) ([]string, error) {
 	if len(names) == 0 {
 		names = []string{c.Scheduler}
 	}
-	return names, CheckOut(o.Out)
+	return names, cmp.Or(checkSimulated(c), CheckOut(o.Out))
 }
 
 // CheckOut returns a config.ErrInvalid unless dir can take a replay: it must be new or empty.

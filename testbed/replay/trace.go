@@ -14,12 +14,9 @@ import (
 // the paper's bench takes 40 kB of record.
 const longTrace = 10_000
 
-// Trace simulates each scheduler on the arrivals of c.Trace, whatever the
-// backend of the bench. If c overrides the load, the trace is scaled to it.
+// Trace simulates each scheduler on the arrivals of c.Trace. The backend must
+// be sim: see Simulated. If c overrides the load, the trace is scaled to it.
 func Trace(ctx context.Context, c config.Config, o Options) (*Result, error) {
-	if c.Backend != config.Sim && c.Overridden("backend") {
-		return nil, errNotSimulated(&c)
-	}
 	if c.Trace.Loop && c.Duration <= 0 {
 		return nil, c.Errorf("trace.loop", "plays without end: give a --duration, or --repeat the trace so many times")
 	}
@@ -33,7 +30,6 @@ func Trace(ctx context.Context, c config.Config, o Options) (*Result, error) {
 	}
 	defer file.close()
 
-	simulateBench(&c, o.Calibration != nil)
 	if c.Overridden("load") && c.Trace.Load == 0 {
 		if c.Trace.Load = c.Load; c.Load == 0 {
 			return nil, c.Errorf("load", "a trace cannot be scaled to nothing: give a fraction such as 0.5")

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -41,8 +42,10 @@ func Variation(ctx context.Context, run *record.Run, settings ...config.Setting)
 		if err != nil {
 			return c, err
 		}
+		if other, err = Simulated(other); err != nil {
+			return c, err
+		}
 		c.Bench = other.Bench
-		simulateBench(&c, false)
 	}
 	if sets(settings, pathKeys...) {
 		c.Timing.RTT, c.Timing.Delays = nil, nil
@@ -59,7 +62,7 @@ func Variation(ctx context.Context, run *record.Run, settings ...config.Setting)
 	if !sets(settings, "load") {
 		keepRates(&c, &run.Config)
 	}
-	return c, c.Validate()
+	return c, cmp.Or(checkSimulated(&c), c.Validate())
 }
 
 func hasKey(s config.Setting, keys ...string) bool {
@@ -158,20 +161,6 @@ func Rerun(ctx context.Context, run *record.Run, c config.Config, o Options) (*R
 	if o.Calibration == nil && isCalibrated(run) {
 		o.Calibration = run.Calibration
 	}
-	if c.Backend != config.Sim {
-		return nil, errNotSimulated(&c)
-	}
 	r := &Result{Format: Format, Kind: WhatIf, Input: run.Dir, Notes: notes, Recorded: &run.Summary}
 	return r, r.simulate(ctx, c, schedulers, arrivals, &o)
-}
-
-func errNotSimulated(c *config.Config) error {
-	return c.Errorf("backend", "a replay is always simulated: for %s, use 'ponbench run'", c.Backend)
-}
-
-// simulateBench puts the twin of a real-time bench in its place.
-func simulateBench(c *config.Config, calibrated bool) {
-	if c.Backend != config.Sim {
-		c.Model, c.Backend = plantOf(c, calibrated), config.Sim
-	}
 }
