@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -48,6 +49,9 @@ func NewPlan(axes []Axis, seeds []int64, setUp func([]config.Setting) (Setup, er
 		s, err := setUp(settings)
 		if err != nil {
 			return nil, g.blame(cell, err)
+		}
+		if cell > 0 && bytes.Equal(s.Calibration, p.setups[cell-1].Calibration) {
+			s.Calibration = p.setups[cell-1].Calibration // a large grid keeps one copy
 		}
 		p.setups = append(p.setups, s)
 	}
