@@ -94,20 +94,31 @@ func (g *gridFlags) plan(cmd *cobra.Command, args []string) (*sweep.Plan, error)
 	if err != nil {
 		return nil, err
 	}
-	var experiment string
-	if len(args) > 0 {
-		experiment = args[0]
-	}
+	load := cellLoader(args, spec.Fixed)
 	return sweep.NewPlan(spec.Axes, spec.Seeds, func(cell []config.Setting) (s sweep.Setup, err error) {
 		if err := context.Cause(cmd.Context()); err != nil {
 			return s, err
 		}
-		// Each cell is loaded afresh: the bench may vary, and the fixed settings need not be valid alone.
-		if s.Config, err = config.Load(experiment, slices.Concat(spec.Fixed, cell)...); err == nil {
+		if s.Config, err = load(cell); err == nil {
 			s.Calibration, err = applyCalibration(cmd, &s.Config)
 		}
 		return s, err
 	})
+}
+
+// cellLoader reads the files once, unless the bench varies or the fixed settings are not valid alone.
+func cellLoader(args []string, fixed []config.Setting) func(cell []config.Setting) (config.Config, error) {
+	var experiment string
+	if len(args) > 0 {
+		experiment = args[0]
+	}
+	base, err := config.Load(experiment, fixed...)
+	return func(cell []config.Setting) (config.Config, error) {
+		if err != nil || slices.ContainsFunc(cell, func(s config.Setting) bool { return s.Key == "bench" }) {
+			return config.Load(experiment, slices.Concat(fixed, cell)...)
+		}
+		return base.With(cell...)
+	}
 }
 
 func addWorkersFlag(cmd *cobra.Command, o *sweep.Options) {

@@ -80,6 +80,9 @@ func Sweep(w io.Writer, r *sweep.Result) {
 		}
 	}
 	state := Count(r.Done) + " runs"
+	if r.Done == 1 {
+		state = "1 run"
+	}
 	if !r.Complete() {
 		state = fmt.Sprintf("INCOMPLETE; %s of %s runs", Count(r.Done), Count(r.Grid.Size()))
 	}
