@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -91,7 +92,8 @@ func ready(ctx context.Context, r *rig.Rig, c *config.Config, known rig.Ranging)
 // perform starts protocol time, calls play, and then checks that the bench is still whole.
 func (s *stage) perform(ctx context.Context, play func(context.Context) error) error {
 	if err := s.punctually(ctx, play); err != nil {
-		return err
+		// A shutdown breaks off the commands under way, whose errors say less.
+		return cmp.Or(s.rig.Err(), err)
 	}
 	s.close()
 	return s.bench.Verify(ctx)

@@ -8,6 +8,17 @@ import (
 	"os/signal"
 	"sync/atomic"
 	"syscall"
+	"time"
+
+	"github.com/ponbench/ponbench/testbed/rig"
+)
+
+// How long a command gets to end by itself after a repeated signal: to close
+// its record, and before that to retry a halt that failed.
+const (
+	graceDark = 2 * time.Second
+	graceLit  = 10 * time.Second
+	lastWords = 50 * time.Millisecond
 )
 
 // interruption is the cause of a context that a signal cancelled.
@@ -22,15 +33,29 @@ func catchSignals() (ctx context.Context, stdout, stderr *output) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	stdout, stderr = &output{file: os.Stdout, stop: cancel}, &output{file: os.Stderr, stop: cancel}
 	signal.Ignore(syscall.SIGPIPE)
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	endings := make(chan os.Signal, 2)
+	signal.Notify(endings, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGABRT)
 	go func() {
-		cancel(interruption{<-signals})
-		for range signals {
-			fmt.Fprintln(stderr, "ponbench: already stopping; the lasers are halted first")
-		}
+		cancel(interruption{<-endings})
+		insist(interruption{<-endings}, stderr)
 	}()
+	catchSuspension(cancel)
 	return ctx, stdout, stderr
+}
+
+// insist ends a process that has not stopped by itself, once its bench is dark.
+func insist(cause error, stderr io.Writer) {
+	// A stalled standard error must not hold this up.
+	say := func(what string) { go fmt.Fprintln(stderr, "ponbench:", what) }
+	status, grace := exitInterrupted, graceDark
+	if _, err := rig.Abort(cause); err != nil {
+		say(err.Error())
+		status, grace = exitFailed, graceLit
+	}
+	time.Sleep(grace)
+	say(cause.Error() + ", without finishing")
+	time.Sleep(lastWords)
+	os.Exit(status)
 }
 
 // output is a standard stream that stops the command once nobody reads it.

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/rig"
 )
 
 const wireLogFlag = "log-wire"
@@ -30,4 +31,14 @@ func openWireLog(cmd *cobra.Command) (log io.Writer, closeLog func(), err error)
 		}
 		return f, func() { _ = f.Close() }, nil
 	}
+}
+
+// withWireLog calls use with the options that --log-wire asks for.
+func withWireLog(cmd *cobra.Command, use func(rig.Options) error) error {
+	log, closeLog, err := openWireLog(cmd)
+	if err != nil {
+		return err
+	}
+	defer closeLog()
+	return use(rig.Options{WireLog: log})
 }

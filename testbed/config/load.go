@@ -125,7 +125,22 @@ func (c *Config) set(settings []Setting) error {
 			return err
 		}
 	}
+	c.forgetHost()
 	return nil
+}
+
+// forgetHost drops what a real-time bench's file says of its host, once that
+// bench is simulated at full speed. The host's jitter would dwarf every burst.
+func (c *Config) forgetHost() {
+	if c.Backend != Sim || !c.Overridden("backend") || c.TimeScale != 0 && c.TimeScale != 1 {
+		return
+	}
+	if c.origins["timing.host_jitter"].layer == benchLayer {
+		c.Timing.HostJitter = Auto
+	}
+	if c.origins["timing.host_lead"].layer == benchLayer {
+		c.Timing.HostLead = Auto
+	}
 }
 
 // document spells the setting out as the file that would say the same.

@@ -32,6 +32,17 @@ func Abort(cause error) (held bool, err error) {
 	return held, err
 }
 
+// Rescue, deferred at the top of a goroutine, darkens every real-time bench
+// before a panic there ends the process. Use does so for its own goroutine.
+func Rescue() {
+	if p := recover(); p != nil {
+		if _, err := Abort(fmt.Errorf("panic: %v", p)); err != nil {
+			panic(fmt.Errorf("%v\n%w", p, err))
+		}
+		panic(p)
+	}
+}
+
 // A guard shuts a bench down for good, from whichever goroutine finds cause.
 // A nil guard never does.
 type guard struct {

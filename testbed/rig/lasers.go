@@ -162,6 +162,9 @@ func (l *safeLaser) SetPower(ctx context.Context, p drivers.Power) error {
 	if err := l.allow("the power asked for", p); err != nil {
 		return config.Invalid(err)
 	}
+	if err := l.opened.Limits.CheckPower(p); err != nil && !l.fixed {
+		return config.Invalid(fmt.Errorf("%v: %w", l, err))
+	}
 	err := l.call(func() error { return l.LaserReader.SetPower(ctx, p) })
 	if err == nil {
 		l.power.Store(int32(p))

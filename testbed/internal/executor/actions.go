@@ -29,10 +29,19 @@ func (e *Executor) act(ctx context.Context, b *Burst, a action) error {
 	case off:
 		return e.close(b, deadline)
 	default:
-		err := e.rig.Receivers[b.Receiver].Reset()
-		b.Slack.Reset = e.finish(b, deadline, e.rig.Clock.Now())
-		return err
+		return e.reset(b, deadline)
 	}
+}
+
+// reset readies a receiver. The light of a gate that closed late is still on
+// its way, and would latch the receiver again, so that is waited for.
+func (e *Executor) reset(b *Burst, deadline drivers.Time) error {
+	if b.Slack.Off < 0 {
+		e.rig.Clock.SleepUntil(b.closed + b.Delay + e.rules.Tolerance*e.scale - e.bench.Timing.HostJitter)
+	}
+	err := e.rig.Receivers[b.Receiver].Reset()
+	b.Slack.Reset = e.finish(b, deadline, e.rig.Clock.Now())
+	return err
 }
 
 // open lights a burst, unless that is no longer safe: a burst that is already

@@ -45,6 +45,9 @@ type Burst struct {
 	// command that it depends on, until that is done.
 	steerAt drivers.Time
 	awaits  commandID
+	// steerLead is how long before mid-guard steerAt is, and steerBy when the
+	// command must be done.
+	steerLead, steerBy drivers.Time
 	// opened and closed are when the gate really moved.
 	opened, closed drivers.Time
 }
@@ -79,7 +82,7 @@ func New(r *rig.Rig, c *config.Config, ranged rig.Ranging, rules verdict.Rules, 
 		rig: r, bench: &c.Bench, network: c.Network(), rules: rules, scale: drivers.Time(c.TimeScale),
 		latency: r.Timestamper.Limits().Latency,
 		bursts:  make([]Burst, c.ONUs()), agenda: agenda.New(c.ONUs()), judge: verdict.NewJudge(rules),
-		paths: newPaths(ranged, c), watch: newWatch(c), seen: seen,
+		paths: newPaths(ranged, c, r.Timestamper.Limits().Resolution), watch: newWatch(c), seen: seen,
 	}
 	e.routes = newRoutes(&e.network)
 	if r.RealTime {
@@ -132,7 +135,7 @@ func (e *Executor) Add(g Grant, virtual bool) {
 	// Mid-guard leaves equal room for a late neighbour and a late command.
 	switch midGuard := g.Start - e.bench.Guard/2; {
 	case e.routes.bySwitch:
-		b.due[steer] = e.physical(midGuard - g.SwitchTime)
+		b.due[steer], b.steerLead = e.physical(midGuard-g.SwitchTime), g.SwitchTime*e.scale
 	case e.routes.byTuning:
 		b.due[steer] = e.physical(midGuard-e.bench.TuningTime) - b.Delay
 	}
@@ -163,6 +166,9 @@ func (e *Executor) Judge(ctx context.Context, onu int) (*Burst, error) {
 		return nil, err
 	}
 	e.judge.Decide(&b.Burst)
+	if b.Verdict == verdict.Missing || b.Verdict == verdict.Clipped {
+		e.checkLock(b)
+	}
 	if b.Verdict == verdict.Delivered {
 		e.paths.track(b, e.physical(b.SeenStart)-b.opened, e.physical(b.SeenEnd)-b.closed)
 	}
@@ -198,6 +204,9 @@ func (e *Executor) sleepUntil(ctx context.Context, t drivers.Time) error {
 	for e.rig.RealTime {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
+		}
+		if err := e.rig.Err(); err != nil {
+			return err
 		}
 		now := clock.Now()
 		if t-now < 2*nap {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -36,6 +37,7 @@ type slowDevices struct {
 	rig     *rig.Rig
 	bench   *config.Bench
 	queues  []chan command // the switch's, or one for each ONU's laser
+	locks   []lockWait     // by ONU
 	results chan command
 	last    commandID
 	cancel  context.CancelFunc
@@ -47,6 +49,7 @@ func startSlowDevices(r *rig.Rig, bench *config.Bench) *slowDevices {
 	execute := s.connect
 	if bench.Architecture == scheduler.Splitter {
 		s.queues, execute = make([]chan command, len(r.ONUs)), s.tune
+		s.locks = make([]lockWait, len(r.ONUs))
 	}
 	s.results = make(chan command, (queueDepth+2)*len(s.queues))
 	ctx, cancel := context.WithCancel(context.Background())
@@ -127,11 +130,35 @@ func (s *slowDevices) tune(ctx context.Context, c command) error {
 	if err := laser.Tune(ctx, s.bench.Channel(c.receiver)); err != nil {
 		return err
 	}
+	wait, now := &s.locks[c.port], s.rig.Clock.Now()
+	wait.longest.Store(0)
+	wait.since.Store(int64(now))
+	defer wait.since.Store(0)
 	s.report(ctx, c)
-	for limit := s.rig.Clock.Now() + s.bench.Timing.LockLimit; s.rig.Clock.Now() < limit; time.Sleep(lockPoll) {
-		if locked, err := laser.Locked(ctx); locked || err != nil || ctx.Err() != nil {
+	for limit := now + s.bench.Timing.LockLimit; now < limit; time.Sleep(lockPoll) {
+		locked, err := laser.Locked(ctx)
+		now = s.rig.Clock.Now()
+		wait.longest.Store(int64(s.lockDelay(c.port)))
+		wait.since.Store(int64(now))
+		if locked || err != nil || ctx.Err() != nil {
 			return err
 		}
 	}
 	return fmt.Errorf("%v: no lock within %v (timing.lock_limit)", laser, s.bench.Timing.LockLimit)
+}
+
+// A lockWait times the rounds of asking a laser for its lock, in physical time.
+type lockWait struct {
+	// since is when the present round began, or zero.
+	since, longest atomic.Int64
+}
+
+// lockDelay returns the longest round since an ONU was last tuned.
+func (s *slowDevices) lockDelay(onu int) drivers.Time {
+	wait := &s.locks[onu]
+	var present drivers.Time
+	if since := drivers.Time(wait.since.Load()); since != 0 {
+		present = s.rig.Clock.Now() - since
+	}
+	return max(present, drivers.Time(wait.longest.Load()))
 }

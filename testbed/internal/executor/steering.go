@@ -7,6 +7,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/verdict"
 )
 
 const unknown = -1
@@ -31,6 +32,8 @@ type portState struct {
 	// the physical time at which it finished.
 	pending commandID
 	done    drivers.Time
+	// lead and by are the steerLead and steerBy of the burst that gave it.
+	lead, by drivers.Time
 }
 
 func newRoutes(n *scheduler.Network) routes {
@@ -58,13 +61,18 @@ func (r *routes) stands(port, receiver int) bool {
 // the burst depends on: its own, or an earlier one that may have been late.
 func (e *Executor) steer(ctx context.Context, b *Burst) error {
 	port := &e.routes.ports[b.port]
-	if !e.routes.stands(b.port, b.Receiver) {
+	b.steerBy = b.steerAt + e.commandTime()
+	if e.routes.stands(b.port, b.Receiver) {
+		// A burst that was granted no switch time still needs the earlier move to settle.
+		b.steerBy = max(port.by, b.steerBy-max(port.lead-b.steerLead, 0))
+	} else {
 		accepted, err := e.command(ctx, b, port)
 		if !accepted || err != nil {
 			b.Late = true
 			return err
 		}
 		port.receiver, e.routes.holder[b.Receiver] = b.Receiver, b.port
+		port.lead, port.by = b.steerLead, b.steerBy
 		e.routes.changes++
 		b.Steered = e.protocol(b.steerAt)
 	}
@@ -94,23 +102,35 @@ func (e *Executor) command(ctx context.Context, b *Burst, port *portState) (acce
 
 func (e *Executor) isSlow() bool { return e.slow != nil && (e.routes.byTuning || e.rig.SlowSwitch) }
 
-func (e *Executor) steerDeadline(b *Burst) drivers.Time {
-	deadline := b.steerAt + e.bench.Timing.HostJitter
-	switch {
+// commandTime is how long after its time a command may be done.
+func (e *Executor) commandTime() drivers.Time {
+	switch t := &e.bench.Timing; {
 	case !e.isSlow():
-		return deadline
+		return t.HostJitter
 	case e.routes.byTuning:
-		return deadline + e.bench.Timing.LaserCommand
+		return t.HostJitter + t.LaserCommand
+	default:
+		return t.HostJitter + t.SwitchCommand
 	}
-	return deadline + e.bench.Timing.SwitchCommand
 }
 
 // steered notes that the command which a burst depends on was done at a time, or later.
 func (e *Executor) steered(b *Burst, done drivers.Time) {
-	deadline := e.steerDeadline(b)
-	b.Late = b.Late || done > deadline
-	if b.Steered != record.Absent || done > deadline {
-		b.Slack.Steer = deadline - done
+	b.Late = b.Late || done > b.steerBy
+	if b.Steered != record.Absent || done > b.steerBy {
+		b.Slack.Steer = b.steerBy - done
+	}
+}
+
+// checkLock takes a burst whose light fell short, and blames the host if that
+// was slow to ask for the lock: some lasers light only once asked.
+func (e *Executor) checkLock(b *Burst) {
+	if e.slow == nil || !e.routes.byTuning {
+		return
+	}
+	if done := e.routes.ports[b.port].done + e.slow.lockDelay(b.onu); done > b.steerBy {
+		e.steered(b, done)
+		b.Verdict = verdict.Late
 	}
 }
 
@@ -135,7 +155,7 @@ func (e *Executor) checkSteering(b *Burst) error {
 			}
 		}
 	}
-	if b.awaits != 0 && now > e.steerDeadline(b) {
+	if b.awaits != 0 && now > b.steerBy {
 		e.steered(b, now)
 	}
 	return nil

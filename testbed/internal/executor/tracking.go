@@ -32,11 +32,11 @@ type fibre struct {
 	tails []drivers.Time
 }
 
-func newPaths(ranged rig.Ranging, c *config.Config) paths {
+func newPaths(ranged rig.Ranging, c *config.Config, resolution drivers.Time) paths {
 	tolerance := c.EdgeTolerance * drivers.Time(c.TimeScale)
 	return paths{
 		ranged: ranged, fibres: make([]fibre, c.ONUs()), enabled: c.TrackRTT,
-		deadband: min(tolerance/8, drivers.Microsecond), tolerance: tolerance,
+		deadband: max(min(tolerance/8, drivers.Microsecond), resolution), tolerance: tolerance,
 	}
 }
 
