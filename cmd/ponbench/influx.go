@@ -141,11 +141,12 @@ func pushRun(cmd *cobra.Command, r *record.Run, to config.Influx, patience time.
 	defer live.Clear()
 	var warned bool
 	stored, err := client.Push(cmd.Context(), r, influx.PushOptions{Patience: patience, Progress: func(stored int64, retrying error) {
-		if retrying != nil && !warned {
+		if retrying == nil {
+			live.Set("%s: %s points", r.Dir, term.Count(stored))
+		} else if !warned {
 			live.Print("Warning: %v. Trying again for %v.", retrying, patience)
 		}
 		warned = retrying != nil
-		live.Set("%s: %s points", r.Dir, term.Count(stored))
 	}})
 	switch {
 	case errors.Is(err, influx.ErrRefused):

@@ -2,7 +2,6 @@ package influx
 
 import (
 	"context"
-	"math"
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -29,7 +28,7 @@ type Calibration struct {
 // WriteCalibration stores a calibration. While the server is unavailable it
 // tries again, until ctx ends.
 func (c *Client) WriteCalibration(ctx context.Context, cal *Calibration) error {
-	s := sender{client: c, persist: patientFor(math.MaxInt64)}
+	s := sender{client: c, patience: endless, persist: mayPass}
 	if err := s.add(ctx, cal.points()...); err != nil {
 		return err
 	}

@@ -54,7 +54,7 @@ func (c *Client) diagnose(err error) *fault {
 		f.kind, f.text = ErrUnavailable, c.silence(err)
 	default:
 		f.status, f.retryAfter = answer.StatusCode, retryAfter(answer)
-		f.kind, f.text = c.interpret(answer)
+		f.text, f.kind = c.interpret(answer)
 	}
 	f.text = fmt.Sprintf("InfluxDB at %s %s", c.to.URL, f.text)
 	return f
@@ -70,30 +70,30 @@ func (c *Client) silence(err error) string {
 	return "cannot be reached: " + c.quote(err.Error())
 }
 
-func (c *Client) interpret(answer *ihttp.Error) (kind error, text string) {
+func (c *Client) interpret(answer *ihttp.Error) (text string, kind error) {
 	status := answer.StatusCode
 	words := cmp.Or(answer.Message, answer.Header.Get("Location"), http.StatusText(status))
 	said := fmt.Sprintf("(%d: %s)", status, c.quote(words))
 	switch {
 	case status == http.StatusUnauthorized && c.token == "":
-		return ErrRefused, "needs a token " + said + ": set INFLUX_TOKEN, for 1.8 to user:password"
+		return "needs a token " + said + ": set INFLUX_TOKEN, for 1.8 to user:password", ErrRefused
 	case status == http.StatusUnauthorized:
-		return ErrRefused, "does not accept the token " + said + ": check INFLUX_TOKEN"
+		return "does not accept the token " + said + ": check INFLUX_TOKEN", ErrRefused
 	case status == http.StatusForbidden:
-		return ErrRefused, fmt.Sprintf("forbids writing to bucket %q %s: set INFLUX_TOKEN to a token that may", c.to.Bucket, said)
+		return fmt.Sprintf("forbids writing to bucket %q %s: set INFLUX_TOKEN to a token that may", c.to.Bucket, said), ErrRefused
 	// Version 1.8 reports the second half of database/policy as its own failure.
 	case status == http.StatusNotFound, strings.Contains(words, "retention policy not found"):
-		return ErrRefused, fmt.Sprintf("has no bucket %q %s: create it, or check --influx-bucket and --influx-org", c.to.Bucket, said)
+		return fmt.Sprintf("has no bucket %q %s: create it, or check --influx-bucket and --influx-org", c.to.Bucket, said), ErrRefused
 	case status == http.StatusTooManyRequests:
-		return ErrUnavailable, "limits the rate of writes " + said
+		return "limits the rate of writes " + said, ErrUnavailable
 	case status == http.StatusRequestTimeout, status >= http.StatusInternalServerError:
-		return ErrUnavailable, "is failing " + said
+		return "is failing " + said, ErrUnavailable
 	case status < http.StatusBadRequest:
-		return ErrRefused, "has moved " + said + ": give its new address as --influx-url"
+		return "has moved " + said + ": give its new address as --influx-url", ErrRefused
 	case strings.Contains(words, "partial write"):
-		return ErrRejected, "made a partial write " + said
+		return "made a partial write " + said, ErrRejected
 	}
-	return ErrRejected, "rejected points " + said
+	return "rejected points " + said, ErrRejected
 }
 
 // quote makes somebody else's words fit to print: one short line, with no secret.

@@ -125,13 +125,10 @@ func hanging() *script {
 	return &script{answer: func(_ int, _ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }}
 }
 
-func (s *script) wantTimes(t *testing.T, milliseconds ...time.Duration) {
+func (s *script) wantTimes(t *testing.T, milliseconds ...int64) {
 	t.Helper()
-	for i := range milliseconds {
-		milliseconds[i] *= time.Millisecond
-	}
-	if !slices.Equal(s.times, milliseconds) {
-		t.Errorf("requests came at %v, want %v", s.times, milliseconds)
+	if !slices.EqualFunc(s.times, milliseconds, func(at time.Duration, ms int64) bool { return at.Milliseconds() == ms }) {
+		t.Errorf("requests came at %v, want %v ms", s.times, milliseconds)
 	}
 }
 
@@ -153,7 +150,7 @@ func TestPushRetries(t *testing.T) {
 		"patience ends": func(t *testing.T) {
 			s := failing(http.StatusInternalServerError, 100)
 			wantFault(t, pushTo(t, s, time.Second), ErrUnavailable, "500")
-			s.wantTimes(t, 0, 250, 750, 1750)
+			s.wantTimes(t, 0, 250, 750, 1000)
 		},
 		"Retry-After in seconds and as a date": func(t *testing.T) {
 			s := &script{answer: func(n int, w http.ResponseWriter, _ *http.Request) {

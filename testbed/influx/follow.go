@@ -34,7 +34,7 @@ type Follower struct {
 func (c *Client) Follow(dir string, notify func(error)) *Follower {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	f := &Follower{dir: dir, notify: notify, ended: make(chan struct{}), cancel: cancel, done: make(chan error, 1)}
-	f.sender = sender{client: c, persist: f.persist, answered: f.report, hurry: f.ended}
+	f.sender = sender{client: c, patience: endless, persist: f.persist, answered: f.report, hurry: f.ended}
 	go func() { f.done <- f.follow(ctx) }()
 	return f
 }
@@ -95,9 +95,9 @@ func (f *Follower) hasEnded() bool {
 }
 
 // persist outlasts even a refusal while the run goes on: somebody may yet create the bucket.
-func (f *Follower) persist(failed *fault, _ time.Duration) bool {
+func (f *Follower) persist(failed *fault) bool {
 	if f.hasEnded() {
-		return errors.Is(failed, ErrUnavailable)
+		return mayPass(failed)
 	}
 	f.report(failed)
 	return true

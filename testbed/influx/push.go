@@ -21,15 +21,14 @@ type PushOptions struct {
 // points stored. Pushing again changes nothing. Points that the server rejects
 // do not hold up the rest, and are reported at the end.
 func (c *Client) Push(ctx context.Context, r *record.Run, o PushOptions) (stored int64, err error) {
-	s := &sender{client: c, persist: patientFor(o.Patience)}
+	s := &sender{client: c, patience: o.Patience, persist: mayPass}
 	if o.Progress != nil {
 		s.answered = func(*fault) { o.Progress(s.stored, nil) }
-		s.persist = func(f *fault, failing time.Duration) bool {
-			again := patientFor(o.Patience)(f, failing)
-			if again {
+		s.persist = func(f *fault) bool {
+			if mayPass(f) {
 				o.Progress(s.stored, f)
 			}
-			return again
+			return mayPass(f)
 		}
 	}
 	run := c.newCopy(s, r, r.Windows(), r.Bursts())

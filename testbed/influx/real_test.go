@@ -68,9 +68,10 @@ func wantTotals(t *testing.T, db database, s *record.Summary) {
 	}
 	wantCounts(t, db, counts)
 	for q, want := range map[string]float64{
-		`SELECT min(min_slack_us) FROM timing`:   s.SlackUS.Min,
-		`SELECT throughput_pct FROM run`:         s.ThroughputPct,
-		`SELECT rtt_us FROM onu WHERE onu = '3'`: s.ONUs[3].RTTUS,
+		`SELECT min(min_slack_us) FROM timing`:         s.SlackUS.Min,
+		`SELECT throughput_pct FROM run`:               s.ThroughputPct,
+		`SELECT rtt_drift_us FROM onu WHERE onu = '3'`: s.ONUs[3].DriftUS,
+		`SELECT rtt_us FROM onu WHERE onu = '3'`:       s.ONUs[3].RTTUS,
 	} {
 		if got := cell[float64](t, db, q); got != want {
 			t.Errorf("%s = %v, want %v", q, got, want)
@@ -88,7 +89,10 @@ func wantPushToChangeNothing(t *testing.T, db database, r *record.Run) {
 }
 
 func testTotals(t *testing.T, db database) {
-	r := recorded(t, colliding(t))
+	r := recorded(t, colliding(t, "model.rtt_drift=5us"))
+	if r.Summary.ONUs[3].DriftUS == 0 {
+		t.Error("there is no drift to compare")
+	}
 	sent := push(t, db, r)
 	wantTotals(t, db, &r.Summary)
 	wantCounts(t, db, map[string]int64{

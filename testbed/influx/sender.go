@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"net/http"
 	"time"
 
@@ -17,15 +18,18 @@ const (
 
 	firstBackOff   = 250 * time.Millisecond
 	longestBackOff = 8 * time.Second
+	// endless is the patience of a sender that only its context stops.
+	endless time.Duration = math.MaxInt64
 )
 
 // A sender gathers points into batches, and retries each until it is stored.
 // It is for one goroutine.
 type sender struct {
 	client *Client
-	// persist is told of each failed attempt, and how long its batch has been
-	// failing. It reports whether to try again.
-	persist func(f *fault, failing time.Duration) bool
+	// patience is how long a batch may go on failing.
+	patience time.Duration
+	// persist reports whether a fault is worth another attempt.
+	persist func(*fault) bool
 	// answered, if not nil, is told of each batch that was stored (nil) or rejected.
 	answered func(*fault)
 	// hurry, once closed, cuts every back-off short, but no Retry-After.
@@ -38,10 +42,8 @@ type sender struct {
 	rejected error
 }
 
-// patientFor is a persist that waits so long for a server that is unavailable.
-func patientFor(limit time.Duration) func(*fault, time.Duration) bool {
-	return func(f *fault, failing time.Duration) bool { return errors.Is(f, ErrUnavailable) && failing < limit }
-}
+// mayPass reports whether a fault can pass with nobody's help.
+func mayPass(f *fault) bool { return errors.Is(f, ErrUnavailable) }
 
 func (s *sender) add(ctx context.Context, points ...point) error {
 	for _, p := range points {
@@ -75,7 +77,7 @@ func (s *sender) send(ctx context.Context, points []*write.Point) error {
 	var last *fault
 	for backOff := firstBackOff; ; backOff = min(2*backOff, longestBackOff) {
 		f := s.client.write(ctx, points)
-		switch {
+		switch left := s.patience - time.Since(began); {
 		case f == nil:
 			s.stored += int64(len(points))
 		case ctx.Err() != nil:
@@ -84,10 +86,10 @@ func (s *sender) send(ctx context.Context, points []*write.Point) error {
 			return s.sendHalves(ctx, points)
 		case errors.Is(f, ErrRejected):
 			s.rejected = cmp.Or(s.rejected, error(f))
-		case !s.persist(f, time.Since(began)):
+		case left <= 0 || !s.persist(f):
 			return f
 		default:
-			if last = f; !s.pause(ctx, backOff, f.retryAfter) {
+			if last = f; !s.pause(ctx, min(backOff, left), f.retryAfter) {
 				return s.cutShort(ctx, last)
 			}
 			continue

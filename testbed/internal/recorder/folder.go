@@ -17,6 +17,9 @@ const (
 	manifestFile   = "manifest.json"
 	summaryFile    = "summary.json"
 	checkpointFile = "checkpoint.json"
+
+	// endingRoom is how many bytes a run's ending may add to its manifest.
+	endingRoom = 2048
 )
 
 // folder is a record's open files. A table that is not kept is nil.
@@ -159,17 +162,36 @@ func (f *folder) replace(name string, value any) error {
 	if err != nil {
 		return cannotWrite(err)
 	}
-	path := filepath.Join(f.dir, "."+name)
+	draft, err := f.draft(name, append(text, '\n'))
+	if err == nil {
+		err = rename(draft, filepath.Join(f.dir, name))
+	}
+	if err == nil {
+		err = f.disk.syncDir(f.dir)
+	}
+	return cannotWrite(err)
+}
+
+// reserve holds room for a file's next version, in its draft. That way a run
+// that has filled the disk can still say so in its manifest.
+func (f *folder) reserve(name string) error {
+	info, err := os.Stat(filepath.Join(f.dir, name))
+	if err == nil {
+		_, err = f.draft(name, make([]byte, info.Size()+endingRoom))
+	}
+	return cannotWrite(err)
+}
+
+// draft makes text durable under a hidden name, or leaves nothing.
+func (f *folder) draft(name string, text []byte) (path string, err error) {
+	path = filepath.Join(f.dir, "."+name)
 	draft, err := f.disk(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC)
 	if err != nil {
-		return cannotWrite(err)
+		return "", err
 	}
-	_, err = draft.Write(append(text, '\n'))
-	if err = cmp.Or(err, draft.Sync(), draft.Close()); err == nil {
-		err = rename(path, filepath.Join(f.dir, name))
+	_, err = draft.Write(text)
+	if err = cmp.Or(err, draft.Sync(), draft.Close()); err != nil {
+		return "", cmp.Or(err, os.Remove(path))
 	}
-	if err != nil {
-		return cmp.Or(cannotWrite(err), os.Remove(path))
-	}
-	return cannotWrite(f.disk.syncDir(f.dir))
+	return path, nil
 }

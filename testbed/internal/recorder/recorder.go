@@ -88,12 +88,15 @@ func create(d disk, dir string, m *record.Manifest) (*Recorder, error) {
 	return r, nil
 }
 
-// Manifest replaces the manifest, and waits for the disk.
+// Manifest replaces the manifest of a run that goes on, and waits for the disk.
 func (r *Recorder) Manifest(m *record.Manifest) error {
 	if r == nil {
 		return nil
 	}
-	return r.folder.replace(manifestFile, m)
+	if err := r.folder.replace(manifestFile, m); err != nil {
+		return err
+	}
+	return r.folder.reserve(manifestFile)
 }
 
 // PerBurst reports whether bursts, reports, edges and arrivals are kept.
@@ -170,7 +173,7 @@ func (r *Recorder) Close(m *record.Manifest, s *record.Summary) error {
 	if err != nil {
 		m.Ending.State, m.Ending.Error = record.Failed, cmp.Or(m.Ending.Error, err.Error())
 	}
-	return cmp.Or(err, r.Manifest(m))
+	return cmp.Or(err, r.folder.replace(manifestFile, m))
 }
 
 func add[T any](r *Recorder, rows *[]T, row T) {

@@ -1,6 +1,7 @@
 package recorder
 
 import (
+	"cmp"
 	"errors"
 	"iter"
 	"os"
@@ -180,14 +181,13 @@ func TestOrderOfSyncs(t *testing.T) {
 func TestFullDisk(t *testing.T) {
 	var neverBegun, cutShort int
 	for size := 0; ; size += 197 {
-		dir, m, room := t.TempDir(), newManifest(t), size
-		r, err := create(spy{write: func(n int) int {
-			n = min(n, room)
-			room -= n
-			return n
-		}}.open, dir, m)
+		dir, m := t.TempDir(), newManifest(t)
+		r, err := create(spy{write: func(n int) int { return min(n, size-used(t, dir)) }}.open, dir, m)
+		var begun bool
 		if err == nil {
-			err = writeBursts(r, m)
+			err = r.Manifest(m)
+			begun = err == nil
+			err = cmp.Or(err, writeBursts(r, m))
 		}
 		if err == nil {
 			break
@@ -200,12 +200,30 @@ func TestFullDisk(t *testing.T) {
 			must(t, Vacant(dir))
 			continue
 		}
-		cutShort++
-		wantWhatFitted(t, open(t, dir))
+		run := open(t, dir)
+		if wantWhatFitted(t, run); begun {
+			cutShort++
+			if run.Summary.State != record.Failed || !strings.Contains(run.Ending.Error, "no space") {
+				t.Errorf("with %d bytes the record is %s: %+v", size, run.Summary.State, run.Ending)
+			}
+		}
 	}
 	if neverBegun == 0 || cutShort == 0 {
 		t.Errorf("%d records were never begun and %d cut short, want some of each", neverBegun, cutShort)
 	}
+}
+
+// used returns the size of a folder's files. The writing goroutine calls it too.
+func used(t *testing.T, dir string) (size int) {
+	entries, err := os.ReadDir(dir)
+	for _, e := range entries {
+		text, readErr := os.ReadFile(filepath.Join(dir, e.Name()))
+		size, err = size+len(text), cmp.Or(err, readErr)
+	}
+	if err != nil {
+		t.Error(err)
+	}
+	return size
 }
 
 const burstsWritten = 60
