@@ -112,6 +112,12 @@ func (p *prophet) setStage(ctx context.Context, plant sim.Model) (err error) {
 		}
 		r.ONUs[onu] = rig.ONU{}
 	}
+	// A real bench was last ranged, and its first bursts found the switch where that left it.
+	if p.config.Backend != config.Sim {
+		if _, err := ready(ctx, r, &p.config, rig.Ranging{}); err != nil {
+			return err
+		}
+	}
 	p.stage, err = setStage(ctx, r, &p.config, false, nil)
 	return err
 }

@@ -1,0 +1,66 @@
+package replay_test
+
+import (
+	"context"
+	"math"
+	"testing"
+	"testing/synctest"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/replay"
+	"github.com/ponbench/ponbench/testbed/rig"
+	"github.com/ponbench/ponbench/testbed/verdict"
+)
+
+// emulated records a run of the real drivers on the desk's emulators, in virtual time.
+func emulated(t *testing.T, words string) *record.Run {
+	c, dir := must(config.Load("", settings("bench=desk duration=5ms "+words)...))(t), t.TempDir()
+	synctest.Test(t, func(t *testing.T) {
+		check(t, rig.Use(t.Context(), &c, rig.Options{InMemory: true}, func(ctx context.Context, r *rig.Rig) error {
+			_, err := testbed.Run(ctx, c, testbed.Options{Rig: r, Out: dir})
+			return err
+		}))
+	})
+	return must(record.Open(dir))(t)
+}
+
+func TestEmulatedRunsAgreeWithTheirTwins(t *testing.T) {
+	for _, words := range []string{
+		"", "scheduler=eft-vf load=0.9", "onus_per_group=4 scheduler=eft", "architecture=splitter", "architecture=routed",
+		"model.switch_settle=3ms", "model.rtt_drift=10us",
+	} {
+		t.Run(words, func(t *testing.T) {
+			run := emulated(t, words)
+			a := must(replay.Compare(t.Context(), run))(t).Agreement
+			if a.Bursts != run.Summary.Bursts.Granted || a.Bursts < 100 || a.SameGrants != a.Bursts || a.AgreedPct < 99 {
+				t.Errorf("%d of %d agree, %d grants; first %+v", a.Agreed, a.Bursts, a.SameGrants, a.First)
+			}
+			c := must(replay.Variation(t.Context(), run))(t)
+			again := must(replay.Rerun(t.Context(), run, c, replay.Options{Out: t.TempDir()}))(t)
+			if again.Backend != config.Sim || math.Abs(again.ThroughputPct-run.Summary.ThroughputPct) > 3 {
+				t.Errorf("simulated %v %% on %s, recorded %v %%", again.ThroughputPct, again.Backend, run.Summary.ThroughputPct)
+			}
+		})
+	}
+}
+
+func TestAFaultOfTheBenchIsTheFirstDivergence(t *testing.T) {
+	run := emulated(t, "")
+	// ONU 2's laser dies for its last burst or two, too few for the run itself to fail.
+	var last []record.Burst
+	for _, b := range burstsOf(t, run) {
+		if b.ONU == 2 {
+			last = append(last, b)
+		}
+	}
+	victim := last[len(last)-1]
+	after := (victim.Requested + victim.Start) / 2 * drivers.Time(run.Config.TimeScale)
+	run = emulated(t, "model.faults.dark_onus=[2] model.faults.after="+after.String())
+	d := must(replay.Compare(t.Context(), run))(t).Agreement.First
+	if d == nil || d.StartPS != int64(victim.Start) || d.Differences[0].Seen != verdict.Missing.String() {
+		t.Errorf("first divergence %+v, want %+v", d, victim)
+	}
+}
