@@ -47,7 +47,7 @@ func Planner(m *record.Manifest) (func(record.Report) (record.Burst, error), err
 // Predict feeds a run's recorded reports to the controller's planner, plays
 // the grants on a simulated plant, and yields the rows that bursts.csv would
 // get. The plant is ranged first if the run's Timing has no round trips.
-// Virtual ONUs keep the run's own model.
+// Virtual ONUs keep the run's own model, and the host stalls where a real one did.
 func Predict(ctx context.Context, run *record.Run, plant sim.Model) iter.Seq2[record.Burst, error] {
 	return func(yield func(record.Burst, error) bool) {
 		p := &prophet{run: run, config: run.Config, yield: yield}
@@ -63,7 +63,9 @@ type prophet struct {
 	config  config.Config
 	stage   *stage
 	planner *planner
-	onus    []onuState
+	// host is nil unless the run was in real time.
+	host *stallingClock
+	onus []onuState
 	// ends holds the end of each burst under way, and lastEnd that of each ONU's latest.
 	ends    agenda.Agenda
 	lastEnd []drivers.Time
@@ -117,12 +119,19 @@ func (p *prophet) setStage(ctx context.Context, plant sim.Model) (err error) {
 		if _, err := ready(ctx, r, &p.config, rig.Ranging{}); err != nil {
 			return err
 		}
+		if p.host, err = newStallingClock(r.Clock, p.run); err != nil {
+			return err
+		}
+		r.Clock = p.host
 	}
 	p.stage, err = setStage(ctx, r, &p.config, false, nil)
 	return err
 }
 
 func (p *prophet) play(ctx context.Context) error {
+	if p.host != nil {
+		p.host.epoch = p.host.Now()
+	}
 	for r, err := range p.run.Reports() {
 		if err == nil {
 			err = p.answer(ctx, r)

@@ -1,0 +1,56 @@
+package testbed
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
+)
+
+// A stall is a span of physical time, from a run's start, in which its host did nothing.
+type stall struct{ from, until drivers.Time }
+
+// A stallingClock oversleeps where a recorded host missed its deadlines. A late
+// burst changes what its neighbours suffer, so a prediction needs it late too.
+type stallingClock struct {
+	drivers.Clock
+	// stalls are in order, and count from epoch. They wait until that is set.
+	stalls []stall
+	epoch  drivers.Time
+}
+
+func newStallingClock(clock drivers.Clock, run *record.Run) (*stallingClock, error) {
+	s, c := &stallingClock{Clock: clock, epoch: drivers.Never}, &run.Config
+	scale := drivers.Time(c.TimeScale)
+	add := func(due, slack drivers.Time) {
+		if slack < 0 && slack > -endOfClock && due < endOfClock {
+			s.stalls = append(s.stalls, stall{due, due + c.Timing.HostJitter - slack})
+		}
+	}
+	for b, err := range run.Bursts() {
+		if err != nil {
+			return nil, err
+		}
+		// Any other device takes its commands beside the host, and is late alone.
+		if b.Steered != record.Absent && c.Architecture.HasSwitch() && c.Devices.Switch.Driver == config.Logic {
+			add(b.Steered*scale, b.Slack.Steer)
+		}
+		add(b.Start*scale-b.Delay, b.Slack.On)
+		add(b.End*scale-b.Delay, b.Slack.Off)
+		add((b.End+run.Terms.Rules.Lag/2)*scale, b.Slack.Reset)
+	}
+	slices.SortFunc(s.stalls, func(a, b stall) int { return cmp.Compare(a.from, b.from) })
+	return s, nil
+}
+
+// SleepUntil wakes after the stalls that have begun by t. The twin's
+// delays differ a little from the recorded ones, hence the margin.
+func (s *stallingClock) SleepUntil(t drivers.Time) {
+	const margin = 20 * drivers.Microsecond
+	for due := t; len(s.stalls) > 0 && s.epoch != drivers.Never && s.stalls[0].from-margin <= due-s.epoch; s.stalls = s.stalls[1:] {
+		t = max(t, s.epoch+s.stalls[0].until)
+	}
+	s.Clock.SleepUntil(t)
+}
