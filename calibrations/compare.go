@@ -143,7 +143,7 @@ func (p *Profile) Check(ctx context.Context, c config.Config, o Options) (Compar
 	o.Steps, o.Quick = p.Steps(), true
 	c.Timing.SwitchSettle = max(c.Timing.SwitchSettle, valueOr(p.Schedule.SwitchSettle, 0))
 	var result Comparison
-	err := open(ctx, &c, &o, func(s *session) error {
+	err := open(ctx, &c, &o, func(ctx context.Context, s *session) error {
 		if err := p.fits(&c, s.rig); err != nil {
 			return err
 		}

@@ -118,7 +118,7 @@ func (s *session) searchSameRoute(ctx context.Context) error {
 	var floor drivers.Time
 	tail := max(p.Measured.Guard.Tail.Median, 0)
 	if s.limits.Spacing > 0 {
-		floor = s.limits.Spacing + tail + *p.Schedule.HostJitter
+		floor = s.limits.Spacing + tail + min(p.Measured.Host.P99, *p.Schedule.HostJitter)
 	}
 	guess := floor + tail + s.config.Timing.Receiver + 2*s.stray()
 	found, err := s.search(ctx, k, floor, guess, func(gap drivers.Time) spacing { return spacing{guard: gap, steering: k.steering} })

@@ -84,15 +84,15 @@ func (s *session) commands(ctx context.Context) []command {
 	for _, onu := range s.onus {
 		o := s.rig.ONUs[onu]
 		list = append(list,
-			command{fmt.Sprint("gate_", onu), func() error { return o.Gate.Set(false) }},
-			command{fmt.Sprint("laser_", onu), func() error {
+			command{fmt.Sprint("gate", onu), func() error { return o.Gate.Set(false) }},
+			command{fmt.Sprint("laser", onu), func() error {
 				_, err := o.Laser.Locked(ctx)
 				return err
 			}})
 	}
 	for i, receiver := range s.rig.Receivers {
 		if receiver.Resets {
-			list = append(list, command{fmt.Sprint("receiver_", i), receiver.Reset})
+			list = append(list, command{fmt.Sprint("receiver", i), receiver.Reset})
 		}
 	}
 	if s.rig.Switch != nil {

@@ -96,7 +96,7 @@ func (o *Options) plan(a scheduler.Architecture) []Step {
 // no safe gap an ErrNoGuard. There is no profile with an error.
 func Measure(ctx context.Context, c config.Config, o Options) (*Profile, error) {
 	var p *Profile
-	err := open(ctx, &c, &o, func(s *session) error {
+	err := open(ctx, &c, &o, func(ctx context.Context, s *session) error {
 		if p = s.profile; o.Resume != nil {
 			if err := o.Resume.fits(&c, s.rig); err != nil {
 				return err
@@ -131,7 +131,7 @@ type session struct {
 	edges  []drivers.Edge
 }
 
-func open(ctx context.Context, c *config.Config, o *Options, use func(*session) error) error {
+func open(ctx context.Context, c *config.Config, o *Options, use func(context.Context, *session) error) error {
 	if err := o.Check(); err != nil {
 		return err
 	}
@@ -140,7 +140,7 @@ func open(ctx context.Context, c *config.Config, o *Options, use func(*session) 
 		// Patience costs nothing on a virtual clock.
 		t.LightLimit = max(t.LightLimit, t.LockLimit)
 	}
-	return rig.Use(ctx, c, o.Rig, func(_ context.Context, r *rig.Rig) error {
+	return rig.Use(ctx, c, o.Rig, func(ctx context.Context, r *rig.Rig) error {
 		s := &session{
 			Options: o, effort: newEffort(r.RealTime, o), rig: r, config: c, network: c.Network(),
 			limits: r.Timestamper.Limits(), profile: newProfile(c, r),
@@ -153,7 +153,7 @@ func open(ctx context.Context, c *config.Config, o *Options, use func(*session) 
 		if len(s.onus) == 0 {
 			return config.Invalid(fmt.Errorf("no ONU of bench %s has a laser, so there is nothing to measure", c.Name))
 		}
-		return use(s)
+		return use(ctx, s)
 	})
 }
 

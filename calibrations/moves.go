@@ -160,7 +160,9 @@ func (s *session) enter(d *Mover, m move, timings []timing, floor drivers.Time) 
 	// errs on the safe side, and by no more than the uncertainty says.
 	command := column(func(t timing) drivers.Time { return t.command }).median()
 	_, pathDoubt := s.profile.Measured.RTT.noise()
-	doubt := command + pathDoubt + column(func(t timing) drivers.Time { return t.lightDoubt }).median()
+	// The path's delay is read from the same timestamper as the move.
+	doubt := command + together(pathDoubt, s.limits.Resolution) - s.limits.Resolution +
+		column(func(t timing) drivers.Time { return t.lightDoubt }).median()
 	f := column(func(t timing) drivers.Time { return command + t.light }).figure(s.limits.Resolution, doubt)
 	if f.Median <= floor {
 		f.Median, f.Uncertainty = 0, roundUp(f.Uncertainty+max(f.Median, 0), 2)

@@ -42,7 +42,7 @@ func (s *session) rangeReference(ctx context.Context) (*Figure, error) {
 	// A patch cord's length is known to a few centimetres at best.
 	const step = 100 * drivers.Picosecond
 	offset.Median -= (s.config.Reference.Fibre.Delay() + step/2) / step * step
-	offset.Uncertainty += step / 2
+	offset.Uncertainty = roundUp(offset.Uncertainty+step/2, 2)
 	return &offset, err
 }
 
@@ -73,7 +73,7 @@ func (s *session) rangeONU(ctx context.Context, onu int, offset *Figure) (Range,
 		flight = flights[home]
 	}
 	if offset != nil {
-		flight.Median, flight.Uncertainty = max(flight.Median-offset.Median, 0), flight.Uncertainty+offset.Uncertainty
+		flight.Median, flight.Uncertainty = max(flight.Median-offset.Median, 0), together(flight.Uncertainty, offset.Uncertainty)
 	}
 	r.RTT = flight
 	r.RTT.Median, r.RTT.Uncertainty, r.RTT.Spread = 2*max(flight.Median, 0), 2*flight.Uncertainty, 2*flight.Spread

@@ -1,6 +1,7 @@
 package calibrations
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -67,7 +68,7 @@ func (s samples) withoutOutliers(resolution drivers.Time) samples {
 		deviations[i] = abs(t - centre)
 	}
 	// Samples that mostly share one step of the instrument show no deviation.
-	limit := drivers.Time(outlier * sigmaPerMedDev * float64(max(deviations.median(), resolution)))
+	limit := drivers.Time(outlier * sigmaPerMedDev * float64(cmp.Or(deviations.median(), resolution)))
 	return slices.DeleteFunc(slices.Clone(s), func(t drivers.Time) bool { return abs(t-centre) > limit })
 }
 
@@ -95,6 +96,11 @@ func roundUp(t drivers.Time, digits int) drivers.Time {
 
 // withMargin adds a twentieth, for what drifts between a calibration and a run.
 func withMargin(t drivers.Time) drivers.Time { return roundUp(t+t/20, 3) }
+
+// together adds two uncertainties that have nothing to do with each other.
+func together(a, b drivers.Time) drivers.Time {
+	return roundUp(drivers.Time(math.Ceil(math.Hypot(float64(a), float64(b)))), 2)
+}
 
 func abs(t drivers.Time) drivers.Time { return max(t, -t) }
 

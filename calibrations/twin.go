@@ -103,7 +103,12 @@ func (p *Profile) setFibres(c *config.Config, modelledRTT []drivers.Time) {
 	setModel(c, &m.LaserOn, on, "laser_on")
 	setModel(c, &m.LaserOff, on+tail, "laser_off")
 	setModel(c, &m.Jitter, spreads.median(), "jitter")
-	setModel(c, &m.Resolution, p.Detection.Resolution, "resolution")
+	resolution := p.Detection.Resolution
+	if p.Backend != config.Sim {
+		// A driver states a bound on its error, not a step. What there is of it shows in the jitter.
+		resolution = min(resolution, drivers.Nanosecond)
+	}
+	setModel(c, &m.Resolution, resolution, "resolution")
 }
 
 func (p *Profile) setDevices(c *config.Config) {

@@ -86,7 +86,7 @@ func Profile(w io.Writer, p *calibrations.Profile) {
 	}
 }
 
-// warranted prints as many digits as an uncertainty warrants.
+// warranted prints no digit that lies far below an uncertainty.
 func warranted(t, uncertainty drivers.Time) string {
 	step := drivers.Time(1)
 	for step*10 <= uncertainty {
@@ -96,7 +96,7 @@ func warranted(t, uncertainty drivers.Time) string {
 }
 
 func figure(f calibrations.Figure) string {
-	return fmt.Sprintf("%s ± %s (spread %s, %d samples)", warranted(f.Median, f.Uncertainty/3), f.Uncertainty.Brief(), f.Spread.Brief(), f.Samples)
+	return fmt.Sprintf("%s ± %s (spread %s, %d samples)", warranted(f.Median, min(f.Uncertainty/3, f.Median/100)), f.Uncertainty.Brief(), f.Spread.Brief(), f.Samples)
 }
 
 func guardLines(g *calibrations.Guard) []string {
