@@ -38,7 +38,12 @@ func TestTheRealDriversFindTheModel(t *testing.T) {
 		"bench=desk architecture=routed",
 		"bench=desk architecture=splitter",
 		"bench=desk-mems model.switch_bounces=2",
-		"bench=desk model.laser_tuning=20s",
+		"bench=desk model.laser_tuning=3s",
+		"bench=desk devices.timer.driver=tdc7200 reference.fibre=200m",
+		"bench=desk receivers=1 devices.receivers=[] devices.timestamper.driver=ticc",
+		"bench=desk devices.receivers.0.reset=gpiochip0:5 devices.receivers.1.reset=gpiochip0:6 model.receiver_latches=true",
+		"bench=desk devices.onus.0.laser.driver=santec devices.onus.1.laser.driver=sff8690",
+		"bench=desk-mems devices.switch.driver=polatis devices.switch.ports=[]",
 	} {
 		t.Run(words, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
@@ -51,7 +56,9 @@ func TestTheRealDriversFindTheModel(t *testing.T) {
 					near(t, "settling", f.Median, truth.SwitchSettle, f.Uncertainty)
 				}
 				f := p.Measured.Tuning.Slowest
-				near(t, "tuning", f.Median, truth.LaserTuning, f.Uncertainty)
+				if len(p.Shape.Channels) > 1 {
+					near(t, "tuning", f.Median, truth.LaserTuning, f.Uncertainty)
+				}
 
 				if b := runEmulated(t, apply(t, p, words+fibres)).Bursts; b.Granted == 0 || b.Delivered != b.Granted {
 					t.Errorf("with the profile: %+v", b)

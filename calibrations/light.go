@@ -15,7 +15,8 @@ const (
 	leastDwell = drivers.Millisecond
 	dwellShare = 4
 	// longestNap keeps a wait in real time open to interruption.
-	longestNap = 10 * drivers.Millisecond
+	longestNap    = 10 * drivers.Millisecond
+	settleRetries = 8
 )
 
 // A watch follows one receiver's signal-detect, from a time when it was dark.
@@ -37,7 +38,21 @@ func (s *session) look(w *watch) (err error) {
 			w.rises++
 		}
 	}
+	// Light that bounces can flicker faster than a timestamper follows.
+	if errors.Is(err, drivers.ErrLostEdges) {
+		w.rises++
+		return nil
+	}
 	return err
+}
+
+// settle is Rig.Settle, and tries again if a bounce was too quick for the timestamper.
+func (s *session) settle(ctx context.Context, onu, receiver int) error {
+	err := s.rig.Settle(ctx, onu, receiver)
+	for i := 0; i < settleRetries && errors.Is(err, drivers.ErrLostEdges); i++ {
+		err = s.rig.Settle(ctx, onu, receiver)
+	}
+	return s.explainDark(err)
 }
 
 // awaitStable waits until a receiver has stayed lit, or dark, for long enough

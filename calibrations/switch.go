@@ -51,9 +51,9 @@ func (s *session) measureSwitch(ctx context.Context) error {
 
 func (r *router) place(ctx context.Context, port, receiver int) error {
 	began := r.now()
-	err := r.rig.Settle(ctx, r.members[port][0], receiver)
+	err := r.settle(ctx, r.members[port][0], receiver)
 	r.slowest = max(r.slowest, r.now()-began)
-	return r.explainDark(err)
+	return err
 }
 
 // time moves a port with its light on, as a switch can only be seen to settle so.

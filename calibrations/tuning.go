@@ -56,7 +56,7 @@ func (s *session) placeLaser(ctx context.Context, onu, channel int) error {
 	if _, _, err := s.awaitLock(ctx, onu, s.now()); err != nil {
 		return err
 	}
-	return s.explainDark(s.rig.Settle(ctx, onu, s.receiverOf(onu, channel)))
+	return s.settle(ctx, onu, s.receiverOf(onu, channel))
 }
 
 func (s *session) homeLaser(ctx context.Context, onu int) error {

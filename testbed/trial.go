@@ -2,6 +2,7 @@ package testbed
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"slices"
 
@@ -38,8 +39,10 @@ type Outcome struct {
 }
 
 // Try plays a series as a run of c would play and judge such bursts, until it
-// ends or judged returns false. c.Timing must hold the ranging, and times that
-// are safe. The rig must be prepared, with each laser on its home channel, and is left so.
+// ends or judged returns false. A trial whose edges are too close for the
+// timestamper fails, and is the last. c.Timing must hold the ranging, and times
+// that are safe. The rig must be prepared, with each laser on its home channel,
+// and is left so.
 func Try(ctx context.Context, r *rig.Rig, c config.Config, s Series, judged func(Outcome) (more bool)) error {
 	t, err := newTrier(r, &c, s)
 	if err != nil {
@@ -48,6 +51,13 @@ func Try(ctx context.Context, r *rig.Rig, c config.Config, s Series, judged func
 	defer t.executor.Close()
 	for trial := range s.Trials {
 		outcome, err := t.play(ctx, trial)
+		if errors.Is(err, drivers.ErrLostEdges) {
+			judged(Outcome{})
+			if err := t.abandon(trial); err != nil {
+				return err
+			}
+			break
+		}
 		if err != nil {
 			return err
 		}
@@ -164,6 +174,19 @@ func (t *trier) add(p Path, start, steering drivers.Time) drivers.Time {
 	}
 	t.executor.Add(g, false)
 	return g.End
+}
+
+// abandon ends a trial on its way, and forgets its edges.
+func (t *trier) abandon(trial Trial) error {
+	r := t.rig
+	if err := errors.Join(r.ONUs[trial.First.ONU].Gate.Set(false), r.ONUs[trial.Second.ONU].Gate.Set(false)); err != nil {
+		return err
+	}
+	r.Clock.SleepUntil(r.Clock.Now() + t.rest*t.scale + r.Timestamper.Limits().Latency)
+	if _, err := r.Edges(nil); !errors.Is(err, drivers.ErrLostEdges) {
+		return err
+	}
+	return nil
 }
 
 func (t *trier) goHome(ctx context.Context) error {
