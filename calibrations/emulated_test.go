@@ -40,7 +40,7 @@ func TestTheRealDriversFindTheModel(t *testing.T) {
 		"bench=desk-mems model.switch_bounces=2",
 		"bench=desk model.laser_tuning=3s",
 		"bench=desk devices.timer.driver=tdc7200 reference.fibre=200m",
-		"bench=desk receivers=1 devices.receivers=[] devices.timestamper.driver=ticc",
+		"bench=desk receivers=1 devices.receivers=[{}] devices.switch.selects=[] architecture=routed devices.timestamper.driver=ticc",
 		"bench=desk devices.receivers.0.reset=gpiochip0:5 devices.receivers.1.reset=gpiochip0:6 model.receiver_latches=true",
 		"bench=desk devices.onus.0.laser.driver=santec devices.onus.1.laser.driver=sff8690",
 		"bench=desk-mems devices.switch.driver=polatis devices.switch.ports=[]",

@@ -23,15 +23,20 @@ import (
 
 const small = "groups=2 onus_per_group=2 receivers=2 "
 
-// configure loads the default bench with key=value words.
+// configure takes key=value words, of which the first may name the bench.
 func configure(t rapid.TB, words string) config.Config {
 	t.Helper()
-	var settings []config.Setting
+	var bench, settings []config.Setting
 	for word := range strings.FieldsSeq(words) {
 		key, value, _ := strings.Cut(word, "=")
-		settings = append(settings, config.Setting{Key: key, Value: value})
+		if settings = append(settings, config.Setting{Key: key, Value: value}); key == "bench" {
+			bench = settings
+		}
 	}
-	c, err := config.Load("", settings...)
+	c, err := config.Load("", bench...)
+	if err == nil {
+		c, err = c.With(settings...)
+	}
 	if err != nil {
 		t.Fatal(err)
 	}
