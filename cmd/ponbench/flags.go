@@ -55,6 +55,11 @@ func influxFlags() []keyFlag {
 	}
 }
 
+// only picks some flags of a group.
+func only(group []keyFlag, names ...string) []keyFlag {
+	return slices.DeleteFunc(group, func(k keyFlag) bool { return !slices.Contains(names, k.name) })
+}
+
 func words[T ~string](list []T) []string {
 	out := make([]string, len(list))
 	for i, word := range list {
