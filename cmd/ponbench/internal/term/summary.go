@@ -76,7 +76,7 @@ func Verdicts(c verdict.Counts) string {
 		}
 	}
 	if c.Stray > 0 {
-		return strings.Join(parts, ", ") + "; " + Count(c.Stray) + " stray pulses"
+		return strings.Join(parts, ", ") + "; " + Count(c.Stray) + " stray"
 	}
 	return strings.Join(parts, ", ")
 }
