@@ -15,7 +15,6 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/mpcp"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/replay"
 )
@@ -62,13 +61,10 @@ func newExportCommand() *cobra.Command {
 			return err
 		}
 		return exportTo(cmd, *out, func(w io.Writer) ([]string, error) {
-			switch name {
-			case "pcap":
-				return replay.WritePCAP(cmd.Context(), w, run, mpcp.Ethernet)
-			case "pcap-epon":
-				return replay.WritePCAP(cmd.Context(), w, run, mpcp.EPON)
+			if name == "vcd" {
+				return replay.WriteVCD(cmd.Context(), w, run, resolution)
 			}
-			return replay.WriteVCD(cmd.Context(), w, run, resolution)
+			return replay.WritePCAP(cmd.Context(), w, run, name == "pcap-epon")
 		})
 	}
 	return cmd

@@ -16,7 +16,6 @@ import (
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/logic"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/replay"
 	"github.com/ponbench/ponbench/testbed/trace"
@@ -193,7 +192,7 @@ func (r *replayCommand) judge(run *record.Run, settings []config.Setting, schedu
 	if err != nil {
 		return nil, err
 	}
-	o := replay.EdgeOptions{File: r.edges, Options: logic.Options{TimeUnit: text.TimeUnit, DecimalMark: strings.ToLower(text.DecimalMark)}}
+	o := replay.EdgeOptions{File: r.edges, TimeUnit: text.TimeUnit, DecimalMark: text.DecimalMark}
 	if err := o.Offset.UnmarshalText([]byte(cmp.Or(r.offset, "0"))); err != nil {
 		return nil, config.Invalid(fmt.Errorf("--offset: %w", err))
 	}

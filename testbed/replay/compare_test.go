@@ -54,6 +54,7 @@ func wantRepeated(t *testing.T, run *record.Run) {
 }
 
 func TestSimulatedRunsReplayExactly(t *testing.T) {
+	t.Parallel()
 	stream := "duration=auto trace.file=" + sparseTrace(t)
 	for _, words := range []string{
 		"", "scheduler=eft-vf load=0.8", "scheduler=lft architecture=switched", "architecture=routed", "load=1.3 buffer=20kB",
@@ -74,6 +75,7 @@ func TestSimulatedRunsReplayExactly(t *testing.T) {
 }
 
 func TestARunThatWasGivenItsRoundTripsReplays(t *testing.T) {
+	t.Parallel()
 	for _, jitter := range []string{"2ns", "0s"} {
 		// These are the very figures that ranging would find.
 		c := recorded(t, small+"model.switch_settle=700ns model.jitter="+jitter).Config
@@ -84,6 +86,7 @@ func TestARunThatWasGivenItsRoundTripsReplays(t *testing.T) {
 }
 
 func TestARunOnAUsedRigIsComparedWithinTolerance(t *testing.T) {
+	t.Parallel()
 	c := must(config.Load("", settings(small)...))(t)
 	used := must(rig.Simulate(&c))(t)
 	must(testbed.Run(t.Context(), c, testbed.Options{Rig: used}))(t)
@@ -95,6 +98,7 @@ func TestARunOnAUsedRigIsComparedWithinTolerance(t *testing.T) {
 }
 
 func TestAPlantedFaultIsTheFirstDivergence(t *testing.T) {
+	t.Parallel()
 	run := recorded(t, small+"scheduler=eft-vf")
 	bursts := burstsOf(t, run)
 	for _, line := range []int{2, 40, 700, len(bursts) + 1} {
@@ -127,6 +131,7 @@ func TestAPlantedFaultIsTheFirstDivergence(t *testing.T) {
 }
 
 func TestAChangedReportDivergesAtItsBurst(t *testing.T) {
+	t.Parallel()
 	run := recorded(t, small)
 	var at string
 	a := must(replay.Compare(t.Context(), edited(t, run, "reports.csv", func(lines []string) []string {
@@ -141,6 +146,7 @@ func TestAChangedReportDivergesAtItsBurst(t *testing.T) {
 }
 
 func TestAKilledRunReplaysAsFarAsItGoes(t *testing.T) {
+	t.Parallel()
 	whole := recorded(t, small)
 	for _, file := range []string{"bursts.csv", "reports.csv"} {
 		cut := edited(t, whole, file, func(lines []string) []string { return append(lines[:501], lines[501][:9]) })
@@ -153,6 +159,7 @@ func TestAKilledRunReplaysAsFarAsItGoes(t *testing.T) {
 }
 
 func TestWhatIfKeepsTheArrivals(t *testing.T) {
+	t.Parallel()
 	path := sparseTrace(t)
 	stream, generated := recorded(t, small+"duration=auto trace.file="+path), recorded(t, small)
 	check(t, os.Remove(path))

@@ -8,11 +8,12 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/logic"
+	"github.com/ponbench/ponbench/testbed/internal/logic"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/replay/internal/align"
 )
@@ -30,7 +31,8 @@ const (
 type EdgeOptions struct {
 	// File is a path, or "-" for standard input.
 	File string
-	logic.Options
+	// TimeUnit and DecimalMark are as in trace.Options.
+	TimeUnit, DecimalMark string
 	// Signals, if given, are the only ones used. Otherwise they are found by
 	// their edges. Polarity is always found, unless Inverted is set.
 	Signals []Signal
@@ -102,7 +104,7 @@ func (c *capture) judge(ctx context.Context) (*Result, error) {
 
 // read opens the capture, and calls see with each edge.
 func (c *capture) read(ctx context.Context, opened func(*logic.Reader) error, see func(logic.Edge) error) (r *logic.Reader, err error) {
-	if r, err = logic.Open(c.path, c.Options); err != nil {
+	if r, err = logic.Open(c.path, logic.Options{TimeUnit: c.TimeUnit, DecimalMark: strings.ToLower(c.DecimalMark)}); err != nil {
 		return nil, config.Invalid(err)
 	}
 	defer func() { err = cmp.Or(err, r.Close()) }()

@@ -98,6 +98,7 @@ func spoilt(bursts []record.Burst) (light []drivers.Edge, firstLine int64) {
 }
 
 func TestEdgesGiveExactlyThePlantedVerdicts(t *testing.T) {
+	t.Parallel()
 	for _, words := range []string{
 		"duration=20ms", small, small + "load=1.2 duration=400ms", small + "load=0.02", small + "time_scale=500 architecture=routed",
 		small + "duration=auto trace.file=" + sparseTrace(t), small + "receivers=1 duration=6ms",
@@ -138,6 +139,7 @@ func TestEdgesGiveExactlyThePlantedVerdicts(t *testing.T) {
 }
 
 func TestRangingPulsesBeforeARepeatingPlanAreIgnored(t *testing.T) {
+	t.Parallel()
 	run := recorded(t, small+"load=1.2 duration=400ms")
 	light, line := spoilt(burstsOf(t, run))
 	for i := range 200 {
@@ -150,6 +152,7 @@ func TestRangingPulsesBeforeARepeatingPlanAreIgnored(t *testing.T) {
 }
 
 func TestARunsOwnEdgesGiveItsOwnVerdicts(t *testing.T) {
+	t.Parallel()
 	for _, words := range []string{"scheduler=eft-vf load=0.8", "model.switch_settle=5us", "model.receiver_latches=yes", "model.receiver_reset=2us"} {
 		run := recorded(t, small+words)
 		var light []drivers.Edge
@@ -165,6 +168,7 @@ func TestARunsOwnEdgesGiveItsOwnVerdicts(t *testing.T) {
 }
 
 func TestATICCShowsOnlyStarts(t *testing.T) {
+	t.Parallel()
 	run := recorded(t, small+"time_scale=500")
 	light, _ := spoilt(burstsOf(t, run))
 	r := must(replay.Judge(t.Context(), run, replay.EdgeOptions{File: analyser{offset: 77, ppm: 50, ticc: true}.capture(t, run, light)}))(t)
@@ -174,6 +178,7 @@ func TestATICCShowsOnlyStarts(t *testing.T) {
 }
 
 func TestADeadReceiverCountsOnlyIfItsSignalIsKnown(t *testing.T) {
+	t.Parallel()
 	run := recorded(t, small)
 	light, _ := spoilt(burstsOf(t, run))
 	light = slices.DeleteFunc(light, func(e drivers.Edge) bool { return e.Receiver == 1 })
@@ -188,6 +193,7 @@ func TestADeadReceiverCountsOnlyIfItsSignalIsKnown(t *testing.T) {
 }
 
 func TestCapturesThatCannotBeJudgedAreRefused(t *testing.T) {
+	t.Parallel()
 	for _, common := range []string{small, small + "load=0.05 ", "duration=10ms "} {
 		run := recorded(t, common)
 		own, _ := spoilt(burstsOf(t, run))

@@ -16,11 +16,28 @@ import (
 )
 
 // emulated records a run of the real drivers on the desk's emulators, in virtual time.
-func emulated(t *testing.T, words string) *record.Run {
+func emulated(t *testing.T, words string) *record.Run { return emulatedOn(t, words, 0) }
+
+// A drowsyClock oversleeps by some milliseconds at every so many wakes.
+type drowsyClock struct {
+	drivers.Clock
+	every, wakes int
+}
+
+func (c *drowsyClock) SleepUntil(t drivers.Time) {
+	if c.wakes++; c.every > 0 && c.wakes%c.every == 0 {
+		t += drivers.Time(1+c.wakes%7) * drivers.Millisecond
+	}
+	c.Clock.SleepUntil(t)
+}
+
+func emulatedOn(t *testing.T, words string, oversleepsEvery int) *record.Run {
 	c, dir := must(config.Load("", settings("bench=desk duration=5ms "+words)...))(t), t.TempDir()
 	synctest.Test(t, func(t *testing.T) {
 		check(t, rig.Use(t.Context(), &c, rig.Options{InMemory: true}, func(ctx context.Context, r *rig.Rig) error {
-			_, err := testbed.Run(ctx, c, testbed.Options{Rig: r, Out: dir})
+			clock := &drowsyClock{Clock: r.Clock}
+			r.Clock = clock
+			_, err := testbed.Run(ctx, c, testbed.Options{Rig: r, Out: dir, Started: func(record.Manifest) { clock.every = oversleepsEvery }})
 			return err
 		}))
 	})
@@ -28,6 +45,7 @@ func emulated(t *testing.T, words string) *record.Run {
 }
 
 func TestEmulatedRunsAgreeWithTheirTwins(t *testing.T) {
+	t.Parallel()
 	for _, words := range []string{
 		"", "scheduler=eft-vf load=0.9", "onus_per_group=4 scheduler=eft", "architecture=splitter", "architecture=routed",
 		"model.switch_settle=3ms", "model.rtt_drift=10us",
@@ -47,7 +65,17 @@ func TestEmulatedRunsAgreeWithTheirTwins(t *testing.T) {
 	}
 }
 
+func TestALateHostDoesNotSpoilTheAgreement(t *testing.T) {
+	t.Parallel()
+	run := emulatedOn(t, "scheduler=eft-vf load=0.6 duration=20ms", 11)
+	a := must(replay.Compare(t.Context(), run))(t).Agreement
+	if a.Late != run.Summary.Bursts.Late || a.Late < a.Bursts/10 || a.Verdicts[verdict.Late].Late < a.Late*9/10 || a.AgreedPct < 99 {
+		t.Errorf("%v %% of %d agree, with %d late: %+v", a.AgreedPct, a.Bursts, a.Late, a.Verdicts)
+	}
+}
+
 func TestAFaultOfTheBenchIsTheFirstDivergence(t *testing.T) {
+	t.Parallel()
 	run := emulated(t, "")
 	// ONU 2's laser dies for its last burst or two, too few for the run itself to fail.
 	var last []record.Burst

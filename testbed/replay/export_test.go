@@ -13,8 +13,7 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/logic"
-	"github.com/ponbench/ponbench/testbed/mpcp"
+	"github.com/ponbench/ponbench/testbed/internal/logic"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/replay"
 )
@@ -53,6 +52,7 @@ func (d dump) route(kind string, port int, at drivers.Time) (receiver int) {
 }
 
 func TestVCDHoldsThePlanInPhysicalTime(t *testing.T) {
+	t.Parallel()
 	for kind, words := range map[string]string{"switch": "switch_time=3us", "tune": "architecture=splitter tuning_time=9us"} {
 		run := recorded(t, small+"receivers=3 time_scale=4 model.receiver_latches=yes "+words)
 		d, strobes := dumpOf(t, run), int64(0)
@@ -73,15 +73,16 @@ func TestVCDHoldsThePlanInPhysicalTime(t *testing.T) {
 	}
 }
 
-func pcapOf(t *testing.T, run *record.Run, framing mpcp.Framing) string {
+func pcapOf(t *testing.T, run *record.Run, preambles bool) string {
 	var pcap strings.Builder
-	must(replay.WritePCAP(t.Context(), &pcap, run, framing))(t)
+	must(replay.WritePCAP(t.Context(), &pcap, run, preambles))(t)
 	return write(t, pcap.String())
 }
 
 func TestOtherToolsDecodeThePCAP(t *testing.T) {
+	t.Parallel()
 	run := recorded(t, small+"scheduler=eft-vf")
-	path, bursts := pcapOf(t, run, mpcp.Ethernet), run.Summary.Bursts
+	path, bursts := pcapOf(t, run, false), run.Summary.Bursts
 	for _, tool := range [][]string{
 		{"Opcode Gate", "Opcode Report", "tcpdump", "-n", "-r", path},
 		{"0x0002", "0x0003", "tshark", "-r", path, "-T", "fields", "-e", "macc.opcode"},
@@ -99,9 +100,10 @@ func TestOtherToolsDecodeThePCAP(t *testing.T) {
 }
 
 func TestAnMPCPCaptureGivesBackItsRun(t *testing.T) {
+	t.Parallel()
 	run := recorded(t, small)
-	for _, framing := range []mpcp.Framing{mpcp.Ethernet, mpcp.EPON} {
-		c := must(config.Load("", settings(small+"duration=auto model.seed=9 trace.file="+pcapOf(t, run, framing))...))(t)
+	for _, preambles := range []bool{false, true} {
+		c := must(config.Load("", settings(small+"duration=auto model.seed=9 trace.file="+pcapOf(t, run, preambles))...))(t)
 		r := must(replay.Trace(t.Context(), c, replay.Options{Out: t.TempDir(), Schedulers: []string{"cevf", "eft"}}))(t)
 		for onu, got := range r.Runs[0].ONUs {
 			want := run.Summary.ONUs[onu]
@@ -113,6 +115,23 @@ func TestAnMPCPCaptureGivesBackItsRun(t *testing.T) {
 		if captured.Count != run.Summary.Bursts.Granted-9 || same.SameLength < captured.Count*95/100 ||
 			same.SameStart < captured.Count*9/10 || other.SameStart > captured.Count*7/10 {
 			t.Errorf("%+v", r.Gates)
+		}
+	}
+}
+
+func TestRoundTripsFollowTheFramesOfTheirLinks(t *testing.T) {
+	t.Parallel()
+	run := recorded(t, small)
+	// Dealt by address, the OLT's own frames take ONU 0, and the others come in the order of their first REPORTs.
+	r := replayed(t, "groups=5 onus_per_group=2 trace.demand=packets trace.file="+pcapOf(t, run, false), replay.Options{Out: t.TempDir()})
+	reports := make([]int64, len(run.Summary.ONUs))
+	for _, b := range burstsOf(t, run) {
+		reports[b.ONU]++
+	}
+	for _, got := range r.ONUs[1:] {
+		onu := slices.IndexFunc(run.Summary.ONUs, func(o record.ONU) bool { return math.Abs(o.RTTUS-got.RTTUS) < 0.04 })
+		if onu < 0 || got.Bytes.Offered != 60*reports[onu] {
+			t.Errorf("%+v is not ONU %d of the run, whose REPORTs are %v", got, onu, reports)
 		}
 	}
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/mpcp"
 	"github.com/ponbench/ponbench/testbed/internal/pcap"
-	"github.com/ponbench/ponbench/testbed/mpcp"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/trace"
 )
@@ -75,7 +75,7 @@ func (l *link) survey(ctx context.Context, frames *pcap.Reader) {
 
 // adapt gives the model the capture's round trips, and takes the REPORTs for
 // the traffic if there is next to nothing else, unless c says otherwise.
-func (l *link) adapt(c *config.Config) (notes input.Notes) {
+func (l *link) adapt(c *config.Config, path string) (notes input.Notes) {
 	if l.messages == 0 {
 		return nil
 	}
@@ -99,13 +99,30 @@ func (l *link) adapt(c *config.Config) (notes input.Notes) {
 	}
 	mean := meanOf(len(measured), func(i int) drivers.Time { return measured[i] })
 	c.Timing.RTT, c.Timing.Delays, c.Model.Fibre, c.Model.RTT = nil, nil, nil, slices.Repeat([]drivers.Time{mean}, c.ONUs())
-	for onu, rtt := range rtts[:min(len(rtts), c.ONUs())] {
-		c.Model.RTT[onu] = cmp.Or(rtt, mean)
+	for link, onu := range slices.Backward(l.seats(c, path)) {
+		if rtts[link] > 0 {
+			c.Model.RTT[onu] = rtts[link]
+		}
 	}
-	notes.If(true, "the model has the round trips of %s in the capture, from %v to %v, in order of their first MPCP message",
+	notes.If(true, "the model has the round trips of %s in the capture, from %v to %v",
 		input.Count(len(measured), "ONU"), slices.Min(measured).Brief(), slices.Max(measured).Brief())
 	notes.If(len(measured) < c.ONUs(), "the bench's other ONUs have their mean, and are polled too: --groups and --onus-per-group size the bench")
 	return notes
+}
+
+// seats returns the ONU that each link's packets are dealt to, or else the link's own number.
+func (l *link) seats(c *config.Config, path string) []int {
+	seats := make([]int, len(l.ONUs))
+	r, _ := sample(c, path, surveyFrames)
+	for link := range seats {
+		if seats[link] = link % c.ONUs(); r == nil {
+			continue
+		}
+		if onu, ok := r.ONUOf(link); ok {
+			seats[link] = onu
+		}
+	}
+	return seats
 }
 
 func (l *link) rtts() []drivers.Time {

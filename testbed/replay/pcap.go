@@ -7,17 +7,22 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/mpcp"
+	"github.com/ponbench/ponbench/testbed/internal/mpcp"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
 
 // WritePCAP writes a run as a tap at the OLT would capture its MPCP, in
 // protocol time: a GATE for each burst, and a REPORT for each that was
-// delivered. It returns notes for the user.
-func WritePCAP(ctx context.Context, w io.Writer, run *record.Run, framing mpcp.Framing) ([]string, error) {
+// delivered. The frames are plain Ethernet unless they are to have the
+// preambles that carry LLIDs. It returns notes for the user.
+func WritePCAP(ctx context.Context, w io.Writer, run *record.Run, preambles bool) ([]string, error) {
 	if err := checkPerBurst(run); err != nil {
 		return nil, err
+	}
+	framing := mpcp.Ethernet
+	if preambles {
+		framing = mpcp.EPON
 	}
 	out, err := mpcp.NewWriter(w, framing)
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/logic"
+	"github.com/ponbench/ponbench/testbed/internal/logic"
 	"github.com/ponbench/ponbench/testbed/replay/internal/align"
 )
 

@@ -39,7 +39,7 @@ func Trace(ctx context.Context, c config.Config, o Options) (*Result, error) {
 	if err != nil {
 		return nil, file.blame(err)
 	}
-	notes := link.adapt(&c)
+	notes := link.adapt(&c, file.path)
 	unused := slices.IndexFunc(trafficKeys, func(key string) bool { return key != "load" && c.Overridden(key) })
 	notes.If(unused >= 0, "%s has no effect: the trace is the traffic", trafficKeys[max(unused, 0)])
 	if c.Record == config.RecordBursts && !c.Overridden("record") && !c.Influx.Bursts && isLong(&c, file.path) {
@@ -57,21 +57,30 @@ func Trace(ctx context.Context, c config.Config, o Options) (*Result, error) {
 	return r, file.blame(err)
 }
 
-// isLong counts the start of a trace. A fault in it shows again in the run.
 func isLong(c *config.Config, path string) bool {
-	o, copies := c.Trace, max(c.Trace.Repeat, 1)
-	if o.Deal == trace.DealCopies {
-		o.Deal, copies = trace.DealTurns, min(copies, longTrace)*c.ONUs()
+	copies := min(max(c.Trace.Repeat, 1), longTrace)
+	if c.Trace.Deal == trace.DealCopies {
+		copies *= c.ONUs()
 	}
-	o.File, o.Load, o.Loop, o.Repeat = path, 0, false, 0
+	_, whole := sample(c, path, longTrace/copies+1)
+	return whole
+}
+
+// sample reads so many packets of one lap, if the trace has them. It returns
+// the reader closed, or nil. A fault in the trace shows again in the run.
+func sample(c *config.Config, path string, packets int) (_ *trace.Reader, whole bool) {
+	o := c.Trace
+	if o.File, o.Load, o.Loop, o.Repeat = path, 0, false, 0; o.Deal == trace.DealCopies {
+		o.Deal = trace.DealTurns
+	}
 	r, err := trace.Open(o, trace.Network{ONUs: c.ONUs()})
 	if err != nil {
-		return false
+		return nil, false
 	}
-	for left := longTrace/copies + 1; left > 0 && err == nil; left-- {
+	for ; packets > 0 && err == nil; packets-- {
 		_, err = r.Next()
 	}
-	return errors.Join(err, r.Close()) == nil
+	return r, errors.Join(err, r.Close()) == nil
 }
 
 // arrivals returns nil if the run can open the trace by its own name.

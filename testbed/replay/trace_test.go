@@ -22,6 +22,7 @@ func replayed(t *testing.T, words string, o replay.Options) *replay.Result {
 }
 
 func TestPublicTracesReplayByteForByte(t *testing.T) {
+	t.Parallel()
 	const dir = "../../../shared/data/traces"
 	if _, err := os.Stat(dir); err != nil {
 		t.Skip("the public traces are not in ../shared/data")
@@ -42,6 +43,7 @@ func TestPublicTracesReplayByteForByte(t *testing.T) {
 }
 
 func TestLoadScalesTheTrace(t *testing.T) {
+	t.Parallel()
 	r := replayed(t, small+"load=0.3 trace.loop=yes trace.file="+sparseTrace(t), replay.Options{Out: t.TempDir()})
 	if math.Abs(r.OfferedPct-30) > 0.5 {
 		t.Errorf("offered %v %%", r.OfferedPct)
@@ -49,6 +51,7 @@ func TestLoadScalesTheTrace(t *testing.T) {
 }
 
 func TestALongTraceKeepsItsBurstsOnlyIfAsked(t *testing.T) {
+	t.Parallel()
 	var text strings.Builder
 	for i := range 10_001 {
 		fmt.Fprintf(&text, "%.6f 64\n", float64(i)*1e-6)
@@ -63,6 +66,7 @@ func TestALongTraceKeepsItsBurstsOnlyIfAsked(t *testing.T) {
 }
 
 func TestAResultIsReadAsItWasSaved(t *testing.T) {
+	t.Parallel()
 	r, dir := must(replay.Compare(t.Context(), recorded(t, small+"scheduler=eft")))(t), t.TempDir()
 	if _, err := replay.Open(dir); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("an empty folder gave %v", err)

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/mpcp"
 	"github.com/ponbench/ponbench/testbed/internal/pcap"
 	"github.com/ponbench/ponbench/testbed/internal/stamp"
-	"github.com/ponbench/ponbench/testbed/mpcp"
 )
 
 // hostDirections takes the capturing host for a subscriber.
@@ -53,7 +53,7 @@ func (c *capture) next() (*record, error) {
 	if h.Preamble != nil {
 		c.readPreamble()
 	}
-	if c.event.Opcode = 0; h.Control != nil {
+	if c.event.Opcode, r.link = 0, 0; h.Control != nil {
 		c.readControl(f)
 	}
 	return r, nil
@@ -82,6 +82,8 @@ func (c *capture) readControl(f *pcap.Frame) {
 	c.event, c.hasMPCP, c.record.direction = event, true, Upstream
 	if event.Opcode == mpcp.Gate || event.Opcode == mpcp.Register {
 		c.record.direction = Downstream
+	} else {
+		c.record.link = event.ONU + 1
 	}
 }
 

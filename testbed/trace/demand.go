@@ -7,7 +7,7 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/mpcp"
+	"github.com/ponbench/ponbench/testbed/internal/mpcp"
 )
 
 const (

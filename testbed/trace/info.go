@@ -6,9 +6,9 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/logic"
+	"github.com/ponbench/ponbench/testbed/internal/mpcp"
 	"github.com/ponbench/ponbench/testbed/internal/pcap"
-	"github.com/ponbench/ponbench/testbed/logic"
-	"github.com/ponbench/ponbench/testbed/mpcp"
 )
 
 // Info tells what a file holds. Either Traffic or Signals is set.
@@ -34,10 +34,13 @@ type Traffic struct {
 	// Sources counts the source addresses, or the ONUs or LLIDs where the file has them.
 	Sources int `json:"sources"`
 	// TopSources are the ten with most bytes, largest first.
-	TopSources []Source      `json:"top_sources"`
-	Burstiness Burstiness    `json:"burstiness"`
-	MPCP       *mpcp.Summary `json:"mpcp,omitempty"`
+	TopSources []Source   `json:"top_sources"`
+	Burstiness Burstiness `json:"burstiness"`
+	MPCP       *MPCP      `json:"mpcp,omitempty"`
 }
+
+// MPCP counts the messages of an EPON capture, and gives each ONU's round trip.
+type MPCP = mpcp.Summary
 
 // A Source is one sender's share of a trace.
 type Source struct {

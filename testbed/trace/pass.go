@@ -22,6 +22,7 @@ type pass struct {
 	sorter      *sorter
 	dealer      *dealer
 	timeline    timeline
+	links       map[int]tag // of each MPCP link's own frames
 
 	drained bool // the source has ended
 	keyed   bool // some packet had something to be dealt by
@@ -33,7 +34,7 @@ type pass struct {
 }
 
 func newPass(file *input.File, o Options, onus int) (*pass, error) {
-	p := &pass{options: o, dealer: newDealer(o.Deal, onus), timeline: timeline{maxSilence: o.MaxSilence}}
+	p := &pass{options: o, links: map[int]tag{}, dealer: newDealer(o.Deal, onus), timeline: timeline{maxSilence: o.MaxSilence}}
 	var err error
 	if p.subscribers, err = parseSubscribers(o.Subscribers); err != nil {
 		return nil, err
@@ -84,6 +85,9 @@ func (p *pass) tag(r *record) tag {
 	}
 	t := tagOf(r, subscriber, p.options.Deal)
 	p.keyed = p.keyed || t.basis() != byTurn
+	if r.link > 0 {
+		p.links[r.link-1] = t
+	}
 	if want == Both {
 		return t
 	}

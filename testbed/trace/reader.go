@@ -108,6 +108,14 @@ func (r *Reader) Next() (Packet, error) {
 	return packet, nil
 }
 
+// ONUOf returns the ONU that plays the frames of an MPCP link, which indexes
+// MPCP.ONUs. It is false until one has been played, and unless they are dealt
+// by LLID, address, VLAN or flow.
+func (r *Reader) ONUOf(link int) (onu int, ok bool) {
+	onu, ok = r.pass.dealer.seats[r.pass.links[link]]
+	return onu, ok
+}
+
 // Notes says what was found in the file and what was done about it, one
 // sentence each. They cover what has been read, so ask when the run is over.
 func (r *Reader) Notes() []string {

@@ -22,6 +22,7 @@ type record struct {
 	onu     int64  // from a column of numbers or an MPCP link, or absent
 	onuName []byte // from a column of names
 	llid    int64  // or absent
+	link    int    // the MPCP link that sent it, counting from 1, or 0
 	vlan    int64  // 0 if untagged
 
 	from, to  endpoint

@@ -10,7 +10,6 @@ import (
 	"strconv"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/mpcp"
 	"github.com/ponbench/ponbench/testbed/trace"
 )
 
@@ -77,7 +76,7 @@ func bitRate(bps float64) string {
 	return drivers.Rate(math.Round(min(bps, 1e18))).Brief()
 }
 
-func links(w io.Writer, s *mpcp.Summary) {
+func links(w io.Writer, s *trace.MPCP) {
 	fmt.Fprintf(w, "\n  MPCP: %s GATE, %s REPORT, %s REGISTER_REQ, %s REGISTER, %s REGISTER_ACK\n",
 		Count(s.Gates), Count(s.Reports), Count(s.RegisterRequests), Count(s.Registers), Count(s.RegisterAcks))
 	rows := [][]string{{"ONU", "LLID", "Address", "GATEs", "REPORTs", "RTT"}}
