@@ -193,15 +193,29 @@ func TestAnInterruptedRunIsFlushed(t *testing.T) {
 	}
 }
 
-func TestAKilledRunCanBePushed(t *testing.T) {
+func TestAKilledRunOpensEverywhere(t *testing.T) {
 	t.Parallel()
 	dir, server := t.TempDir(), newFakeInflux(t, http.StatusNoContent)
 	signalledRun(t, dir, server, syscall.SIGKILL).wantExit(t, -1)
 	startJob(t, dir, "ponbench influx push r --influx-url "+server.URL).wantExit(t, 0, "the run is incomplete")
+	startJob(t, dir, "ponbench replay r").wantExit(t, 0, "not complete")
+	startJob(t, dir, "ponbench report r --out r.html && grep -qi incomplete r.html").wantExit(t, 0)
 	r := reopen(t, dir, "r")
 	wantRowsUpToCheckpoint(t, r)
 	if _, _, bytes := server.totals(); bytes == 0 || bytes < r.Summary.Bytes.Delivered {
 		t.Errorf("%d bytes are stored of the checkpoint's %d", bytes, r.Summary.Bytes.Delivered)
+	}
+}
+
+func TestAFormat1RecordOpensEverywhere(t *testing.T) {
+	t.Parallel()
+	dir, server := t.TempDir(), newFakeInflux(t, http.StatusNoContent)
+	if err := os.CopyFS(filepath.Join(dir, "r"), os.DirFS("../../testbed/record/testdata/format1")); err != nil {
+		t.Fatal(err)
+	}
+	startJob(t, dir, "ponbench report r --out r.html && ponbench replay r && ponbench influx push r --bursts --influx-url "+server.URL).wantExit(t, 0)
+	if _, _, bytes := server.totals(); bytes != 6064 {
+		t.Errorf("%d bytes are stored, want 6064", bytes)
 	}
 }
 
