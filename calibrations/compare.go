@@ -107,7 +107,7 @@ func (c *Comparison) addRanges(before, after *Profile) {
 			continue
 		}
 		b := later[i]
-		c.add(StepRTT, fmt.Sprint("ONU ", a.ONU), a.RTT, b.RTT, a.RTT.Median/fibreShare)
+		c.add(StepRTT, fmt.Sprint("ONU ", a.ONU), before.repeatable(a.RTT), after.repeatable(b.RTT), a.RTT.Median/fibreShare)
 		if len(before.Schedule.Delays) == 0 || len(after.Schedule.Delays) == 0 {
 			continue
 		}
@@ -120,6 +120,15 @@ func (c *Comparison) addRanges(before, after *Profile) {
 		a.Path.Median, b.Path.Median = was[worst], is[worst]
 		c.add(StepRTT, fmt.Sprintf("ONU %d to receiver %d", a.ONU, worst), a.Path, b.Path, max(valueOr(before.Schedule.Gate, 0), was[worst]/fibreShare))
 	}
+}
+
+// repeatable narrows the uncertainty of a round trip to what differs from one
+// measurement to the next. Most of a real timestamper's error is a fixed delay.
+func (p *Profile) repeatable(rtt Figure) Figure {
+	if p.Backend != config.Sim {
+		rtt.Uncertainty = min(rtt.Uncertainty, p.Detection.Resolution/4+3*rtt.Spread)
+	}
+	return rtt
 }
 
 func (c *Comparison) addMoves(step Step, name string, before, after *Moves) {

@@ -31,7 +31,7 @@ func runEmulated(t *testing.T, c config.Config) record.Summary {
 }
 
 func TestTheRealDriversFindTheModel(t *testing.T) {
-	const fibres = " model.rtt=[400us,520us,640us,760us] duration=100ms"
+	const fibres = " model.rtt=[400us,520us,640us,760us] duration=5ms"
 	for _, words := range []string{
 		"bench=desk model.switch_settle=370us model.laser_tuning=30ms",
 		"bench=desk architecture=switched",
@@ -101,6 +101,16 @@ func TestShippedProfilesHold(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestCheckSeesAnotherSpool(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := calibrations.Options{Rig: inMemory, Steps: []calibrations.Step{calibrations.StepRTT}}
+		p := measure(t, "bench=desk model.fibre=[2km,3km,4km,5km]", o)
+		if c, err := p.Check(t.Context(), configure(t, "bench=desk model.fibre=[2km,3km,6km,5km]"), o); err != nil || c.Within {
+			t.Errorf("%v, %+v", err, c)
+		}
+	})
 }
 
 func TestAnotherLaserIsRefused(t *testing.T) {

@@ -86,17 +86,17 @@ func Profile(w io.Writer, p *calibrations.Profile) {
 	}
 }
 
-// warranted prints no digit that lies far below an uncertainty.
+// warranted prints three digits, and more down to an uncertainty.
 func warranted(t, uncertainty drivers.Time) string {
 	step := drivers.Time(1)
-	for step*10 <= uncertainty {
+	for step*10 <= min(uncertainty, t/100) {
 		step *= 10
 	}
 	return ((t + step/2) / step * step).String()
 }
 
 func figure(f calibrations.Figure) string {
-	return fmt.Sprintf("%s ± %s (spread %s, %d samples)", warranted(f.Median, min(f.Uncertainty/3, f.Median/100)), f.Uncertainty.Brief(), f.Spread.Brief(), f.Samples)
+	return fmt.Sprintf("%s ± %s (spread %s, %d samples)", warranted(f.Median, f.Uncertainty/3), f.Uncertainty.Brief(), f.Spread.Brief(), f.Samples)
 }
 
 func guardLines(g *calibrations.Guard) []string {
@@ -164,8 +164,7 @@ func Comparison(w io.Writer, title string, c *calibrations.Comparison) {
 
 	rows, shown := [][]string{{"", "Before", "After", "Change", "Tolerance"}}, notable(c.Differences)
 	for _, d := range shown {
-		before, after := warranted(d.Before, d.Tolerance/10), warranted(d.After, d.Tolerance/10)
-		row := []string{string(d.Step) + " " + d.Name, before, after, (d.After - d.Before).Brief(), d.Tolerance.Brief()}
+		row := []string{string(d.Step) + " " + d.Name, warranted(d.Before, d.Tolerance/10), warranted(d.After, d.Tolerance/10), (d.After - d.Before).Brief(), d.Tolerance.Brief()}
 		if !d.Within {
 			row = append(row, "OUT")
 		}
