@@ -154,13 +154,15 @@ func (s *session) search(ctx context.Context, k *kind, floor, guess drivers.Time
 		at := space(gap)
 		at.rest = space(min(high, 2*max(gap, guess))).guard
 		point, err := s.try(ctx, k, at, s.searching)
-		if err != nil {
+		switch {
+		case errors.Is(err, errLate) && high != drivers.Never:
+			low = gap // not shown to be safe
+		case err != nil:
 			return nil, err
-		}
-		if found.Curve = append(found.Curve, point); point.Failed == 0 {
-			high = gap
-		} else {
-			low = gap
+		case point.Failed > 0:
+			found.Curve, low = append(found.Curve, point), gap
+		default:
+			found.Curve, high = append(found.Curve, point), gap
 		}
 		switch {
 		case high == drivers.Never && gap > max(widestGap, widestShare*guess):

@@ -3,6 +3,7 @@ package calibrations
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
@@ -103,6 +104,19 @@ func (s *session) commands(ctx context.Context) []command {
 		}})
 	}
 	return list
+}
+
+// slowestLaser returns how long any laser takes to answer, or zero if h is nil.
+func (h *Host) slowestLaser() (slowest drivers.Time) {
+	if h == nil {
+		return 0
+	}
+	for role, f := range h.Commands {
+		if strings.HasPrefix(role, "laser") {
+			slowest = max(slowest, f.Median)
+		}
+	}
+	return slowest
 }
 
 func (s *session) timeCommand(ctx context.Context, call func() error) (Figure, error) {

@@ -3,6 +3,7 @@ package calibrations
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -17,6 +18,8 @@ const (
 	// lateAttempts is how many trials may be played for each that is to be judged.
 	lateAttempts = 4
 )
+
+var errLate = errors.New("the host was late")
 
 // A kind is the trials of one search, the most demanding first.
 type kind struct {
@@ -164,8 +167,8 @@ func (s *session) try(ctx context.Context, k *kind, at spacing, a allowance) (Po
 		})
 	})
 	if err == nil && point.Trials == 0 {
-		err = fmt.Errorf("%w: the host was late for all %d trials; free the computer, or --set timing.host_jitter to more than %s",
-			ErrNoGuard, point.Late, c.Timing.HostJitter.Brief())
+		err = fmt.Errorf("%w: %w for all %d trials; free the computer, or --set timing.host_jitter to more than %s",
+			ErrNoGuard, errLate, point.Late, c.Timing.HostJitter.Brief())
 	}
 	point.Bound = errorBound(point.Failed, point.Trials)
 	return point, err

@@ -34,9 +34,12 @@ func (s *session) measureTuning(ctx context.Context) error {
 		return err
 	}
 	total, accepting := s.allow(m.Tuning, s.rig.RealTime, 1)
-	if s.profile.Schedule.LaserTuning = new(withMargin(total)); s.rig.RealTime {
-		s.profile.Schedule.LaserCommand = &accepting
+	if s.rig.RealTime {
+		// A run counts a round of asking for the lock as part of the command.
+		asking := roundUp(longestPoll+2*m.Host.slowestLaser(), 2)
+		total, s.profile.Schedule.LaserCommand = total+asking, new(accepting+asking)
 	}
+	s.profile.Schedule.LaserTuning = new(withMargin(total))
 	return nil
 }
 

@@ -83,6 +83,8 @@ type trier struct {
 	steering, safeSteering drivers.Time
 	// rest lets the host catch up, and the receivers recover.
 	rest drivers.Time
+	// busy is when a device that was given too little time will have finished.
+	busy drivers.Time
 	// last is the trial before, and tuned the lasers that have left home.
 	last  Trial
 	tuned map[int]bool
@@ -115,7 +117,7 @@ func newTrier(r *rig.Rig, c *config.Config, s Series) (*trier, error) {
 func (t *trier) play(ctx context.Context, trial Trial) (Outcome, error) {
 	start := t.earliest()
 	if !t.stands(trial) {
-		start += t.safeSteering
+		start = max(start, t.busy+t.rest) + t.safeSteering
 	}
 	t.last = trial
 	end := t.add(trial.First, start, t.safeSteering)
@@ -138,6 +140,7 @@ func (t *trier) play(ctx context.Context, trial Trial) (Outcome, error) {
 	if b, err = t.executor.Judge(ctx, trial.Second.ONU); err != nil {
 		return Outcome{}, err
 	}
+	t.busy = b.Start + t.safeSteering - t.steering
 	o := Outcome{
 		Delivered: first.Verdict == verdict.Delivered && b.Verdict == verdict.Delivered,
 		Late:      first.Verdict == verdict.Late || b.Verdict == verdict.Late,
