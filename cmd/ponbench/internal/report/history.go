@@ -24,17 +24,29 @@ type bin struct {
 	slackSum   float64
 }
 
-// newHistory returns empty bins, each a whole number of windows long; the last
-// takes what remains too. A window gets all the bytes of a burst that ends in
-// it, so a bin must hold many bursts before its bytes mean a rate.
-func newHistory(duration, window drivers.Time, burstsPerReceiver int64) history {
+// binsFor returns how many bins suit all of some runs. A window gets all the
+// bytes of a burst that ends in it, so a bin with traffic must hold many bursts
+// before its bytes mean a rate.
+func binsFor(runs []*run) int {
 	const fewest, most, burstsPerBin = 4, 200, 12
+	bins := float64(most)
+	for _, r := range runs {
+		if s := &r.Summary; s.SkippedS < s.DurationS {
+			awake := 1 - s.SkippedS/s.DurationS
+			bins = min(bins, float64(s.Bursts.Granted)/float64(r.Config.Receivers)/burstsPerBin/awake)
+		}
+	}
+	return max(int(bins), fewest)
+}
+
+// newHistory returns up to so many empty bins, each a whole number of windows
+// long. The last takes what remains too.
+func newHistory(duration, window drivers.Time, bins int) history {
 	if duration <= 0 {
 		return nil
 	}
 	window = max(window, 1)
-	wanted := drivers.Time(min(max(burstsPerReceiver/burstsPerBin, fewest), most))
-	width := (max(duration/wanted-1, 0)/window + 1) * window
+	width := (max(duration/drivers.Time(bins)-1, 0)/window + 1) * window
 	h := make(history, max(duration/width, 1))
 	for i := range h {
 		h[i].start, h[i].end = drivers.Time(i)*width, drivers.Time(i+1)*width
@@ -43,8 +55,8 @@ func newHistory(duration, window drivers.Time, burstsPerReceiver int64) history 
 	return h
 }
 
-func readHistory(ctx context.Context, r *run) (history, error) {
-	h := newHistory(r.duration(), r.Config.Window, r.Summary.Bursts.Granted/int64(r.Config.Receivers))
+func readHistory(ctx context.Context, r *run, bins int) (history, error) {
+	h := newHistory(r.duration(), r.Config.Window, bins)
 	for w, err := range r.Windows() {
 		switch {
 		case r.neverWrote(err):

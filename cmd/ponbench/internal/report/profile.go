@@ -99,6 +99,11 @@ func guardCurve(kind string, s *calibrations.Search, confidence float64) []pictu
 		Series: []figure.Series{seen, bound}, XMarks: []figure.Tick{{At: unit.of(s.Gap), Label: brief(s.Gap)}},
 	}
 	caption := "No trial failed from " + brief(s.Gap) + " up, where only the bound shows."
+	if !slices.ContainsFunc(s.Curve, func(p calibrations.Point) bool { return p.Failed > 0 }) {
+		// A logarithmic axis would show nothing but the chance differences of the bounds.
+		c.Y.Log, c.Y.Max = false, 100
+		caption = "No trial failed at any gap that was tried."
+	}
 	if done := s.Confirmed; done.Trials > 0 {
 		caption += fmt.Sprintf(" At the scheduled %s, %s of %s failed, so the rate is below %s.",
 			brief(done.Gap), term.Count(done.Failed), counted(done.Trials, "trial"), term.Percent(100*done.Bound))

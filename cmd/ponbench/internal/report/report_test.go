@@ -145,7 +145,7 @@ func TestSilenceIsZeroThroughput(t *testing.T) {
 	check(t, os.WriteFile(trace, []byte("time_s,bytes\n0,1500\n1,1500\n"), 0o666))
 	points := chartNamed(t, open(t, simulate(t, []string{"trace.file=" + trace})), "throughput").Series[0].Points
 	for i, p := range points {
-		if ends := i == 0 || i == len(points)-1; (p.Y > 0) != ends || len(points) < 3 {
+		if ends := i == 0 || i == len(points)-1; (p.Y > 0) != ends || len(points) < 50 {
 			t.Errorf("point %d of %d is %v", i, len(points), p)
 		}
 	}

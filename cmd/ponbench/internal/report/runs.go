@@ -33,11 +33,12 @@ func (r *Report) addRuns(ctx context.Context, runs []*run) (err error) {
 	if len(runs) == 0 {
 		return nil
 	}
+	bins := binsFor(runs)
 	for _, run := range runs {
 		if run.settings, err = settingsOf(&run.Config); err != nil {
 			return err
 		}
-		if run.history, err = readHistory(ctx, run); err != nil {
+		if run.history, err = readHistory(ctx, run, bins); err != nil {
 			return err
 		}
 	}
@@ -92,7 +93,10 @@ func title(runs []*run) string {
 	if len(runs) > min(len(schedulers), 3) {
 		subject = counted(len(runs), "run")
 	}
-	return subject + " on bench " + strings.Join(benches, ", ")
+	if len(benches) > 1 {
+		return subject + " on benches " + strings.Join(benches, ", ")
+	}
+	return subject + " on bench " + benches[0]
 }
 
 func appendNew(list []string, s string) []string {
@@ -119,6 +123,9 @@ func summaryCard(name string, s *record.Summary) card {
 		Name: name, About: duration + " of protocol time", Origin: origin(s.Backend, s.TimeScale),
 		Headline: sentence(term.Headline(&whole)), Tone: toneOf(s.Bursts), Shares: shares(s.Bursts), Notes: slices.Clone(s.Notes),
 		Stats: []stat{{"Throughput", term.Percent(s.ThroughputPct), term.Percent(s.OfferedPct) + " offered"}},
+	}
+	if s.TimeScale > 1 {
+		c.About += ", slowed to " + microseconds(s.DurationS*1e6*float64(s.TimeScale))
 	}
 	if s.DelayUS.Max > 0 {
 		c.Stats = append(c.Stats, stat{"Mean delay", microseconds(s.DelayUS.Mean), "p99 " + microseconds(s.DelayUS.P99)})

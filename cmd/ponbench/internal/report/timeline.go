@@ -97,7 +97,7 @@ func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, er
 			t.To = p.end
 			last := drivers.Time(p.end) * drivers.Nanosecond
 			t.Note += fmt.Sprintf("This holds %s of the run's %s, up to %s. For the next part, make a report with --from %s.",
-				term.Count(limit), counted(r.Summary.Bursts.Granted, "burst"), brief(last), last.Brief())
+				term.Count(limit), counted(r.Summary.Bursts.Granted, "burst"), brief(last), last)
 			break
 		}
 		p.add(&b)

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"math"
 	"strings"
 	"time"
@@ -45,11 +44,8 @@ func spoken(v verdict.Verdict) string { return strings.ReplaceAll(v.String(), "_
 // origin says what results come from. A time scale of zero goes unsaid.
 func origin(b config.Backend, timeScale int64) string {
 	text := sentence(term.Provenance(b))
-	switch {
-	case timeScale > 1:
-		return fmt.Sprintf("%s · time scale %s (slow motion)", text, term.Count(timeScale))
-	case timeScale == 1:
-		return text + " · time scale 1"
+	if timeScale > 0 {
+		text += " · time scale " + term.Count(timeScale)
 	}
 	return text
 }

@@ -75,7 +75,7 @@ class Surface {
       const after = lanes.map(lane => lane.totals(this.time(x + step)));
       const grown = key => after.reduce((sum, totals, n) => sum + totals[key] - before[n][key], 0);
       const busy = Math.min(grown("lit") / (step * this.perPixel * lanes.length), 1);
-      const bar = busy > 0 ? Math.max(busy * (height - 6), 1) : 0;
+      const bar = busy > 0 ? Math.max(busy * (height - 6), 2) : 0;
       this.fill(COLOURS[DELIVERED] + "70", x, top + height - bar, step, bar);
       if (grown("collided") > 0) this.fill(COLOURS[GROUP_COLLISION], x, top, step, 5);
       else if (grown("lost") > 0) this.fill(COLOURS[CLIPPED], x, top, step, 2);

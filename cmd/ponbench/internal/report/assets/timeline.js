@@ -125,7 +125,12 @@ class Panel {
     canvas.onpointerdown = canvas.onpointermove = event => {
       if (event.buttons !== 1) return;
       canvas.setPointerCapture(event.pointerId);
-      centre(this.overview.time(event.offsetX), viewSpan());
+      // In a sparse run, a pixel is mostly silence: go to a burst that is near.
+      const { run, overview } = this, time = overview.time(event.offsetX);
+      const next = search(run.count, i => run.end[i] > time);
+      const [nearest] = [run.end[next - 1], run.end[next]].filter(Number.isFinite).sort((a, b) => Math.abs(a - time) - Math.abs(b - time));
+      const away = Math.abs(nearest - time);
+      centre(away > viewSpan() / 2 && away < 8 * overview.perPixel ? nearest : time, viewSpan());
     };
   }
 
