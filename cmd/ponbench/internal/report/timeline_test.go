@@ -79,7 +79,7 @@ func TestTimelineInBrowser(t *testing.T) {
 	dir := simulate(t, small("scheduler=eft-vf"))
 	bursts, page := readBursts(t, dir), open(t, dir, simulate(t, small()))
 	for name, test := range map[string]func(*testing.T, *browser, []record.Burst){
-		"hover": testHover, "zoom": testZoom, "move": testMove, "collisions": testCollisions,
+		"hover": testHover, "zoom": testZoom, "move": testMove, "pinch": testPinch, "collisions": testCollisions,
 	} {
 		t.Run(name, func(sub *testing.T) {
 			chromium.TB = sub
@@ -171,6 +171,21 @@ func testMove(t *testing.T, b *browser, _ []record.Burst) {
 	b.do(chromedp.MouseClickXY(x, y-firstLane-20))
 	from, _ = b.view()
 	near(t, "the middle after a click on the overview", from+length/2, 10*drivers.Millisecond, 200*drivers.Microsecond)
+}
+
+func testPinch(t *testing.T, b *browser, _ []record.Burst) {
+	from, length := b.view()
+	x, y := b.locate(from+length/2, 0)
+	touch := func(kind input.DispatchTouchEventType, points ...*input.TouchPoint) {
+		_, err := chromedp.Call(b.tab, input.DispatchTouchEvent, input.DispatchTouchEventParams{Type: kind, TouchPoints: append([]*input.TouchPoint{}, points...)})
+		check(t, err)
+	}
+	still := &input.TouchPoint{X: x, Y: y, ID: new(1.0)}
+	touch("touchStart", still, &input.TouchPoint{X: x + 150, Y: y, ID: new(2.0)})
+	touch("touchMove", still, &input.TouchPoint{X: x + 300, Y: y, ID: new(2.0)})
+	touch("touchEnd")
+	_, shorter := b.view()
+	near(t, "the span after fingers moved twice as far apart", shorter, length/2, length/10)
 }
 
 func testCollisions(t *testing.T, b *browser, bursts []record.Burst) {
