@@ -65,7 +65,9 @@ A divergence is a result, and exits with 0.`,
 			"duration":  "protocol `time` to run for (default until the trace is delivered)",
 		}[k.name], k.usage)
 	}
-	r.flags = addConfigFlags(r.Command, benchFlags(), experiment, traceFlags(), influxFlags())
+	bench := benchFlags()
+	bench[slices.IndexFunc(bench, func(k keyFlag) bool { return k.name == "backend" })].choices = []string{string(config.Sim)}
+	r.flags = addConfigFlags(r.Command, bench, experiment, traceFlags(), influxFlags())
 	f := r.Flags()
 	f.Bool("loop", false, "play the trace over and over, for --duration")
 	r.flags.keys = append(r.flags.keys, keyFlag{name: "loop", key: "trace.loop"})
@@ -97,6 +99,10 @@ func (r *replayCommand) run(input string) error {
 	settings, err := r.flags.settings()
 	if err != nil {
 		return err
+	}
+	// Left to the bench's checks, this would be blamed on its devices.
+	if backend, _ := r.Flags().GetString("backend"); backend != "" && !strings.EqualFold(backend, string(config.Sim)) {
+		return config.Invalid(fmt.Errorf("--backend %s: a replay is always simulated; 'ponbench run --trace FILE' plays a trace on a bench", backend))
 	}
 	o := replay.Options{ID: testbed.NewID(&config.Config{Experiment: config.Experiment{Scheduler: "replay"}})}
 	o.Out = cmp.Or(r.out, filepath.Join("runs", o.ID))
