@@ -3,6 +3,7 @@ package calibrations_test
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"math"
 	"os"
@@ -22,6 +23,14 @@ import (
 )
 
 const small = "groups=2 onus_per_group=2 receivers=2 "
+
+// TestMain seeds the property test. -rapid.seed and -rapid.checks try other truths.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 // configure takes key=value words, of which the first may name the bench.
 func configure(t rapid.TB, words string) config.Config {

@@ -1,7 +1,7 @@
 # A ponbench calibration, measured on EMULATED instruments. Times are physical.
 # Runs take their times from "schedule", which may be edited. "measured" is the evidence.
 format: 1
-date: 2026-12-20T07:16:31Z
+date: 2026-12-20T07:22:06Z
 version: devel
 bench: desk-mems
 source: desk-mems
@@ -22,174 +22,174 @@ detection:
   latency: 1ms
   resets: false
 schedule:
-  guard: 881us
-  switch_settle: 22.5ms
-  laser_tuning: 18.9ms
-  gate: 24.2us
+  guard: 1.02ms
+  switch_settle: 23ms
+  laser_tuning: 9.69ms
+  gate: 24us
   host_jitter: 500us
   host_lead: 610us
-  switch_command: 1.4ms
-  laser_command: 16ms
-  rtt: [37.5906us, 49.9196us, 42.9756us, 36.7096us]
+  switch_command: 1.9ms
+  laser_command: 7.3ms
+  rtt: [38.2456us, 50.1186us, 43.1386us, 37.5816us]
   delays:
-    - [19.109us, 19.1145us]
-    - [25.2735us, 25.218us]
-    - [21.8015us, 21.6705us]
-    - [18.6685us, 18.755us]
+    - [19.1675us, 19.2145us]
+    - [25.104us, 25.2235us]
+    - [21.614us, 21.8225us]
+    - [18.8355us, 18.75us]
 measured:
   host:
     thread: real-time priority, 1 ns timer slack
-    lateness: {median: 695ns, uncertainty: 15ns, spread: 260ns, samples: 1842, rejected: 158}
-    p99: 264.344us
-    p999: 3.916048ms
-    max: 22.001188ms
+    lateness: {median: 594ns, uncertainty: 8.2ns, spread: 150ns, samples: 1797, rejected: 203}
+    p99: 392.335us
+    p999: 3.370917ms
+    max: 7.662223ms
     commands:
-      gate0: {median: 70ns, uncertainty: 760ps, spread: 790ps, samples: 9, rejected: 6}
-      gate1: {median: 70ns, uncertainty: 670ps, spread: 740ps, samples: 10, rejected: 5}
-      gate2: {median: 70ns, uncertainty: 650ps, spread: 670ps, samples: 9, rejected: 6}
-      gate3: {median: 71ns, uncertainty: 640ps, spread: 710ps, samples: 10, rejected: 5}
-      laser0: {median: 165.574us, uncertainty: 22us, spread: 30us, samples: 14, rejected: 1}
-      laser1: {median: 155.706us, uncertainty: 14us, spread: 20us, samples: 15}
-      laser2: {median: 192.044us, uncertainty: 15us, spread: 20us, samples: 14, rejected: 1}
-      laser3: {median: 159.381us, uncertainty: 16us, spread: 22us, samples: 15}
-      switch: {median: 62.309us, uncertainty: 17us, spread: 25us, samples: 15}
-      timestamper: {median: 150ns, uncertainty: 510ps, spread: 570ps, samples: 10, rejected: 5}
+      gate0: {median: 69ns, uncertainty: 6.1ns, spread: 8.5ns, samples: 14, rejected: 1}
+      gate1: {median: 70ns, uncertainty: 640ps, spread: 750ps, samples: 11, rejected: 4}
+      gate2: {median: 70ns, uncertainty: 760ps, spread: 790ps, samples: 9, rejected: 6}
+      gate3: {median: 70ns, uncertainty: 0s, spread: 0s, samples: 8, rejected: 7}
+      laser0: {median: 200.54us, uncertainty: 15us, spread: 20us, samples: 14, rejected: 1}
+      laser1: {median: 194.338us, uncertainty: 26us, spread: 37us, samples: 15}
+      laser2: {median: 193.277us, uncertainty: 13us, spread: 18us, samples: 15}
+      laser3: {median: 190.65us, uncertainty: 16us, spread: 23us, samples: 15}
+      switch: {median: 69.492us, uncertainty: 12us, spread: 17us, samples: 15}
+      timestamper: {median: 150ns, uncertainty: 430ps, spread: 510ps, samples: 11, rejected: 4}
   guard:
-    tail: {median: 80.5ns, uncertainty: 22us, spread: 200ns, samples: 13, rejected: 2}
-    darkness: 98.369817us
-    least: 314.4245us
-    margin: 566.5755us
+    tail: {median: 98.5ns, uncertainty: 22us, spread: 190ns, samples: 15}
+    darkness: 261.56472us
+    least: 442.4335us
+    margin: 577.5665us
     confidence: 0.95
     same_route:
-      gap: 314.4245us
+      gap: 442.4335us
       uncertainty: 0s
-      confirmed: {gap: 881us, trials: 577, failed: 0, late: 14, bound: 0.00518}
+      confirmed: {gap: 1.02ms, trials: 551, failed: 0, late: 29, bound: 0.00543}
       curve:
-        - {gap: 314.4245us, trials: 57, failed: 0, late: 30, bound: 0.0512}
-        - {gap: 348.6us, trials: 56, failed: 0, late: 9, bound: 0.0521}
-        - {gap: 382.6us, trials: 55, failed: 0, bound: 0.0531}
-        - {gap: 450.7us, trials: 53, failed: 0, late: 16, bound: 0.055}
-        - {gap: 586.9us, trials: 49, failed: 0, late: 17, bound: 0.0594}
-        - {gap: 859.3us, trials: 43, failed: 0, late: 19, bound: 0.0673}
-        - {gap: 1.404ms, trials: 34, failed: 0, late: 4, bound: 0.0844}
+        - {gap: 442.4335us, trials: 54, failed: 0, late: 3, bound: 0.054}
+        - {gap: 476.6us, trials: 53, failed: 0, late: 1, bound: 0.055}
+        - {gap: 510.6us, trials: 52, failed: 0, late: 1, bound: 0.056}
+        - {gap: 578.6us, trials: 50, failed: 0, bound: 0.0582}
+        - {gap: 714.7us, trials: 47, failed: 0, bound: 0.0618}
+        - {gap: 986.8us, trials: 42, failed: 0, late: 9, bound: 0.0689}
+        - {gap: 1.531ms, trials: 32, failed: 0, late: 5, bound: 0.0894}
     route_change:
-      gap: 20.03ms
-      uncertainty: 90us
-      confirmed: {gap: 23.381ms, trials: 93, failed: 0, late: 39, bound: 0.0317}
+      gap: 20.05ms
+      uncertainty: 100us
+      confirmed: {gap: 24.02ms, trials: 90, failed: 0, late: 39, bound: 0.0328}
       curve:
-        - {gap: 11.84ms, trials: 9, failed: 5, late: 7, bound: 0.832}
-        - {gap: 17.6ms, trials: 8, failed: 6, late: 14, bound: 0.954}
-        - {gap: 19.04ms, trials: 8, failed: 7, late: 1, bound: 0.994}
-        - {gap: 19.76ms, trials: 8, failed: 7, late: 1, bound: 0.994}
-        - {gap: 19.94ms, trials: 8, failed: 2, late: 4, bound: 0.6}
-        - {gap: 20.03ms, trials: 8, failed: 0, late: 2, bound: 0.313}
-        - {gap: 20.12ms, trials: 8, failed: 0, late: 2, bound: 0.313}
-        - {gap: 20.48ms, trials: 7, failed: 0, late: 5, bound: 0.349}
-        - {gap: 23.36ms, trials: 5, failed: 0, late: 6, bound: 0.451}
+        - {gap: 12.22ms, trials: 9, failed: 9, bound: 1}
+        - {gap: 18.11ms, trials: 8, failed: 8, late: 2, bound: 1}
+        - {gap: 19.58ms, trials: 8, failed: 8, late: 3, bound: 1}
+        - {gap: 19.95ms, trials: 8, failed: 2, late: 1, bound: 0.6}
+        - {gap: 20.05ms, trials: 8, failed: 0, late: 5, bound: 0.313}
+        - {gap: 20.14ms, trials: 7, failed: 0, late: 3, bound: 0.349}
+        - {gap: 20.32ms, trials: 7, failed: 0, late: 2, bound: 0.349}
+        - {gap: 21.05ms, trials: 7, failed: 0, late: 10, bound: 0.349}
+        - {gap: 23.99ms, trials: 5, failed: 0, late: 5, bound: 0.451}
   rtt:
-    offset: {median: 313.7ns, uncertainty: 23us, spread: 290ns, samples: 31}
+    offset: {median: 44.7ns, uncertainty: 22us, spread: 150ns, samples: 31}
     onus:
-      - {onu: 0, rtt: {median: 37.5906us, uncertainty: 64us, spread: 300ns, samples: 27, rejected: 4}, fibre: 3.8378km, path: {median: 19.1145us, uncertainty: 22us, spread: 160ns, samples: 28, rejected: 3}}
-      - {onu: 1, rtt: {median: 49.9196us, uncertainty: 64us, spread: 580ns, samples: 29, rejected: 2}, fibre: 5.0965km, path: {median: 25.2735us, uncertainty: 22us, spread: 290ns, samples: 29, rejected: 2}}
-      - {onu: 2, rtt: {median: 42.9756us, uncertainty: 64us, spread: 280ns, samples: 30, rejected: 1}, fibre: 4.3876km, path: {median: 21.6705us, uncertainty: 21us, spread: 140ns, samples: 31}}
-      - {onu: 3, rtt: {median: 36.7096us, uncertainty: 64us, spread: 220ns, samples: 31}, fibre: 3.7479km, path: {median: 18.755us, uncertainty: 21us, spread: 160ns, samples: 29, rejected: 2}}
+      - {onu: 0, rtt: {median: 38.2456us, uncertainty: 62us, spread: 320ns, samples: 30, rejected: 1}, fibre: 3.9047km, path: {median: 19.1675us, uncertainty: 21us, spread: 160ns, samples: 30, rejected: 1}}
+      - {onu: 1, rtt: {median: 50.1186us, uncertainty: 62us, spread: 184ns, samples: 28, rejected: 3}, fibre: 5.1169km, path: {median: 25.104us, uncertainty: 21us, spread: 92ns, samples: 28, rejected: 3}}
+      - {onu: 2, rtt: {median: 43.1386us, uncertainty: 62us, spread: 320ns, samples: 30, rejected: 1}, fibre: 4.4042km, path: {median: 21.8225us, uncertainty: 21us, spread: 150ns, samples: 29, rejected: 2}}
+      - {onu: 3, rtt: {median: 37.5816us, uncertainty: 64us, spread: 560ns, samples: 31}, fibre: 3.8369km, path: {median: 18.8355us, uncertainty: 22us, spread: 280ns, samples: 31}}
   switch:
-    slowest: {median: 20.190351ms, uncertainty: 310us, spread: 19us, samples: 5}
+    slowest: {median: 20.354511ms, uncertainty: 520us, spread: 23us, samples: 4, rejected: 1}
     devices:
       - index: 0
         moves: 4
-        slowest: {median: 20.190351ms, uncertainty: 310us, spread: 19us, samples: 5}
+        slowest: {median: 20.354511ms, uncertainty: 520us, spread: 23us, samples: 4, rejected: 1}
+        from: 1
+        to: 0
+        uncertainty: 520us
+        spread: 23us
+        samples: 4
+        command: 442.618us
+        longest: 19.957202ms
+        light:
+          - [0s, 20.13ms]
+          - [20.36ms, 0s]
+      - index: 1
+        moves: 4
+        slowest: {median: 20.192007ms, uncertainty: 340us, spread: 19us, samples: 5}
         from: 0
         to: 1
-        uncertainty: 600us
-        spread: 180us
+        uncertainty: 380us
+        spread: 39us
         samples: 5
-        command: 298.104us
-        longest: 19.9577ms
+        command: 285.611us
+        longest: 19.939188ms
         light:
           - [0s, 20.2ms]
-          - [20.18ms, 0s]
-      - index: 1
-        moves: 4
-        slowest: {median: 20.1600375ms, uncertainty: 290us, spread: 310ns, samples: 3, rejected: 2}
-        from: 1
-        to: 0
-        uncertainty: 320us
-        spread: 26us
-        samples: 3
-        command: 254.622us
-        longest: 19.954763ms
-        light:
-          - [0s, 20.16ms]
-          - [20.17ms, 0s]
+          - [20.19ms, 0s]
   tuning:
-    slowest: {median: 11.4643085ms, uncertainty: 14ms, spread: 800us, samples: 5}
+    slowest: {median: 5.0844075ms, uncertainty: 4.5ms, spread: 170us, samples: 5}
     devices:
       - index: 0
         moves: 2
-        slowest: {median: 2.959511ms, uncertainty: 2ms, spread: 85us, samples: 5}
-        from: 1
-        to: 0
-        uncertainty: 2ms
-        spread: 97us
-        samples: 5
-        command: 1.207037ms
-        longest: 1.828984ms
+        slowest: {median: 5.0844075ms, uncertainty: 4.5ms, spread: 170us, samples: 5}
+        from: 0
+        to: 1
+        uncertainty: 4.5ms
+        spread: 170us
+        samples: 4
+        command: 3.48506ms
+        longest: 1.8179025ms
         light:
-          - [0s, 2.775ms]
-          - [2.96ms, 0s]
+          - [0s, 5.085ms]
+          - [2.928ms, 0s]
         lock:
-          - [0s, 2.802ms]
-          - [3ms, 0s]
-        lock_uncertainty: 1.5ms
+          - [0s, 5.214ms]
+          - [2.983ms, 0s]
+        lock_uncertainty: 3.9ms
       - index: 1
         moves: 2
-        slowest: {median: 11.4643085ms, uncertainty: 14ms, spread: 800us, samples: 5}
-        from: 1
-        to: 0
-        uncertainty: 14ms
-        spread: 800us
-        samples: 4
-        command: 10.32337ms
-        longest: 1.8917605ms
+        slowest: {median: 3.883893ms, uncertainty: 3.7ms, spread: 21us, samples: 3, rejected: 2}
+        from: 0
+        to: 1
+        uncertainty: 3.7ms
+        spread: 200us
+        samples: 3
+        command: 2.544929ms
+        longest: 1.804665ms
         light:
-          - [0s, 5.007ms]
-          - [11.47ms, 0s]
+          - [0s, 3.884ms]
+          - [3.44ms, 0s]
         lock:
-          - [0s, 7.151ms]
-          - [12.55ms, 0s]
-        lock_uncertainty: 12ms
+          - [0s, 3.947ms]
+          - [3.689ms, 0s]
+        lock_uncertainty: 3.1ms
       - index: 2
         moves: 2
-        slowest: {median: 2.8995795ms, uncertainty: 1.7ms, spread: 36us, samples: 4, rejected: 1}
+        slowest: {median: 2.8816735ms, uncertainty: 1.9ms, spread: 48us, samples: 4, rejected: 1}
+        from: 1
+        to: 0
+        uncertainty: 1.9ms
+        spread: 83us
+        samples: 4
+        command: 1.105394ms
+        longest: 1.9042855ms
+        light:
+          - [0s, 2.681ms]
+          - [2.882ms, 0s]
+        lock:
+          - [0s, 2.695ms]
+          - [3.09ms, 0s]
+        lock_uncertainty: 1.5ms
+      - index: 3
+        moves: 2
+        slowest: {median: 2.797714ms, uncertainty: 1.7ms, spread: 63us, samples: 5}
         from: 1
         to: 0
         uncertainty: 1.7ms
-        spread: 46us
-        samples: 4
-        command: 1.154878ms
-        longest: 1.8863155ms
+        spread: 63us
+        samples: 3
+        command: 1.011265ms
+        longest: 1.894342ms
         light:
-          - [0s, 2.693ms]
-          - [2.9ms, 0s]
+          - [0s, 2.63ms]
+          - [2.798ms, 0s]
         lock:
-          - [0s, 2.759ms]
-          - [2.987ms, 0s]
-        lock_uncertainty: 1.4ms
-      - index: 3
-        moves: 2
-        slowest: {median: 3.580204ms, uncertainty: 3.5ms, spread: 270us, samples: 5}
-        from: 0
-        to: 1
-        uncertainty: 3.5ms
-        spread: 280us
-        samples: 5
-        command: 2.126898ms
-        longest: 1.891273ms
-        light:
-          - [0s, 3.581ms]
-          - [2.744ms, 0s]
-        lock:
-          - [0s, 3.82ms]
-          - [2.609ms, 0s]
-        lock_uncertainty: 2.6ms
+          - [0s, 2.755ms]
+          - [2.914ms, 0s]
+        lock_uncertainty: 1.3ms

@@ -1,7 +1,7 @@
 # A ponbench calibration, measured on EMULATED instruments. Times are physical.
 # Runs take their times from "schedule", which may be edited. "measured" is the evidence.
 format: 1
-date: 2026-12-20T07:16:06Z
+date: 2026-12-20T07:21:46Z
 version: devel
 bench: desk
 source: desk
@@ -21,170 +21,170 @@ detection:
   latency: 1ms
   resets: false
 schedule:
-  guard: 1.13ms
-  switch_settle: 49.7us
-  laser_tuning: 4.95ms
-  gate: 24.4us
+  guard: 769us
+  switch_settle: 51.7us
+  laser_tuning: 5.52ms
+  gate: 22us
   host_jitter: 500us
   host_lead: 610us
-  laser_command: 2.8ms
-  rtt: [37.9596us, 49.7926us, 43.2056us, 37.0076us]
+  laser_command: 3.4ms
+  rtt: [37.8626us, 49.8616us, 43.0636us, 37.2536us]
   delays:
-    - [19.1965us, 19.3045us]
-    - [25.113us, 25.1935us]
-    - [21.8195us, 21.8055us]
-    - [18.7205us, 18.6765us]
+    - [19.1005us, 19.097us]
+    - [25.1us, 25.1295us]
+    - [21.701us, 21.7665us]
+    - [18.796us, 18.773us]
 measured:
   host:
     thread: real-time priority, 1 ns timer slack
-    lateness: {median: 974ns, uncertainty: 17ns, spread: 290ns, samples: 1816, rejected: 184}
-    p99: 3.115894ms
-    p999: 19.86834ms
-    max: 31.87115ms
+    lateness: {median: 704ns, uncertainty: 13ns, spread: 220ns, samples: 1835, rejected: 165}
+    p99: 160.276us
+    p999: 1.481388ms
+    max: 3.655936ms
     commands:
-      gate0: {median: 80ns, uncertainty: 7.3ns, spread: 11ns, samples: 14, rejected: 1}
-      gate1: {median: 80ns, uncertainty: 0s, spread: 0s, samples: 8, rejected: 7}
-      gate2: {median: 80ns, uncertainty: 5.2ns, spread: 6.8ns, samples: 13, rejected: 2}
-      gate3: {median: 80ns, uncertainty: 370ps, spread: 360ps, samples: 8, rejected: 7}
-      laser0: {median: 258.39us, uncertainty: 66us, spread: 83us, samples: 12, rejected: 3}
-      laser1: {median: 377.945us, uncertainty: 120us, spread: 150us, samples: 12, rejected: 3}
-      laser2: {median: 232.129us, uncertainty: 460us, spread: 570us, samples: 12, rejected: 3}
-      laser3: {median: 325.167us, uncertainty: 75us, spread: 78us, samples: 9, rejected: 6}
-      switch: {median: 521ns, uncertainty: 170ns, spread: 200ns, samples: 11, rejected: 4}
-      timestamper: {median: 200ns, uncertainty: 490ps, spread: 470ps, samples: 8, rejected: 7}
+      gate0: {median: 70ns, uncertainty: 550ps, spread: 650ps, samples: 11, rejected: 4}
+      gate1: {median: 70ns, uncertainty: 740ps, spread: 710ps, samples: 8, rejected: 7}
+      gate2: {median: 70ns, uncertainty: 11ns, spread: 14ns, samples: 12, rejected: 3}
+      gate3: {median: 70ns, uncertainty: 4.7ns, spread: 6.5ns, samples: 14, rejected: 1}
+      laser0: {median: 185.601us, uncertainty: 14us, spread: 19us, samples: 14, rejected: 1}
+      laser1: {median: 193.417us, uncertainty: 16us, spread: 23us, samples: 15}
+      laser2: {median: 171.655us, uncertainty: 19us, spread: 27us, samples: 15}
+      laser3: {median: 135.047us, uncertainty: 11us, spread: 14us, samples: 11, rejected: 4}
+      switch: {median: 300ns, uncertainty: 11ns, spread: 12ns, samples: 10, rejected: 5}
+      timestamper: {median: 150ns, uncertainty: 570ps, spread: 680ps, samples: 11, rejected: 4}
   guard:
-    tail: {median: 75.5ns, uncertainty: 22us, spread: 180ns, samples: 15}
-    darkness: 54.57222us
-    least: 550.0755us
-    margin: 579.9245us
+    tail: {median: 92.5ns, uncertainty: 22us, spread: 93ns, samples: 15}
+    darkness: 193.632075us
+    least: 210.3685us
+    margin: 558.6315us
     confidence: 0.95
     same_route:
-      gap: 550.0755us
+      gap: 210.3685us
       uncertainty: 0s
-      confirmed: {gap: 1.13ms, trials: 531, failed: 0, late: 38, bound: 0.00563}
+      confirmed: {gap: 769us, trials: 602, failed: 0, late: 12, bound: 0.00497}
       curve:
-        - {gap: 550.0755us, trials: 51, failed: 0, bound: 0.0571}
-        - {gap: 584.3us, trials: 51, failed: 0, late: 1, bound: 0.0571}
-        - {gap: 618.4us, trials: 50, failed: 0, late: 4, bound: 0.0582}
-        - {gap: 686.6us, trials: 48, failed: 0, late: 2, bound: 0.0606}
-        - {gap: 823.1us, trials: 45, failed: 0, late: 2, bound: 0.0645}
-        - {gap: 1.096ms, trials: 40, failed: 0, late: 1, bound: 0.0722}
-        - {gap: 1.64ms, trials: 31, failed: 0, bound: 0.0922}
+        - {gap: 210.3685us, trials: 60, failed: 0, late: 1, bound: 0.0488}
+        - {gap: 244.3us, trials: 59, failed: 0, bound: 0.0496}
+        - {gap: 278.2us, trials: 57, failed: 0, late: 1, bound: 0.0512}
+        - {gap: 346us, trials: 55, failed: 0, late: 4, bound: 0.0531}
+        - {gap: 481.6us, trials: 51, failed: 0, bound: 0.0571}
+        - {gap: 752.7us, trials: 45, failed: 0, bound: 0.0645}
+        - {gap: 1.295ms, trials: 35, failed: 0, late: 4, bound: 0.0821}
     route_change:
-      gap: 550.0755us
+      gap: 210.3685us
       uncertainty: 0s
-      confirmed: {gap: 1.1797ms, trials: 526, failed: 0, late: 31, bound: 0.00568}
+      confirmed: {gap: 820.7us, trials: 594, failed: 0, late: 33, bound: 0.00504}
       curve:
-        - {gap: 550.0755us, trials: 51, failed: 0, late: 3, bound: 0.0571}
-        - {gap: 587.3us, trials: 51, failed: 0, late: 4, bound: 0.0571}
-        - {gap: 624.5us, trials: 50, failed: 0, late: 2, bound: 0.0582}
-        - {gap: 698.9us, trials: 48, failed: 0, late: 2, bound: 0.0606}
-        - {gap: 847.6us, trials: 45, failed: 0, late: 1, bound: 0.0645}
-        - {gap: 1.145ms, trials: 37, failed: 0, late: 3, bound: 0.0778}
+        - {gap: 210.3685us, trials: 59, failed: 0, late: 2, bound: 0.0496}
+        - {gap: 247.6us, trials: 59, failed: 0, late: 2, bound: 0.0496}
+        - {gap: 284.7us, trials: 58, failed: 0, late: 1, bound: 0.0504}
+        - {gap: 358.9us, trials: 55, failed: 0, late: 2, bound: 0.0531}
+        - {gap: 507.3us, trials: 51, failed: 0, late: 2, bound: 0.0571}
+        - {gap: 804.1us, trials: 43, failed: 0, bound: 0.0673}
   rtt:
-    offset: {median: 216.7ns, uncertainty: 23us, spread: 260ns, samples: 30, rejected: 1}
+    offset: {median: 169.2ns, uncertainty: 22us, spread: 160ns, samples: 30, rejected: 1}
     onus:
-      - {onu: 0, rtt: {median: 37.9596us, uncertainty: 64us, spread: 460ns, samples: 30, rejected: 1}, fibre: 3.8755km, path: {median: 19.1965us, uncertainty: 22us, spread: 230ns, samples: 30, rejected: 1}}
-      - {onu: 1, rtt: {median: 49.7926us, uncertainty: 64us, spread: 420ns, samples: 30, rejected: 1}, fibre: 5.0836km, path: {median: 25.113us, uncertainty: 22us, spread: 210ns, samples: 30, rejected: 1}}
-      - {onu: 2, rtt: {median: 43.2056us, uncertainty: 64us, spread: 640ns, samples: 31}, fibre: 4.4111km, path: {median: 21.8055us, uncertainty: 22us, spread: 340ns, samples: 30, rejected: 1}}
-      - {onu: 3, rtt: {median: 37.0076us, uncertainty: 64us, spread: 580ns, samples: 28, rejected: 3}, fibre: 3.7783km, path: {median: 18.7205us, uncertainty: 22us, spread: 290ns, samples: 28, rejected: 3}}
+      - {onu: 0, rtt: {median: 37.8626us, uncertainty: 62us, spread: 156ns, samples: 30, rejected: 1}, fibre: 3.8656km, path: {median: 19.1005us, uncertainty: 21us, spread: 78ns, samples: 30, rejected: 1}}
+      - {onu: 1, rtt: {median: 49.8616us, uncertainty: 62us, spread: 240ns, samples: 31}, fibre: 5.0906km, path: {median: 25.1us, uncertainty: 21us, spread: 120ns, samples: 31}}
+      - {onu: 2, rtt: {median: 43.0636us, uncertainty: 62us, spread: 260ns, samples: 31}, fibre: 4.3966km, path: {median: 21.7665us, uncertainty: 21us, spread: 130ns, samples: 31}}
+      - {onu: 3, rtt: {median: 37.2536us, uncertainty: 62us, spread: 320ns, samples: 30, rejected: 1}, fibre: 3.8034km, path: {median: 18.773us, uncertainty: 21us, spread: 83ns, samples: 31}}
   switch:
-    slowest: {median: 26.842us, uncertainty: 39us, spread: 240ns, samples: 5}
+    slowest: {median: 28.7235us, uncertainty: 40us, spread: 240ns, samples: 5}
     devices:
       - index: 0
         moves: 4
-        slowest: {median: 26.842us, uncertainty: 39us, spread: 240ns, samples: 5}
+        slowest: {median: 27.033us, uncertainty: 38us, spread: 180ns, samples: 5}
         from: 0
         to: 1
         uncertainty: 39us
-        spread: 1.2us
-        samples: 5
-        command: 8.015us
-        longest: 19.194us
+        spread: 1.4us
+        samples: 4
+        command: 8.396us
+        longest: 18.9945us
         light:
-          - [0s, 26.85us]
-          - [26.17us, 0s]
+          - [0s, 27.04us]
+          - [26.81us, 0s]
       - index: 1
         moves: 4
-        slowest: {median: 26.673us, uncertainty: 38us, spread: 280ns, samples: 5}
-        from: 0
-        to: 1
-        uncertainty: 38us
-        spread: 1.7us
+        slowest: {median: 28.7235us, uncertainty: 40us, spread: 240ns, samples: 5}
+        from: 1
+        to: 0
+        uncertainty: 40us
+        spread: 920ns
         samples: 5
-        command: 7.504us
-        longest: 19.269us
+        command: 10.229us
+        longest: 18.9145us
         light:
-          - [0s, 26.68us]
-          - [24.99us, 0s]
+          - [0s, 27.01us]
+          - [28.73us, 0s]
   tuning:
-    slowest: {median: 3.1826165ms, uncertainty: 2.1ms, spread: 110us, samples: 5}
+    slowest: {median: 2.695399ms, uncertainty: 1.4ms, spread: 38us, samples: 5}
     devices:
       - index: 0
         moves: 2
-        slowest: {median: 3.1826165ms, uncertainty: 2.1ms, spread: 110us, samples: 5}
+        slowest: {median: 2.6815775ms, uncertainty: 1.5ms, spread: 39us, samples: 4, rejected: 1}
         from: 0
         to: 1
-        uncertainty: 2.2ms
-        spread: 110us
-        samples: 5
-        command: 1.498457ms
-        longest: 1.8917425ms
+        uncertainty: 1.5ms
+        spread: 39us
+        samples: 4
+        command: 914.472us
+        longest: 1.8191295ms
         light:
-          - [0s, 3.183ms]
-          - [3.133ms, 0s]
+          - [0s, 2.682ms]
+          - [2.668ms, 0s]
         lock:
-          - [0s, 3.223ms]
-          - [3.166ms, 0s]
-        lock_uncertainty: 1.8ms
+          - [0s, 2.783ms]
+          - [2.739ms, 0s]
+        lock_uncertainty: 1.2ms
       - index: 1
         moves: 2
-        slowest: {median: 2.37346ms, uncertainty: 3.9ms, spread: 890us, samples: 4}
+        slowest: {median: 2.689026ms, uncertainty: 1.4ms, spread: 5.5us, samples: 3, rejected: 2}
         from: 1
         to: 0
-        uncertainty: 3.9ms
-        spread: 890us
-        samples: 4
-        command: 745.151us
-        longest: 1.892122ms
+        uncertainty: 1.4ms
+        spread: 25us
+        samples: 3
+        command: 942.595us
+        longest: 1.81027ms
         light:
-          - [0s, 1.88ms]
-          - [2.374ms, 0s]
+          - [0s, 2.646ms]
+          - [2.69ms, 0s]
         lock:
-          - [0s, 2.122ms]
-          - [2.997ms, 0s]
-        lock_uncertainty: 1.4ms
+          - [0s, 2.675ms]
+          - [2.723ms, 0s]
+        lock_uncertainty: 1.2ms
       - index: 2
         moves: 2
-        slowest: {median: 2.9475505ms, uncertainty: 2ms, spread: 37us, samples: 5}
-        from: 1
-        to: 0
-        uncertainty: 2.1ms
-        spread: 66us
-        samples: 5
-        command: 1.328356ms
-        longest: 1.6930705ms
-        light:
-          - [0s, 2.944ms]
-          - [2.948ms, 0s]
-        lock:
-          - [0s, 3.144ms]
-          - [3.033ms, 0s]
-        lock_uncertainty: 1.7ms
-      - index: 3
-        moves: 2
-        slowest: {median: 3.0667875ms, uncertainty: 2.1ms, spread: 50us, samples: 5}
+        slowest: {median: 2.6141485ms, uncertainty: 1.3ms, spread: 23us, samples: 5}
         from: 0
         to: 1
-        uncertainty: 2.1ms
-        spread: 50us
+        uncertainty: 1.3ms
+        spread: 23us
         samples: 5
-        command: 1.432673ms
-        longest: 1.6843725ms
+        command: 833.067us
+        longest: 1.8166485ms
         light:
-          - [0s, 3.067ms]
-          - [3.024ms, 0s]
+          - [0s, 2.615ms]
+          - [2.589ms, 0s]
         lock:
-          - [0s, 3.175ms]
-          - [3.09ms, 0s]
-        lock_uncertainty: 1.8ms
+          - [0s, 2.704ms]
+          - [2.635ms, 0s]
+        lock_uncertainty: 1.1ms
+      - index: 3
+        moves: 2
+        slowest: {median: 2.695399ms, uncertainty: 1.4ms, spread: 38us, samples: 5}
+        from: 1
+        to: 0
+        uncertainty: 1.4ms
+        spread: 38us
+        samples: 5
+        command: 898.192us
+        longest: 1.833875ms
+        light:
+          - [0s, 2.638ms]
+          - [2.696ms, 0s]
+        lock:
+          - [0s, 2.701ms]
+          - [2.79ms, 0s]
+        lock_uncertainty: 1.1ms
