@@ -50,6 +50,10 @@ func setStage(ctx context.Context, r *rig.Rig, c *config.Config, untilDelivered 
 		}
 	}
 
+	if onu := slices.Index(c.Timing.RTT, 0); onu >= 0 && r.RealTime && c.TimeScale <= 0 {
+		return nil, c.Errorf("time_scale", "cannot be chosen, since ONU %d's round trip is too short for %v to measure: "+
+			"give a number such as 2000, or add devices.timer or a fibre spool", onu, r.Timestamper)
+	}
 	if untilDelivered {
 		fill(&c.Duration, 0)
 	}
@@ -72,6 +76,7 @@ func setStage(ctx context.Context, r *rig.Rig, c *config.Config, untilDelivered 
 // ready prepares a rig, ranges it unless that is known, and leaves each ONU
 // that no switch steers on its home receiver.
 func ready(ctx context.Context, r *rig.Rig, c *config.Config, known rig.Ranging) (_ rig.Ranging, err error) {
+	defer func() { err = cmp.Or(r.Err(), err) }()
 	if err := r.Prepare(ctx); err != nil {
 		return known, err
 	}

@@ -63,7 +63,7 @@ var slots = map[string]slot{
 	"tdc7200": {"timer", timerSection},
 	"ticc":    {"timer", timerSection},
 	"gpio":    {"timestamper", "{timestamper: {driver: %s}, receivers: [{detect: %s}]}"},
-	"line":    {"reference", "{reference: %[2]s}"},
+	"line":    {"gate0", "{onus: [{gate: %[2]s, laser: {driver: itla}}]}"},
 }
 
 // A target is the instrument that a device command's flags pick.

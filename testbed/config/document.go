@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -91,6 +92,21 @@ func parseDocument(name string, text []byte) (document, error) {
 			d.root = parsed.Content[0]
 		}
 	}
+}
+
+// only returns the document without its other top-level keys.
+func (d document) only(key string) document {
+	if d.root == nil || d.root.Kind != yaml.MappingNode {
+		return d
+	}
+	entries := d.root.Content
+	d.root = &yaml.Node{Kind: yaml.MappingNode}
+	for pair := range slices.Chunk(entries, 2) {
+		if normalKey(pair[0].Value) == key {
+			d.root.Content = append(d.root.Content, pair...)
+		}
+	}
+	return d
 }
 
 func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == "!!null" }

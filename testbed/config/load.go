@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -57,7 +58,9 @@ func Load(experimentFile string, settings ...Setting) (Config, error) {
 		}
 	}
 	// The bench lies below the sources that name it, so it takes a first pass to find.
-	c, err := compose(document{}, experiment, settings)
+	// That pass reads no other key, which may patch a list that only the bench has.
+	naming := slices.DeleteFunc(slices.Clone(settings), func(s Setting) bool { return normalKey(s.Key) != "bench" })
+	c, err := compose(document{}, experiment.only("bench"), naming)
 	if err != nil {
 		return Config{}, err
 	}

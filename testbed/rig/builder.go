@@ -66,8 +66,6 @@ type builder struct {
 	config *config.Config
 	clock  *wallclock.Clock
 	rig    *Rig
-	buses  buses
-	log    *wireLog
 
 	parts      []*Part
 	chains     map[string]*line.Chain
@@ -76,29 +74,26 @@ type builder struct {
 
 func newBuilder(ctx context.Context, c *config.Config, clock *wallclock.Clock, log io.Writer) *builder {
 	r := newRig(c, clock)
-	r.RealTime, r.guard = true, newGuard(r.Halt)
-	b := &builder{
-		ctx: ctx, config: c, clock: clock, rig: r, log: newWireLog(log),
+	r.RealTime, r.guard, r.log = true, newGuard(r.Halt), newWireLog(log)
+	return &builder{
+		ctx: ctx, config: c, clock: clock, rig: r,
 		chains: map[string]*line.Chain{}, converters: map[string]*mcp3008.Dev{},
 	}
-	r.closers = append(r.closers, b.log.flush)
-	return b
 }
 
 func (b *builder) connect(inMemory bool) error {
 	switch b.config.Backend {
 	case config.Hardware:
-		b.buses = &hardware{clock: b.clock}
+		b.rig.buses = &hardware{clock: b.clock}
 	case config.Emulated:
 		e, err := emulate(b.config, b.clock, inMemory)
 		if err != nil {
 			return err
 		}
-		b.buses, b.rig.begin = e, e.begin
+		b.rig.buses, b.rig.begin = e, e.begin
 	default:
 		return b.config.Errorf("backend", "a simulated bench has no instruments: use emulated or hardware")
 	}
-	b.rig.closers = append(b.rig.closers, b.buses.Close)
 	return nil
 }
 
@@ -207,21 +202,21 @@ func (b *builder) wiring(driver config.Driver, ports ...string) string {
 
 func (b *builder) serial(name string, l config.Link, baud int) (*serialport.Port, error) {
 	// A cancelled run must still reach its lasers, to switch them off.
-	return b.buses.serial(context.WithoutCancel(b.ctx), l.Port, serialport.Opts{Name: name, Baud: cmp.Or(l.Baud, baud), Log: b.log.serial})
+	return b.rig.buses.serial(context.WithoutCancel(b.ctx), l.Port, serialport.Opts{Name: name, Baud: cmp.Or(l.Baud, baud), Log: b.rig.log.serial})
 }
 
 func (b *builder) spi(name, address string) (spi.Port, error) {
-	port, err := b.buses.spi(name, address)
-	if err != nil || b.log.buses == nil {
+	port, err := b.rig.buses.spi(name, address)
+	if err != nil || b.rig.log.buses == nil {
 		return port, err
 	}
-	return b.log.buses.SPI(port), nil
+	return b.rig.log.buses.SPI(port), nil
 }
 
 func (b *builder) i2c(name, address string) (i2c.Bus, error) {
-	bus, err := b.buses.i2c(name, address)
-	if err != nil || b.log.buses == nil {
+	bus, err := b.rig.buses.i2c(name, address)
+	if err != nil || b.rig.log.buses == nil {
 		return bus, err
 	}
-	return b.log.buses.I2C(bus), nil
+	return b.rig.log.buses.I2C(bus), nil
 }

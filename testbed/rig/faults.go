@@ -2,6 +2,7 @@ package rig
 
 import (
 	"context"
+	"fmt"
 	"hash/fnv"
 	"maps"
 	"slices"
@@ -158,7 +159,7 @@ func (l *link) open(ctx context.Context, c *closers, inMemory bool, opts serialp
 	defer l.mu.Unlock()
 	switch {
 	case l.unplugged:
-		return nil, serialport.ErrUnplugged
+		return nil, fmt.Errorf("%s: %w", opts.Name, serialport.ErrUnplugged)
 	case inMemory:
 		server, conn := emulator.ServePipe(l.instrument, l.faults)
 		l.server, _ = keep(c, server, nil)

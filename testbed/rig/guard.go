@@ -82,7 +82,7 @@ func (g *guard) err() error {
 
 // forbid refuses all light from now on.
 func (g *guard) forbid(cause error) {
-	if g != nil && g.cause.CompareAndSwap(nil, &cause) {
+	if g.cause.CompareAndSwap(nil, &cause) {
 		g.shutDown(cause)
 	}
 }
@@ -106,11 +106,9 @@ func (g *guard) once(halt func() error) {
 
 // retire waits for the guard's goroutines, after forbid.
 func (g *guard) retire() {
-	if g != nil {
-		g.watchers.Wait()
-		g.once(func() error { return nil })
-		guards.Delete(g)
-	}
+	g.watchers.Wait()
+	g.once(func() error { return nil })
+	guards.Delete(g)
 }
 
 // bind trips the guard when ctx ends, and returns a context that ends with either.
@@ -186,7 +184,7 @@ func (b *builder) interlock() {
 		pull = gpio.PullUp
 	}
 	b.open(name, l.pin.String(), func() (_ drivers.Device, err error) {
-		if l.queue, err = b.buses.inputs(name, []config.Pin{l.pin}, pull); err != nil {
+		if l.queue, err = b.rig.buses.inputs(name, []config.Pin{l.pin}, pull); err != nil {
 			return nil, err
 		}
 		if err := l.check(); err != nil {

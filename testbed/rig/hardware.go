@@ -35,6 +35,7 @@ func (h *hardware) serial(ctx context.Context, address string, opts serialport.O
 			return nil, fmt.Errorf("%s: %w", address, err)
 		}
 	}
+	opts.Name += "@" + address
 	port, err := serialport.Open(ctx, address, opts)
 	return keep(&h.closers, port, err)
 }

@@ -137,7 +137,7 @@ func (b *builder) timestamper() drivers.Device {
 			return b.ticcTimestamper(name, s)
 		}
 		pins, inputs := detects(b.config)
-		queue, err := b.buses.inputs(name, pins, pulls[s.Pull])
+		queue, err := b.rig.buses.inputs(name, pins, pulls[s.Pull])
 		if err != nil {
 			return nil, err
 		}

@@ -18,7 +18,7 @@ func (b *builder) line(name string) drivers.Line {
 	}
 	pin := lines[i].Pin
 	open := func() (drivers.Device, error) {
-		out, err := b.buses.output(name, pin)
+		out, err := b.rig.buses.output(name, pin)
 		if err != nil {
 			return nil, err
 		}

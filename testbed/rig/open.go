@@ -1,10 +1,12 @@
 package rig
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
@@ -66,8 +68,9 @@ func (r *Rig) serve(ctx context.Context, use func(context.Context) error) (err e
 	ctx, unbind := r.guard.bind(ctx)
 	defer func() {
 		unbind()
-		if cause := r.Err(); err != nil && cause != nil && !errors.Is(err, cause) {
-			err = errors.Join(cause, err)
+		// The end of ctx is then no interruption, but the effect of a fault.
+		if cause := r.Err(); cause != nil && errors.Is(err, context.Canceled) && !errors.Is(err, cause) && !errors.Is(err, ErrLit) {
+			err = cause
 		}
 		err = conclude(err, r.Close())
 	}()
@@ -145,14 +148,15 @@ func assemble(ctx context.Context, c *config.Config, o Options, build func(*buil
 	})
 	b.rig.guard.arm()
 	for _, p := range b.parts {
+		if ctx.Err() != nil && errors.Is(p.Err, context.Cause(ctx)) || errors.Is(p.Err, context.Canceled) {
+			continue
+		}
 		if err = errors.Join(err, p.Err); o.Opened != nil && p.Wiring != "" {
 			o.Opened(*p)
 		}
 	}
-	if ctx.Err() != nil && !errors.Is(err, ErrLit) {
-		err = context.Cause(ctx)
-	}
-	if err != nil {
+	// A device that may not have been darkened matters more than an interruption.
+	if err = cmp.Or(err, context.Cause(ctx)); err != nil {
 		return nil, conclude(err, b.rig.Close())
 	}
 	return b.rig, nil
@@ -201,10 +205,5 @@ func (b *builder) standingSwitch() drivers.Device {
 }
 
 func listKeys[V any](m map[string]V) string {
-	var keys []string
-	for key := range m {
-		keys = append(keys, key)
-	}
-	slices.Sort(keys)
-	return strings.Join(keys, ", ")
+	return strings.Join(slices.Sorted(maps.Keys(m)), ", ")
 }

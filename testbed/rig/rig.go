@@ -7,7 +7,6 @@ package rig
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -51,9 +50,10 @@ type Rig struct {
 	warmup int
 	// lines and others are all the devices that were opened, spares included.
 	lines, others []drivers.Device
-	closers       []func() error
-	// guard is nil on a virtual clock.
+	// guard, buses and log are nil on a virtual clock.
 	guard *guard
+	buses buses
+	log   *wireLog
 }
 
 // ONU is a laser and its gate. Both are nil for a virtual ONU.
@@ -145,12 +145,15 @@ func (r *Rig) Err() error { return r.guard.err() }
 
 // Close halts the bench and releases it.
 func (r *Rig) Close() error {
+	if r.guard == nil {
+		return r.Halt()
+	}
 	r.guard.forbid(errClosed)
 	err := r.Halt()
 	r.guard.retire()
-	for _, release := range slices.Backward(r.closers) {
-		err = errors.Join(err, release())
+	r.lines, r.others = nil, nil
+	if r.buses != nil {
+		err = errors.Join(err, r.buses.Close())
 	}
-	r.lines, r.others, r.closers = nil, nil, nil
-	return err
+	return errors.Join(err, r.log.flush())
 }

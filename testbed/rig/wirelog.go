@@ -23,9 +23,9 @@ type wireLog struct {
 	buses  *buslog.Log
 
 	// A nil in queue ends it, and done then tells of the first failed write.
-	queue   chan []byte
-	done    chan error
-	dropped atomic.Bool
+	queue          chan []byte
+	done           chan error
+	dropped, ended atomic.Bool
 }
 
 func newWireLog(w io.Writer) *wireLog {
@@ -60,7 +60,7 @@ func (l *wireLog) copyTo(w io.Writer) error {
 
 // flush ends the log, and reports whether it is whole.
 func (l *wireLog) flush() error {
-	if l.queue == nil {
+	if l.queue == nil || l.ended.Swap(true) {
 		return nil
 	}
 	err := l.serial.Flush()

@@ -26,12 +26,18 @@ func (e *exam) diagnose() {
 		}
 	}
 	if p := e.reference; p != nil && !p.OK && !broken[p.Receiver] {
-		kind := Swapped
-		if len(p.Seen) == 0 {
-			kind = Dark
-		}
-		e.fault(kind, "the reference path should light receiver %d, and lights %s: check its source, its gate, its patch cord and reference.receiver",
-			p.Receiver, Receivers(p.Seen))
+		e.diagnoseReference(p)
+	}
+}
+
+func (e *exam) diagnoseReference(p *Path) {
+	switch {
+	case len(p.Leaked) > 0:
+		e.fault(Stuck, "%s still shows the reference source once its gate is closed: the gate leaks, or the receiver latches and needs a reset pin", Receivers(p.Leaked))
+	case len(p.Seen) == 0:
+		e.fault(Dark, "the reference path is dark: check its source, its gate and its patch cord")
+	default:
+		e.fault(Swapped, "the reference path lights %s, not receiver %d: its patch cord or the detect pins are swapped", Receivers(p.Seen), p.Receiver)
 	}
 }
 
