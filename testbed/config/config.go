@@ -14,7 +14,7 @@ import (
 	"github.com/ponbench/ponbench/testbed/trace"
 )
 
-// Auto, as the value of a key that allows it, leaves the choice to ponbench.
+// Auto leaves the choice to ponbench, as the value of a key that allows it.
 // Files spell it "auto".
 const Auto = -1
 

@@ -40,7 +40,10 @@ func TestBadDevicesAreNamedWithTheirLine(t *testing.T) {
 		{"reference: gpiochip0:16", "reference: none", "reference.fibre: needs devices.reference"},
 		{"# interlock: gpiochip0:26", "interlock: gpiochip0:20", "safety.interlock: gpiochip0:20 is already taken"},
 	} {
-		_, err := loadDesk(t, c.old, c.replacement)
+		loaded, err := loadDesk(t, c.old, c.replacement)
+		if err == nil {
+			err = loaded.ValidateNetwork()
+		}
 		if !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), c.says) {
 			t.Errorf("with %q: got %v, want %q", c.replacement, err, c.says)
 		}

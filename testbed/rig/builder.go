@@ -210,7 +210,7 @@ func (b *builder) spi(name, address string) (spi.Port, error) {
 	if err != nil || b.rig.log.buses == nil {
 		return port, err
 	}
-	return b.rig.log.buses.SPI(port), nil
+	return b.rig.log.buses.SPI(namedPort{port, name}), nil
 }
 
 func (b *builder) i2c(name, address string) (i2c.Bus, error) {
@@ -218,5 +218,5 @@ func (b *builder) i2c(name, address string) (i2c.Bus, error) {
 	if err != nil || b.rig.log.buses == nil {
 		return bus, err
 	}
-	return b.rig.log.buses.I2C(bus), nil
+	return b.rig.log.buses.I2C(namedBus{bus, name}), nil
 }

@@ -56,6 +56,9 @@ type emulation struct {
 }
 
 func emulate(c *config.Config, clock drivers.Clock, inMemory bool) (*emulation, error) {
+	if err := c.ValidateNetwork(); err != nil {
+		return nil, err
+	}
 	plant, err := sim.NewPlant(clock, layout(c), c.Model, c.Seed)
 	if err != nil {
 		return nil, config.Invalid(err)

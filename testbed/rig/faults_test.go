@@ -55,19 +55,21 @@ func TestSeededFaults(t *testing.T) {
 				words = regexp.MustCompile(` limit=\d`).ReplaceAllString(words, "")
 			}
 			words = fmt.Sprintf("%sduration=300us max_grant=1500B load=0.9 seed=%d%s", d.bench, seed, fault(d.device, words))
-			bubble(t, words, func(t *testing.T) {
-				o := play(t, words, nil)
-				if o.err != nil && !regexp.MustCompile(d.named).MatchString(o.err.Error()) || errors.Is(o.err, config.ErrInvalid) {
-					t.Errorf("the error does not name %s: %v", d.named, o.err)
-				}
-				if !o.dark && !errors.Is(o.err, rig.ErrLit) {
-					t.Errorf("the bench is lit, and the error does not say so: %v", o.err)
-				}
-				if o.err == nil && o.Bursts.Delivered == 0 || o.took > 5*time.Minute {
-					t.Errorf("ended after %v with %+v", o.took, o.Bursts)
-				}
-			})
+			bubble(t, words, func(t *testing.T) { wantRecoveryOrBlame(t, play(t, words, nil), d.named) })
 		}
+	}
+}
+
+func wantRecoveryOrBlame(t *testing.T, o outcome, named string) {
+	t.Helper()
+	if o.err != nil && !regexp.MustCompile(named).MatchString(o.err.Error()) || errors.Is(o.err, config.ErrInvalid) {
+		t.Errorf("the error does not name %s: %v", named, o.err)
+	}
+	if !o.dark && !errors.Is(o.err, rig.ErrLit) {
+		t.Errorf("the bench is lit, and the error does not say so: %v", o.err)
+	}
+	if o.err == nil && o.Bursts.Delivered == 0 || o.took > 5*time.Minute {
+		t.Errorf("ended after %v with %+v", o.took, o.Bursts)
 	}
 }
 

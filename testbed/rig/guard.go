@@ -32,8 +32,8 @@ func Abort(cause error) (held bool, err error) {
 	return held, err
 }
 
-// Rescue, deferred at the top of a goroutine, darkens every real-time bench
-// before a panic there ends the process. Use does so for its own goroutine.
+// Rescue darkens every real-time bench before a panic ends the process. Defer
+// it at the top of a goroutine. That of Use needs none.
 func Rescue() {
 	if p := recover(); p != nil {
 		if _, err := Abort(fmt.Errorf("panic: %v", p)); err != nil {

@@ -82,8 +82,8 @@ func checkRecord(t *testing.T, dir string, o *outcome) {
 			t.Fatal(err)
 		}
 	}
-	if rows != o.Bursts.Granted || (run.Manifest.Ending.State == record.Complete) != (o.err == nil) {
-		t.Errorf("the record has %d bursts and ends %+v; the run had %d, and ended with %v", rows, run.Manifest.Ending, o.Bursts.Granted, o.err)
+	if rows != o.Bursts.Granted || (run.Ending.State == record.Complete) != (o.err == nil) {
+		t.Errorf("the record has %d bursts and ends %+v; the run had %d, and ended with %v", rows, run.Ending, o.Bursts.Granted, o.err)
 	}
 }
 

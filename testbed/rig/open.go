@@ -48,6 +48,9 @@ func Open(ctx context.Context, c *config.Config, o Options) (*Rig, error) {
 	if c.Backend == config.Sim {
 		return Simulate(c)
 	}
+	if err := c.ValidateNetwork(); err != nil {
+		return nil, err
+	}
 	return assemble(ctx, c, o, (*builder).everything)
 }
 
@@ -99,6 +102,9 @@ func (litError) Unwrap() error   { return ErrLit }
 func Darken(ctx context.Context, c *config.Config, o Options) error {
 	if c.Backend == config.Sim {
 		return c.Errorf("backend", "a simulated bench has nothing to darken: name the bench file of your hardware")
+	}
+	if len(c.Devices.ONUs) == 0 {
+		return c.ValidateNetwork()
 	}
 	r, err := assemble(context.WithoutCancel(ctx), c, o, func(b *builder) { b.sources(b.darkLaser) })
 	switch {

@@ -153,7 +153,7 @@ func TestWireLog(t *testing.T) {
 			}
 			return nil
 		})
-		for _, line := range []string{`laser2 > 01 32 00 00`, `laser2 < `, `.*@5\d > `, `(?i).*595.* > `} {
+		for _, line := range []string{`laser2 > 01 32 00 00`, `laser2 < `, `laser0@5\d > `, `latch > `} {
 			if !regexp.MustCompile(`(?m)^2000-01-01T\S+Z ` + line).MatchString(log.String()) {
 				t.Errorf("no line matches %q (error %v)", line, err)
 			}

@@ -7,6 +7,10 @@ import (
 	"sync/atomic"
 	"time"
 
+	"periph.io/x/conn/v3/i2c"
+	"periph.io/x/conn/v3/physic"
+	"periph.io/x/conn/v3/spi"
+
 	"github.com/ponbench/ponbench/drivers/buslog"
 	"github.com/ponbench/ponbench/drivers/serialport"
 )
@@ -83,4 +87,28 @@ func (l *wireLog) flush() error {
 		return fmt.Errorf("the wire log is incomplete: %w", err)
 	}
 	return nil
+}
+
+// namedBus, namedPort and namedConn go by their device's name in the log.
+type (
+	namedBus struct {
+		i2c.Bus
+		name string
+	}
+	namedPort struct {
+		spi.Port
+		name string
+	}
+	namedConn struct {
+		spi.Conn
+		name string
+	}
+)
+
+func (b namedBus) String() string  { return b.name }
+func (c namedConn) String() string { return c.name }
+
+func (p namedPort) Connect(speed physic.Frequency, mode spi.Mode, bits int) (spi.Conn, error) {
+	conn, err := p.Port.Connect(speed, mode, bits)
+	return namedConn{conn, p.name}, err
 }
