@@ -27,32 +27,43 @@ const (
 	burstPeriod = 6 * drivers.Microsecond
 )
 
-func newPlayer(tb testing.TB) *player {
+// stage opens and ranges a bench, and returns its executor. Adjust comes just before that is made.
+func stage(tb testing.TB, o rig.Options, adjust func(*rig.Rig), settings ...config.Setting) (*executor.Executor, config.Config) {
 	tb.Helper()
 	check := func(err error) {
 		if tb.Helper(); err != nil {
 			tb.Fatal(err)
 		}
 	}
-	c, err := config.Load("", config.Setting{Key: "bench", Value: "desk"})
+	c, err := config.Load("", settings...)
 	check(err)
-	r, err := rig.Open(tb.Context(), &c, rig.Options{})
+	r, err := rig.Open(tb.Context(), &c, o)
 	check(err)
 	tb.Cleanup(func() { check(r.Close()) })
 	check(r.Prepare(tb.Context()))
 	ranged, err := r.Range(tb.Context())
 	check(err)
+	check(r.Settle(tb.Context(), 0, 0))
 	c.Timing.RTT, c.Timing.Delays = ranged.RTT, ranged.Delays
 	terms, err := testbed.Resolve(&c, r.Timestamper.Limits())
 	check(err)
-	// The lasers' health polls allocate, on goroutines of their own.
-	for _, o := range r.ONUs {
-		check(o.Laser.Enable(tb.Context(), false))
-	}
-	p := &player{Executor: executor.New(r, &c, ranged, terms.Rules, nil), config: c}
-	tb.Cleanup(p.Close)
-	p.next.SwitchTime = c.SwitchTime
-	return p
+	adjust(r)
+	e := executor.New(r, &c, ranged, terms.Rules, nil)
+	tb.Cleanup(e.Close)
+	return e, c
+}
+
+func newPlayer(tb testing.TB) *player {
+	tb.Helper()
+	// The health polls of lit lasers allocate, on goroutines of their own.
+	e, c := stage(tb, rig.Options{}, func(r *rig.Rig) {
+		for _, o := range r.ONUs {
+			if err := o.Laser.Enable(tb.Context(), false); err != nil {
+				tb.Fatal(err)
+			}
+		}
+	}, config.Setting{Key: "bench", Value: "desk"})
+	return &player{Executor: e, config: c, next: executor.Grant{SwitchTime: c.SwitchTime}}
 }
 
 func (p *player) play(tb testing.TB) *executor.Burst {
