@@ -26,8 +26,9 @@ func newDeviceCommand() *cobra.Command {
 		Long: `Operate one instrument: that which --driver and --port give, or that which
 --name picks from a bench file, under the file's power ceiling and interlock.
 
-There is light only while 'device on' runs. 'device status' changes nothing;
-every other command switches a laser off as it opens it, and again as it ends.`,
+There is light only while 'device on' runs. Every command switches a
+laser off as it opens it, and again as it ends; but 'device status' only reads
+one that is on a serial port.`,
 		Example: `  ponbench device status --driver itla --port /dev/ttyUSB0
   ponbench device tune --driver itla --port /dev/ttyUSB0 195.3THz
   ponbench device on --bench bench.yaml --name laser0 --for 30s

@@ -55,7 +55,7 @@ func examine(cmd *cobra.Command, c config.Config, o rig.Options, asJSON bool) er
 		term.Doctor(cmd.OutOrStdout(), &report)
 	}
 	if err == nil && !report.OK {
-		return fmt.Errorf("bench %s is not ready; faults found: %d", c.Name, len(report.Faults))
+		return fmt.Errorf("the bench is not ready; faults found: %d", len(report.Faults))
 	}
 	return err
 }
