@@ -15,8 +15,7 @@ const (
 	leastDwell = drivers.Millisecond
 	dwellShare = 4
 	// longestNap keeps a wait in real time open to interruption.
-	longestNap    = 10 * drivers.Millisecond
-	settleRetries = 8
+	longestNap = 10 * drivers.Millisecond
 )
 
 // A watch follows one receiver's signal-detect, from a time when it was dark.
@@ -46,13 +45,9 @@ func (s *session) look(w *watch) (err error) {
 	return err
 }
 
-// settle is Rig.Settle, and tries again if a bounce was too quick for the timestamper.
+// settle is Rig.Settle, with a hint for a dark path.
 func (s *session) settle(ctx context.Context, onu, receiver int) error {
-	err := s.rig.Settle(ctx, onu, receiver)
-	for i := 0; i < settleRetries && errors.Is(err, drivers.ErrLostEdges); i++ {
-		err = s.rig.Settle(ctx, onu, receiver)
-	}
-	return s.explainDark(err)
+	return s.explainDark(s.rig.Settle(ctx, onu, receiver))
 }
 
 // awaitStable waits until a receiver has stayed lit, or dark, for long enough

@@ -1,6 +1,9 @@
 package testbed
 
-import "github.com/ponbench/ponbench/testbed/record"
+import (
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/rig"
+)
 
 // progress passes summaries to a callback without ever waiting for it.
 type progress struct {
@@ -11,6 +14,7 @@ type progress struct {
 func startProgress(show func(record.Summary)) *progress {
 	p := &progress{latest: make(chan record.Summary, 1), stopped: make(chan struct{})}
 	go func() {
+		defer rig.Rescue()
 		defer close(p.stopped)
 		for s := range p.latest {
 			if show != nil {

@@ -19,7 +19,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/controller"
 	"github.com/ponbench/ponbench/testbed/internal/recorder"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"
@@ -85,6 +87,13 @@ func Run(ctx context.Context, c config.Config, o Options) (record.Summary, error
 	return summary, err
 }
 
+// Resolve replaces each Auto of a valid configuration as a run would, but for
+// the peak rate, and derives the terms of judgement. c.Timing.RTT must hold the
+// round trips. Resolving again changes nothing.
+func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) {
+	return controller.Resolve(c, limits)
+}
+
 // A session is one run on an open bench.
 type session struct {
 	*Options
@@ -116,30 +125,32 @@ func runOn(ctx context.Context, r *rig.Rig, c *config.Config, in *input, o *Opti
 
 // play lights the bench, and darkens it before it returns.
 func (s *session) play(ctx context.Context) (err error) {
-	defer func() { err = errors.Join(err, s.rig.Halt()) }()
+	var ctl *controller.Controller
+	progress := startProgress(s.Progress)
+	defer func() {
+		// The halt goes first, as the other two can be kept waiting.
+		err = errors.Join(err, s.rig.Halt())
+		ctl.Close()
+		progress.stop()
+	}()
 
 	c := &s.manifest.Config
-	st, err := setStage(ctx, s.rig, c, s.input.isStream(), s.recorder)
-	if err != nil {
-		return err
+	if s.input.isStream() && c.Duration == config.Auto {
+		c.Duration = 0
 	}
-	defer st.close()
-	progress := startProgress(s.Progress)
-	defer progress.stop()
-	ctl, err := newController(c, st, s.input.source(c, s.recorder), s.recorder, progress)
+	ctl, err = controller.New(ctx, s.rig, c, s.input.source(c, s.recorder), s.recorder)
 	if err != nil {
 		return err
 	}
 
-	s.manifest.Terms = &st.terms
+	s.manifest.Terms = ctl.Terms()
 	if err := s.recorder.Manifest(&s.manifest); err != nil {
 		return err
 	}
 	if s.Started != nil {
 		s.Started(s.manifest)
 	}
-	err = st.perform(ctx, ctl.run)
-	s.summary = ctl.conclude()
+	s.summary, err = ctl.Run(ctx, progress.offer)
 	return err
 }
 

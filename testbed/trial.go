@@ -9,6 +9,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/controller"
 	"github.com/ponbench/ponbench/testbed/internal/executor"
 	"github.com/ponbench/ponbench/testbed/rig"
 	"github.com/ponbench/ponbench/testbed/verdict"
@@ -98,7 +99,7 @@ func newTrier(r *rig.Rig, c *config.Config, s Series) (*trier, error) {
 	}
 	// With the time scale settled, the guard on trial decides the terms.
 	scale := drivers.Time(c.TimeScale)
-	c.Guard = divideUp(s.Guard, scale)
+	c.Guard = controller.DivideUp(s.Guard, scale)
 	terms, err := Resolve(c, limits)
 	if err != nil {
 		return nil, err
@@ -107,9 +108,9 @@ func newTrier(r *rig.Rig, c *config.Config, s Series) (*trier, error) {
 	return &trier{
 		rig: r, config: c, network: c.Network(),
 		executor: executor.New(r, c, rig.Ranging{RTT: c.Timing.RTT, Delays: c.Timing.Delays}, terms.Rules, nil),
-		scale:    scale, length: divideUp(s.Length, scale),
-		steering: divideUp(s.Steering, scale), safeSteering: c.SwitchTime + c.TuningTime,
-		rest: divideUp(c.Timing.HostLead+farthest+max(c.Timing.Guard, s.Guard), scale) + 1,
+		scale:    scale, length: controller.DivideUp(s.Length, scale),
+		steering: controller.DivideUp(s.Steering, scale), safeSteering: c.SwitchTime + c.TuningTime,
+		rest: controller.DivideUp(c.Timing.HostLead+farthest+max(c.Timing.Guard, s.Guard), scale) + 1,
 		last: Trial{First: Path{ONU: -1}}, tuned: map[int]bool{},
 	}, nil
 }

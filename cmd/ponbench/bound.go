@@ -10,8 +10,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
-func init() { commands = append(commands, newBoundCommand) }
-
 func newBoundCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bound",

@@ -14,8 +14,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/rig"
 )
 
-func init() { commands = append(commands, newCalibrateCommand) }
-
 // calibrateJob is one calibration, from the first measurement to its file.
 type calibrateJob struct {
 	calibrations.Options

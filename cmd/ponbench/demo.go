@@ -17,8 +17,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/record"
 )
 
-func init() { commands = append(commands, newDemoCommand) }
-
 // demoResult is what demo --json prints.
 type demoResult struct {
 	Profile     string               `json:"profile"`

@@ -17,8 +17,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/rig"
 )
 
-func init() { commands = append(commands, newDeviceCommand) }
-
 func newDeviceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "device",

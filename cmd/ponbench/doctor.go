@@ -15,8 +15,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/rig"
 )
 
-func init() { commands = append(commands, newDoctorCommand) }
-
 func newDoctorCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "doctor [EXPERIMENT]",

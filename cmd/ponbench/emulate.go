@@ -14,8 +14,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
-func init() { commands = append(commands, newEmulateCommand) }
-
 func newEmulateCommand() *cobra.Command {
 	var variants strings.Builder
 	for _, driver := range standin.Drivers() {

@@ -19,8 +19,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/replay"
 )
 
-func init() { commands = append(commands, newExportCommand) }
-
 func newExportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export RUN",

@@ -17,8 +17,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/record"
 )
 
-func init() { commands = append(commands, newInfluxCommand) }
-
 func newInfluxCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "influx",

@@ -15,8 +15,6 @@ import (
 //go:embed experiment.yaml
 var experimentTemplate []byte
 
-func init() { commands = append(commands, newInitCommand) }
-
 func newInitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "init [FOLDER]",

@@ -16,8 +16,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/sweep"
 )
 
-func init() { commands = append(commands, newPaperCommand) }
-
 const paperSeeds = 3
 
 func newPaperCommand() *cobra.Command {

@@ -21,8 +21,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/trace"
 )
 
-func init() { commands = append(commands, newReplayCommand) }
-
 // recordFiles are those of a run's folder that could be mistaken for the run, or for a trace.
 var recordFiles = []string{"manifest.json", "summary.json", "bursts.csv", "reports.csv", "windows.csv"}
 
@@ -163,7 +161,7 @@ func (r *replayCommand) replay(input string, settings []config.Setting, o replay
 	if len(o.Schedulers) > 0 {
 		settings = append(settings, config.Setting{Key: "scheduler", Value: o.Schedulers[0], Source: "--scheduler"})
 	}
-	c, err := replay.Variation(r.Context(), run, settings...)
+	c, err := replay.Variation(run, settings...)
 	if err != nil {
 		return nil, err
 	}

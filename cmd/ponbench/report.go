@@ -9,8 +9,6 @@ import (
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 )
 
-func init() { commands = append(commands, newReportCommand) }
-
 // reportFiles is what report wrote, as --json prints it.
 type reportFiles struct {
 	HTML    string   `json:"html"`

@@ -10,9 +10,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
-// commands is filled by each command's file.
-var commands []func() *cobra.Command
-
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "ponbench",
@@ -23,16 +20,30 @@ simulated, emulated or real.
 Results go to standard output, progress to standard error. The exit status is
 0 when done (collisions are a result), 1 when failed, 2 for bad usage or input,
 and 130 when interrupted.`,
+		Example: `  ponbench demo
+  ponbench run --scheduler eft-vf --load 0.6
+  ponbench replay capture.pcapng --scheduler cevf,eft-vf`,
 		Version:       testbed.Version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	for _, newCommand := range commands {
-		root.AddCommand(newCommand())
-	}
+	cobra.EnableCommandSorting = false
+	addGroup(root, "Start here:", newDemoCommand(), newInitCommand(), newRunCommand())
+	addGroup(root, "On a bench:", newDoctorCommand(), newCalibrateCommand(), newDeviceCommand(), newEmulateCommand(), newSafeCommand())
+	addGroup(root, "Captures:", newReplayCommand(), newTraceCommand(), newExportCommand())
+	addGroup(root, "Studies:", newSweepCommand(), newPaperCommand(), newBoundCommand())
+	addGroup(root, "Results:", newReportCommand(), newInfluxCommand())
 	root.SetFlagErrorFunc(usageError)
 	checkUsage(root)
 	return root
+}
+
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		root.AddCommand(cmd)
+	}
 }
 
 func usageError(cmd *cobra.Command, err error) error {

@@ -12,8 +12,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/record"
 )
 
-func init() { commands = append(commands, newRunCommand) }
-
 func newRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run [EXPERIMENT]",

@@ -13,8 +13,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/rig"
 )
 
-func init() { commands = append(commands, newSafeCommand) }
-
 // safeResult is what safe prints as JSON.
 type safeResult struct {
 	Bench   string          `json:"bench"`

@@ -16,8 +16,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/sweep"
 )
 
-func init() { commands = append(commands, newSweepCommand) }
-
 func newSweepCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sweep [EXPERIMENT]",

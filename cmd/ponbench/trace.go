@@ -13,8 +13,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/trace"
 )
 
-func init() { commands = append(commands, newTraceCommand) }
-
 func newTraceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "trace",

@@ -8,8 +8,10 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -39,42 +41,67 @@ func ReadFile[T any](path string, into *T) error {
 }
 
 func readDocument(path string) (document, error) {
-	text, err := readText(path)
+	raw, err := readAtMost(path)
 	if err != nil {
 		return document{}, Invalid(err)
 	}
-	d, err := parseDocument(path, text)
-	if err == nil && d.root == nil {
-		err = Invalid(fmt.Errorf("%s: the file holds no keys", path))
+	text, err := textfile.NewReader(bytes.NewReader(raw))
+	if err != nil {
+		return document{}, Invalid(err)
 	}
+	decoded, err := io.ReadAll(text)
+	if err != nil || bytes.IndexByte(decoded, 0) >= 0 {
+		return document{}, Invalid(fmt.Errorf("%s: this is a binary file, not YAML", path))
+	}
+	d, err := parseDocument(path, decoded)
 	d.dir = filepath.Dir(path)
+	switch {
+	case err != nil:
+	case d.root == nil:
+		err = Invalid(fmt.Errorf("%s: the file holds no keys", path))
+	case !utf8.Valid(raw) && bytes.IndexByte(raw, 0) < 0:
+		err = d.checkCodePage(d.root)
+	}
 	return d, err
 }
 
-func readText(path string) ([]byte, error) {
+func readAtMost(path string) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close() //nolint:errcheck // only read
-	r, err := textfile.NewReader(f)
-	if err != nil {
-		return nil, err
-	}
-	text, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
-	switch {
-	case bytes.IndexByte(text, 0) >= 0:
-		return nil, fmt.Errorf("%s: this is a binary file, not YAML", path)
-	case len(text) > maxFileSize:
+	raw, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
+	if len(raw) > maxFileSize {
 		return nil, fmt.Errorf("%s: larger than %d MiB, the limit for YAML files", path, maxFileSize>>20)
 	}
-	return text, err
+	return raw, err
 }
+
+// foreignScript is what Cyrillic or East Asian text becomes when read as Windows-1252.
+var foreignScript = regexp.MustCompile(`[^[:ascii:]]{3}`)
+
+// checkCodePage refuses a value, of a file that is not Unicode, that may have been misread.
+func (d document) checkCodePage(n *yaml.Node) error {
+	if foreignScript.MatchString(n.Value) {
+		return Invalid(fmt.Errorf("%s: %q is in a code page that cannot be told: save the file as UTF-8", d.place(n), n.Value))
+	}
+	for _, child := range n.Content {
+		if err := d.checkCodePage(child); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// tabIndent is an indent that YAML forbids. Each tab is read as two spaces.
+var tabIndent = regexp.MustCompile(`(?m)^\t+`)
 
 // typography undoes what word processors and web pages do to pasted text.
 var typography = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u201c", `"`, "\u201d", `"`)
 
 func parseDocument(name string, text []byte) (document, error) {
+	text = tabIndent.ReplaceAllFunc(text, func(tabs []byte) []byte { return bytes.Repeat([]byte("  "), len(tabs)) })
 	dec := yaml.NewDecoder(strings.NewReader(typography.Replace(string(text))))
 	d := document{name: name}
 	for {

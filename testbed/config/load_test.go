@@ -69,7 +69,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for _, text := range []string{
 		"\ufeff" + clean, utf16, windows, "---\n" + clean + "---\n",
 		strings.ReplaceAll(clean, "\n", "\r\n\r\n"), strings.ReplaceAll(clean, ".", ","), strings.ReplaceAll(clean, "_", "-"),
-		strings.ToUpper(clean), strings.ReplaceAll(clean, " ", "\u00a0"), strings.ReplaceAll(clean, "25us", "25 us"),
+		strings.ToUpper(clean), strings.ReplaceAll(clean, "  ", "\t"), strings.ReplaceAll(clean, " ", "\u00a0"), strings.ReplaceAll(clean, "25us", "25 us"),
 	} {
 		if got := asJSON(text); got != want {
 			t.Errorf("%q reads differently", text)
@@ -85,7 +85,8 @@ func TestFaultsNameTheLineAndTheCure(t *testing.T) {
 		"guard:":                              "e.yaml:1: guard: has no value",
 		"guard: 1us\nGuard: 2us":              "e.yaml:2: Guard: is already set on line 1",
 		"guard:1us":                           "a space after each colon",
-		"model:\n\tjitter: 1ns":               "line 2",
+		"name: \xf1\xf2\xe5\xed\xe4":          "e.yaml:1: \"ñòåíä\" is in a code page that cannot be told",
+		"load: 1\n  guard: 1us":               "line 2",
 		"load: 1\n---\nload: 2":               "e.yaml:2: a second document",
 		"# nothing":                           "holds no keys",
 		"format: 2":                           "reads format 1, not 2",

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/rig"
 )
 
 // followEvery matches the pace at which a run writes its rows.
@@ -35,7 +36,10 @@ func (c *Client) Follow(dir string, notify func(error)) *Follower {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	f := &Follower{dir: dir, notify: notify, ended: make(chan struct{}), cancel: cancel, done: make(chan error, 1)}
 	f.sender = sender{client: c, patience: endless, persist: f.persist, answered: f.report, hurry: f.ended}
-	go func() { f.done <- f.follow(ctx) }()
+	go func() {
+		defer rig.Rescue()
+		f.done <- f.follow(ctx)
+	}()
 	return f
 }
 

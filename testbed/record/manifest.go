@@ -49,6 +49,9 @@ type Terms struct {
 	Rules verdict.Rules `json:"rules"`
 	// Lead is the protocol time that the controller needs after a report.
 	Lead drivers.Time `json:"lead"`
+	// RTTGiven is true if the round trips came from a profile or the
+	// configuration, and the bench was not ranged.
+	RTTGiven bool `json:"rtt_given,omitempty"`
 	// VirtualONUs have no laser, and are judged by the model.
 	VirtualONUs []int `json:"virtual_onus,omitempty"`
 	// Thread says how punctual a thread the executor got, in real time.

@@ -9,8 +9,8 @@ import (
 	"strconv"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/controller"
 	"github.com/ponbench/ponbench/testbed/internal/input"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"
@@ -23,8 +23,8 @@ func Compare(ctx context.Context, run *record.Run) (*Result, error) {
 	if err := checkPerBurst(run); err != nil {
 		return nil, err
 	}
-	t := newTwin(ctx, run)
-	next, stop := iter.Pull2(testbed.Predict(ctx, &t.run, t.plant))
+	t := newTwin(run)
+	next, stop := iter.Pull2(controller.Predict(ctx, &t.run, t.plant))
 	defer stop()
 	c := &comparison{twin: &t, next: next, line: 2}
 	if err := c.compareAll(); err != nil {
@@ -36,7 +36,6 @@ func Compare(ctx context.Context, run *record.Run) (*Result, error) {
 	notes := endingNotes(run)
 	notes.If(c.unexplained > 0, "left out the last %s, for which the record has lost the reports", input.Count(c.unexplained, "burst"))
 	notes.If(c.halted != nil, "the simulated bench failed: %v", c.halted)
-	notes.If(!t.exact && run.Config.Backend == config.Sim, "the simulator cannot repeat this run's noise, so seen times are compared within the edge tolerance")
 	return &Result{Format: Format, Kind: OfRun, Input: run.Dir, Notes: notes, Agreement: c.agreement(), Recorded: &run.Summary}, nil
 }
 
@@ -156,7 +155,7 @@ func (c *comparison) pair(seen, predicted *record.Burst) {
 	}
 	delivered := seen.Verdict == verdict.Delivered && predicted.Verdict == verdict.Delivered
 	switch rules := c.run.Terms.Rules; {
-	case c.exact:
+	case c.run.Config.Backend == config.Sim: // the plant repeats the run's very noise
 		d.light(seen, predicted, 0, 0)
 		d.actions(seen, predicted)
 	case delivered:

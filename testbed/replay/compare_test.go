@@ -46,7 +46,7 @@ func wantNoDivergence(t *testing.T, run *record.Run) {
 // wantRepeated checks that a what-if with no change is the run itself.
 func wantRepeated(t *testing.T, run *record.Run) {
 	t.Helper()
-	c := must(replay.Variation(t.Context(), run))(t)
+	c := must(replay.Variation(run))(t)
 	got, want := *must(replay.Rerun(t.Context(), run, c, replay.Options{Out: t.TempDir()}))(t).Summary, run.Summary
 	if got.Notes, want.Notes = nil, nil; !reflect.DeepEqual(got, want) {
 		t.Errorf("repeated as\n%+v, recorded as\n%+v", got, want)
@@ -165,7 +165,7 @@ func TestWhatIfKeepsTheArrivals(t *testing.T) {
 	check(t, os.Remove(path))
 	for _, run := range []*record.Run{stream, generated} {
 		for _, words := range []string{"guard=5us", "receivers=3", "architecture=splitter line_rate=10Gbps", "model.rtt_max=300us"} {
-			c := must(replay.Variation(t.Context(), run, settings(words)...))(t)
+			c := must(replay.Variation(run, settings(words)...))(t)
 			r := must(replay.Rerun(t.Context(), run, c, replay.Options{Out: t.TempDir(), Schedulers: []string{"cevf", "eft"}}))(t)
 			for _, got := range r.Runs {
 				if got.Bytes.Offered != run.Summary.Bytes.Offered || got.DelayUS == run.Summary.DelayUS || len(r.Notes) > 0 {

@@ -56,7 +56,7 @@ func TestEmulatedRunsAgreeWithTheirTwins(t *testing.T) {
 			if a.Bursts != run.Summary.Bursts.Granted || a.Bursts < 100 || a.SameGrants != a.Bursts || a.AgreedPct < 99 {
 				t.Errorf("%d of %d agree, %d grants; first %+v", a.Agreed, a.Bursts, a.SameGrants, a.First)
 			}
-			c := must(replay.Variation(t.Context(), run))(t)
+			c := must(replay.Variation(run))(t)
 			again := must(replay.Rerun(t.Context(), run, c, replay.Options{Out: t.TempDir()}))(t)
 			if again.Backend != config.Sim || math.Abs(again.ThroughputPct-run.Summary.ThroughputPct) > 3 {
 				t.Errorf("simulated %v %% on %s, recorded %v %%", again.ThroughputPct, again.Backend, run.Summary.ThroughputPct)

@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/controller"
 	"github.com/ponbench/ponbench/testbed/internal/input"
 	"github.com/ponbench/ponbench/testbed/internal/mpcp"
 	"github.com/ponbench/ponbench/testbed/internal/pcap"
@@ -142,7 +142,7 @@ func (l *link) compareGates(ctx context.Context, path, dir string, runs []Run) (
 			return nil, err
 		}
 		d := &duel{config: &run.Config, onus: make([]duelist, min(len(l.ONUs), run.Config.ONUs())), ours: Grants{Scheduler: r.Scheduler}}
-		if d.plan, err = testbed.Planner(&run.Manifest); err != nil {
+		if d.plan, err = controller.Planner(&run.Manifest); err != nil {
 			return nil, err
 		}
 		if err := d.play(ctx, path); err != nil {

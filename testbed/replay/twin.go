@@ -1,13 +1,11 @@
 package replay
 
 import (
-	"context"
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/sim"
 	"github.com/ponbench/ponbench/scheduler"
-	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
 )
@@ -17,62 +15,23 @@ type twin struct {
 	// run has no round trips in its Timing if the plant is to be ranged anew.
 	run   record.Run
 	plant sim.Model
-	// exact is true if the plant repeats the run's very noise.
-	exact bool
 }
 
-func newTwin(ctx context.Context, run *record.Run) twin {
+func newTwin(run *record.Run) twin {
 	c := &run.Config
 	if c.Backend != config.Sim {
 		return twin{run: *run, plant: plantOf(c, isCalibrated(run))}
 	}
-	// Ranging draws on the plant's noise and moves its switch, and a manifest
-	// does not say whether the round trips were ranged or given. The first bursts do.
-	given := twin{run: *run, plant: c.Model}
-	ranged := given
-	ranged.run.Config.Timing.RTT, ranged.run.Config.Timing.Delays = nil, nil
-	ifGiven, ifRanged := given.trial(ctx), ranged.trial(ctx)
-	best := given
-	if ifRanged > ifGiven || ifRanged == ifGiven && !isCalibrated(run) {
-		best = ranged
+	t := twin{run: *run, plant: c.Model}
+	// Ranging draws on the plant's noise and moves its switch, so it is repeated too.
+	if run.Terms != nil && !run.Terms.RTTGiven {
+		t.run.Config.Timing.RTT, t.run.Config.Timing.Delays = nil, nil
 	}
-	// Neither fits a run on a rig that had been used before.
-	if best.exact = max(ifGiven, ifRanged) > 0.5; !best.exact && c.Record == config.RecordBursts {
-		return given
-	}
-	return best
+	return t
 }
 
 func isCalibrated(run *record.Run) bool {
 	return len(run.Calibration) > 0 && string(run.Calibration) != "null"
-}
-
-// trial returns the share of the first bursts whose light the twin predicts to
-// the picosecond. A fault ends it quietly, to show again in the replay proper.
-func (t *twin) trial(ctx context.Context) float64 {
-	type light struct{ start, seenStart, seenEnd drivers.Time }
-	length := 64 + 4*t.run.Config.ONUs()
-	recorded := map[light]int{}
-	rows, same := 0, 0
-	for b, err := range t.run.Bursts() {
-		if err != nil || rows == length {
-			break
-		}
-		rows++
-		recorded[light{b.Start, b.SeenStart, b.SeenEnd}]++
-	}
-	if rows == 0 {
-		return 0
-	}
-	predicted := 0
-	for b, err := range testbed.Predict(ctx, &t.run, t.plant) {
-		if err != nil || predicted == rows {
-			break
-		}
-		predicted++
-		same += min(recorded[light{b.Start, b.SeenStart, b.SeenEnd}], 1)
-	}
-	return float64(same) / float64(max(predicted, 1))
 }
 
 // plantOf returns a sound, still plant that behaves as a real-time bench is

@@ -12,6 +12,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/controller"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/trace"
 )
@@ -26,14 +27,14 @@ var (
 
 // Variation returns the configuration that simulates a recorded run with some
 // settings changed, for Rerun. What the run left to "auto" follows the changes.
-func Variation(ctx context.Context, run *record.Run, settings ...config.Setting) (config.Config, error) {
+func Variation(run *record.Run, settings ...config.Setting) (config.Config, error) {
 	if run.Terms == nil {
 		return config.Config{}, errUnranged(run)
 	}
 	if err := checkVariation(run, settings); err != nil {
 		return config.Config{}, err
 	}
-	c, err := simulationOf(ctx, run)
+	c, err := simulationOf(run)
 	if err != nil {
 		return c, err
 	}
@@ -87,7 +88,7 @@ func checkVariation(run *record.Run, settings []config.Setting) error {
 }
 
 // simulationOf returns what repeats a run in the simulator.
-func simulationOf(ctx context.Context, run *record.Run) (config.Config, error) {
+func simulationOf(run *record.Run) (config.Config, error) {
 	c := run.Config
 	c.Backend, c.Calibration, c.Influx = config.Sim, "", config.Influx{Bucket: c.Influx.Bucket}
 	terms, err := loosen(&c)
@@ -96,7 +97,7 @@ func simulationOf(ctx context.Context, run *record.Run) (config.Config, error) {
 	}
 	// A real timestamper's latency was part of the lead.
 	c.Timing.HostLead += max(run.Terms.Lead-terms.Lead, 0) * drivers.Time(c.TimeScale)
-	t := newTwin(ctx, run)
+	t := newTwin(run)
 	c.Model, c.Timing.RTT, c.Timing.Delays = t.plant, t.run.Config.Timing.RTT, t.run.Config.Timing.Delays
 	if lasted := drivers.Time(math.Round(run.Summary.DurationS * float64(drivers.Second))); run.Summary.State != record.Complete {
 		if c.Duration = lasted; lasted < drivers.Microsecond {
@@ -150,7 +151,7 @@ func Rerun(ctx context.Context, run *record.Run, c config.Config, o Options) (*R
 	var arrivals arrivalsFunc
 	if run.Config.Trace.File != "" {
 		arrivals = func() (func() (trace.Packet, error), func() []string, error) {
-			next, stop := testbed.RecordedArrivals(run)
+			next, stop := controller.RecordedArrivals(run)
 			return next, func() []string { stop(); return nil }, nil
 		}
 	} else {

@@ -25,7 +25,8 @@ const (
 	firstPoll = 10 * drivers.Microsecond
 	lastPoll  = 10 * drivers.Millisecond
 	// leastDwell is how long light or darkness must last to count as steady.
-	leastDwell = drivers.Millisecond
+	leastDwell    = drivers.Millisecond
+	settleRetries = 8
 	// warmupPulse is long enough for the slowest instrument.
 	warmupPulse = 50 * drivers.Millisecond
 )
@@ -133,6 +134,15 @@ func (r *Rig) Steer(ctx context.Context, onu, receiver int) error {
 // Settle steers an ONU to a receiver, and returns once steady light has shown
 // that the path stands and the bench is dark again. A dark path is an ErrDark.
 func (r *Rig) Settle(ctx context.Context, onu, receiver int) error {
+	err := r.settle(ctx, onu, receiver)
+	// A switch can bounce faster than a timestamper follows.
+	for i := 0; i < settleRetries && errors.Is(err, drivers.ErrLostEdges); i++ {
+		err = r.settle(ctx, onu, receiver)
+	}
+	return err
+}
+
+func (r *Rig) settle(ctx context.Context, onu, receiver int) error {
 	if err := r.Steer(ctx, onu, receiver); err != nil {
 		return err
 	}

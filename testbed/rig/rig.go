@@ -20,7 +20,8 @@ var ErrLit = errors.New("THE BENCH MAY STILL BE LIT")
 var errClosed = errors.New("the bench is closed")
 
 // Rig is an open bench. Halt may be called from any goroutine; the other
-// methods are for one at a time.
+// methods are for one at a time. Its fields are for reading: a device put in
+// place of another is not halted.
 type Rig struct {
 	Clock drivers.Clock
 	// RealTime is true unless Clock is virtual.

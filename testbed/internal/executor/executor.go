@@ -137,7 +137,8 @@ func (e *Executor) Add(g Grant, virtual bool) {
 	case e.routes.bySwitch:
 		b.due[steer], b.steerLead = e.physical(midGuard-g.SwitchTime), g.SwitchTime*e.scale
 	case e.routes.byTuning:
-		b.due[steer] = e.physical(midGuard-e.bench.TuningTime) - b.Delay
+		// For a laser that stays where it is, this may lie before the clock began.
+		b.due[steer] = max(e.physical(midGuard-e.bench.TuningTime)-b.Delay, 0)
 	}
 	b.steerAt = b.due[steer]
 	if e.rig.Receivers[g.Receiver].Resets {

@@ -13,6 +13,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/rig"
 	"github.com/ponbench/ponbench/testbed/trace"
 )
 
@@ -198,6 +199,7 @@ func (r *Recorder) handOver() {
 }
 
 func (r *Recorder) write() {
+	defer rig.Rescue()
 	defer close(r.written)
 	for b := range r.full {
 		if r.Err() == nil {

@@ -20,7 +20,7 @@ func (r *Report) addProfiles(profiles []*calibrations.Profile, runs []*run) erro
 	for _, p := range profiles {
 		r.cards = append(r.cards, profileCard(p))
 		if len(runs) == 0 {
-			r.titles = appendNew(r.titles, "Calibration of bench "+p.Bench)
+			r.titles = term.AppendNew(r.titles, "Calibration of bench "+p.Bench)
 		}
 	}
 	for _, run := range runs {
@@ -44,7 +44,7 @@ func (r *Report) addProfiles(profiles []*calibrations.Profile, runs []*run) erro
 func profileCard(p *calibrations.Profile) card {
 	c := card{
 		Name: "Calibration of " + p.Bench, Origin: origin(p.Backend, 0) + " · physical time", Tone: neutral, Headline: "Measured, but for the guard",
-		About: fmt.Sprintf("%s, %s, %s · %s", counted(len(p.Shape.Groups), "ONU"), counted(len(p.Shape.Channels), "receiver"), p.Shape.Architecture, date(p.Date)),
+		About: fmt.Sprintf("%s, %s, %s · %s", term.Counted(len(p.Shape.Groups), "ONU"), term.Counted(len(p.Shape.Channels), "receiver"), p.Shape.Architecture, date(p.Date)),
 	}
 	m := &p.Measured
 	if m.Guard != nil {
@@ -106,7 +106,7 @@ func guardCurve(kind string, s *calibrations.Search, confidence float64) []pictu
 	}
 	if done := s.Confirmed; done.Trials > 0 {
 		caption += fmt.Sprintf(" At the scheduled %s, %s of %s failed, so the rate is below %s.",
-			brief(done.Gap), term.Count(done.Failed), counted(done.Trials, "trial"), term.Percent(100*done.Bound))
+			brief(done.Gap), term.Count(done.Failed), term.Counted(done.Trials, "trial"), term.Percent(100*done.Bound))
 	}
 	return []picture{{"guard-" + slug(kind), c, "Guard curve, " + kind, caption}}
 }

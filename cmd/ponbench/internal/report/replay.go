@@ -65,11 +65,11 @@ func agreementCard(result *replay.Result) card {
 	}
 	switch {
 	case a.Divergences > 0:
-		c.Tone, c.Headline = bad, "Diverges in "+counted(a.Divergences, "burst")
+		c.Tone, c.Headline = bad, "Diverges in "+term.Counted(a.Divergences, "burst")
 	case a.Bursts == 0:
 		c.Tone, c.Headline = neutral, "No burst to compare"
 	}
-	c.Stats = []stat{{"Agreement", term.Percent(a.AgreedPct), "of " + counted(a.Bursts-a.Late, "burst")}}
+	c.Stats = []stat{{"Agreement", term.Percent(a.AgreedPct), "of " + term.Counted(a.Bursts-a.Late, "burst")}}
 	if a.Residuals.Count > 0 {
 		c.Stats = append(c.Stats, stat{"Residual, RMS", microseconds(a.Residuals.RMSUS), "mean " + microseconds(a.Residuals.MeanUS)})
 	}
@@ -91,7 +91,7 @@ func residualChart(r *replay.Residuals) []picture {
 	c := figure.Chart{X: across.axis("Protocol time"), Y: up.axis("Seen less predicted"), Series: []figure.Series{s}}
 	c.Y.FromZero = true
 	return []picture{{"residuals", c, "Timing residuals", fmt.Sprintf("When light began, in %s of the %s that both sides saw delivered. All lie from %s to %s.",
-		term.Count(len(r.Sample)), counted(r.Count, "burst"), microseconds(r.MinUS), microseconds(r.MaxUS))}}
+		term.Count(len(r.Sample)), term.Counted(r.Count, "burst"), microseconds(r.MinUS), microseconds(r.MaxUS))}}
 }
 
 func divergenceTable(d *replay.Divergence) table {
@@ -138,7 +138,7 @@ func edgeTable(e *replay.Edges) table {
 	t.add("Offset", microseconds(e.OffsetS*1e6))
 	t.add("Clock skew", fmt.Sprintf("%.2f ppm", e.SkewPPM))
 	t.add("Tolerance", microseconds(e.ToleranceUS))
-	t.add("Not judged", fmt.Sprintf("%s outside the capture, %s with no signal", counted(e.Outside, "burst"), term.Count(e.Unwatched)))
+	t.add("Not judged", fmt.Sprintf("%s outside the capture, %s with no signal", term.Counted(e.Outside, "burst"), term.Count(e.Unwatched)))
 	if e.RisingOnly {
 		t.add("Edges", "rising only, so the ends of bursts were not judged")
 	}

@@ -87,11 +87,11 @@ func label(runs []*run) {
 func title(runs []*run) string {
 	var benches, schedulers []string
 	for _, r := range runs {
-		benches, schedulers = appendNew(benches, r.Config.Name), appendNew(schedulers, r.Config.Scheduler)
+		benches, schedulers = term.AppendNew(benches, r.Config.Name), term.AppendNew(schedulers, r.Config.Scheduler)
 	}
 	subject := strings.Join(schedulers, " against ")
 	if len(runs) > min(len(schedulers), 3) {
-		subject = counted(len(runs), "run")
+		subject = term.Counted(len(runs), "run")
 	}
 	if len(benches) > 1 {
 		return subject + " on benches " + strings.Join(benches, ", ")
@@ -99,16 +99,9 @@ func title(runs []*run) string {
 	return subject + " on bench " + benches[0]
 }
 
-func appendNew(list []string, s string) []string {
-	if slices.Contains(list, s) {
-		return list
-	}
-	return append(list, s)
-}
-
 func (r *run) card() card {
 	c := summaryCard(r.label, &r.Summary)
-	c.About = fmt.Sprintf("%s, %s, %s · %s", counted(r.Config.ONUs(), "ONU"), counted(r.Config.Receivers, "receiver"), r.Config.Architecture, c.About)
+	c.About = fmt.Sprintf("%s, %s, %s · %s", term.Counted(r.Config.ONUs(), "ONU"), term.Counted(r.Config.Receivers, "receiver"), r.Config.Architecture, c.About)
 	if r.Ending.Error != "" {
 		c.Warnings = append(c.Warnings, sentence(r.Ending.Error))
 	}
@@ -130,7 +123,7 @@ func summaryCard(name string, s *record.Summary) card {
 	if s.DelayUS.Max > 0 {
 		c.Stats = append(c.Stats, stat{"Mean delay", microseconds(s.DelayUS.Mean), "p99 " + microseconds(s.DelayUS.P99)})
 	}
-	c.Stats = append(c.Stats, stat{"Collided", term.Count(collided(s.Bursts)), "of " + counted(s.Bursts.Granted, "burst")})
+	c.Stats = append(c.Stats, stat{"Collided", term.Count(collided(s.Bursts)), "of " + term.Counted(s.Bursts.Granted, "burst")})
 	switch s.State {
 	case record.Complete:
 	case record.Running:
@@ -140,10 +133,10 @@ func summaryCard(name string, s *record.Summary) card {
 	}
 	if s.Measured.Granted > 0 && s.Modelled.Granted > 0 {
 		c.Notes = append(c.Notes, fmt.Sprintf("%s were judged from the timestamper's edges, and %s by the model.",
-			counted(s.Measured.Granted, "burst"), term.Count(s.Modelled.Granted)))
+			term.Counted(s.Measured.Granted, "burst"), term.Count(s.Modelled.Granted)))
 	}
 	if s.Bursts.Stray > 0 {
-		c.Notes = append(c.Notes, counted(s.Bursts.Stray, "stray pulse")+": light that no grant explains.")
+		c.Notes = append(c.Notes, term.Counted(s.Bursts.Stray, "stray pulse")+": light that no grant explains.")
 	}
 	if s.SkippedS > 0 {
 		c.Notes = append(c.Notes, microseconds(s.SkippedS*1e6)+" of silence was skipped, and has no bursts.")

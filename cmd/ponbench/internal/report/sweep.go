@@ -36,7 +36,7 @@ func (r *Report) addSweep(dir string) error {
 }
 
 func sweepCard(dir string, r *sweep.Result) card {
-	c := card{Name: dir, About: fmt.Sprintf("Bench %s · %s, %s each", r.Grid.Config.Name, counted(len(r.Cells), "cell"), counted(len(r.Grid.Seeds), "seed"))}
+	c := card{Name: dir, About: fmt.Sprintf("Bench %s · %s, %s each", r.Grid.Config.Name, term.Counted(len(r.Cells), "cell"), term.Counted(len(r.Grid.Seeds), "seed"))}
 	var (
 		origins []string
 		bursts  verdict.Counts
@@ -46,9 +46,9 @@ func sweepCard(dir string, r *sweep.Result) card {
 	for i := range r.Cells {
 		cell := &r.Cells[i]
 		for _, run := range cell.Runs {
-			origins = appendNew(origins, origin(run.Backend, run.TimeScale))
+			origins = term.AppendNew(origins, origin(run.Backend, run.TimeScale))
 			for _, note := range run.Notes {
-				c.Notes = appendNew(c.Notes, note)
+				c.Notes = term.AppendNew(c.Notes, note)
 			}
 		}
 		if bursts.Merge(cell.Bursts); cell.Bursts.Damaged() > 0 {
@@ -63,7 +63,7 @@ func sweepCard(dir string, r *sweep.Result) card {
 	case best == nil:
 		c.Origin, c.Headline = origin(r.Grid.Config.Backend, 0), "No run has finished"
 	case damaged > 0:
-		c.Headline = fmt.Sprintf("Bursts damaged in %s of %s", term.Count(damaged), counted(len(r.Cells), "cell"))
+		c.Headline = fmt.Sprintf("Bursts damaged in %s of %s", term.Count(damaged), term.Counted(len(r.Cells), "cell"))
 	default:
 		c.Headline = "No burst damaged in any run"
 	}

@@ -83,7 +83,7 @@ func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, er
 	}
 	groups := slices.Max(t.Groups) + 1
 	if t.GroupLanes = min(groups, maxGroupLanes); t.GroupLanes < groups {
-		t.Note = fmt.Sprintf("Only the first %d of the %s have a lane. ", t.GroupLanes, counted(groups, "group"))
+		t.Note = fmt.Sprintf("Only the first %d of the %s have a lane. ", t.GroupLanes, term.Counted(groups, "group"))
 	}
 	if r.Terms != nil {
 		t.GroupsCollide, t.Virtual = r.Terms.Rules.Groups > 0, r.Terms.VirtualONUs
@@ -97,7 +97,7 @@ func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, er
 			t.To = p.end
 			last := drivers.Time(p.end) * drivers.Nanosecond
 			t.Note += fmt.Sprintf("This holds %s of the run's %s, up to %s. For the next part, make a report with --from %s.",
-				term.Count(limit), counted(r.Summary.Bursts.Granted, "burst"), brief(last), last)
+				term.Count(limit), term.Counted(r.Summary.Bursts.Granted, "burst"), brief(last), last)
 			break
 		}
 		p.add(&b)

@@ -89,7 +89,7 @@ func TestTimelineInBrowser(t *testing.T) {
 	}
 	chromium.TB = t
 	counts := page.timelines[0].run.Summary.Bursts
-	chromium.expect("select", counted(counts.Clipped, "clipped burst"), counted(counts.Stray, "stray pulse"))
+	chromium.expect("select", term.Counted(counts.Clipped, "clipped burst"), term.Counted(counts.Stray, "stray pulse"))
 }
 
 // testHover holds what the page says of each burst and void in view against the record.

@@ -27,14 +27,6 @@ func microseconds(us float64) string { return brief(fromMicroseconds(us)) }
 
 func percentOf(part, whole int64) float64 { return 100 * float64(part) / float64(max(whole, 1)) }
 
-// counted prints "1 burst" or "1,024 bursts".
-func counted[T ~int | ~int64](n T, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return term.Count(n) + " " + noun
-}
-
 func sentence(s string) string { return strings.ToUpper(s[:min(1, len(s))]) + s[min(1, len(s)):] }
 
 func date(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") }

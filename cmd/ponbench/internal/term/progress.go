@@ -38,7 +38,7 @@ func (p *RunProgress) Start(m *record.Manifest, dir string) {
 			length += ": " + (c.Duration * drivers.Time(c.TimeScale)).Brief() + " of wall time"
 		}
 	}
-	p.live.Print("Running %s on %d ONUs and %d receivers %s", c.Scheduler, c.ONUs(), c.Receivers, length)
+	p.live.Print("Running %s on %s and %s %s", c.Scheduler, Counted(c.ONUs(), "ONU"), Counted(c.Receivers, "receiver"), length)
 	p.live.Print("Recording to %s", dir)
 }
 

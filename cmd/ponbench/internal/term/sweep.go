@@ -72,8 +72,8 @@ func Sweep(w io.Writer, r *sweep.Result) {
 	for i := range r.Cells {
 		c := &r.Cells[i]
 		for _, run := range c.Runs {
-			provenances = appendNew(provenances, Provenance(run.Backend))
-			notes = appendNew(notes, run.Notes...)
+			provenances = AppendNew(provenances, Provenance(run.Backend))
+			notes = AppendNew(notes, run.Notes...)
 		}
 		if len(c.Runs) > 0 {
 			rows = append(rows, cellRow(c))
@@ -118,13 +118,4 @@ func withInterval(e sweep.Estimate) string {
 		return fmt.Sprintf("%.2f", e.Mean)
 	}
 	return fmt.Sprintf("%.2f ± %.2f", e.Mean, e.CI95)
-}
-
-func appendNew(list []string, items ...string) []string {
-	for _, item := range items {
-		if !slices.Contains(list, item) {
-			list = append(list, item)
-		}
-	}
-	return list
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -65,4 +66,22 @@ func Provenance(b config.Backend) string {
 		return "emulated, no hardware"
 	}
 	return string(b)
+}
+
+// Counted prints "1 burst" or "1,024 bursts".
+func Counted[T ~int | ~int64](n T, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Count(n) + " " + noun
+}
+
+// AppendNew appends the texts that list does not hold yet.
+func AppendNew(list []string, texts ...string) []string {
+	for _, text := range texts {
+		if !slices.Contains(list, text) {
+			list = append(list, text)
+		}
+	}
+	return list
 }

@@ -1,4 +1,4 @@
-package testbed
+package controller
 
 import (
 	"github.com/ponbench/ponbench/drivers"

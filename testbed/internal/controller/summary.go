@@ -1,4 +1,4 @@
-package testbed
+package controller
 
 import (
 	"github.com/HdrHistogram/hdrhistogram-go"

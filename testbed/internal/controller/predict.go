@@ -1,4 +1,4 @@
-package testbed
+package controller
 
 import (
 	"context"
@@ -124,7 +124,7 @@ func (p *prophet) setStage(ctx context.Context, plant sim.Model) (err error) {
 		}
 		r.Clock = p.host
 	}
-	p.stage, err = setStage(ctx, r, &p.config, false, nil)
+	p.stage, err = setStage(ctx, r, &p.config, nil)
 	return err
 }
 
@@ -186,18 +186,14 @@ func (p *prophet) judgeUntil(ctx context.Context, at drivers.Time, last int) err
 				return config.Invalid(p.arrivals.Err())
 			}
 		}
-		if !p.yield(record.Burst{
-			ONU: onu, Group: b.Group, Receiver: b.Receiver, Bytes: payload, Requested: o.request.At, RTT: o.request.RTT,
-			Start: b.Start, End: b.End, SeenStart: b.SeenStart, SeenEnd: b.SeenEnd, Verdict: b.Verdict, Modelled: modelled,
-			Steered: b.Steered, Delay: b.Delay, Slack: b.Slack,
-		}, nil) {
+		if !p.yield(*o.row(b, payload, modelled), nil) {
 			return errEnough
 		}
 	}
 	return nil
 }
 
-// RecordedArrivals returns the arrivals of a trace's run as Options.Arrivals
+// RecordedArrivals returns the arrivals of a trace's run as testbed.Options.Arrivals
 // takes them. Call stop when done.
 func RecordedArrivals(run *record.Run) (next func() (trace.Packet, error), stop func()) {
 	pull, stop := iter.Pull2(run.Arrivals())

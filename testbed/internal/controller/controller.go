@@ -1,4 +1,5 @@
-package testbed
+// Package controller is the report and grant loop that every backend runs.
+package controller
 
 import (
 	"context"
@@ -13,6 +14,7 @@ import (
 	"github.com/ponbench/ponbench/testbed/internal/recorder"
 	"github.com/ponbench/ponbench/testbed/internal/traffic"
 	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/rig"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
 
@@ -23,11 +25,11 @@ const (
 	patience = 1000
 )
 
-// controller is the report and grant loop. Each ONU has one event at a time:
+// Controller is the report and grant loop. Each ONU has one event at a time:
 // the end of its burst, which carries its next report. A report counts as
 // arriving at the burst's planned end, so the grants do not depend on how
 // quick the host is.
-type controller struct {
+type Controller struct {
 	config   *config.Config
 	stage    *stage
 	planner  *planner
@@ -39,7 +41,7 @@ type controller struct {
 
 	ledger         *ledger
 	recorder       *recorder.Recorder
-	progress       *progress
+	progress       func(*record.Summary)
 	lastCheckpoint time.Time
 	now            drivers.Time
 	// abandoned is how many ONUs exhausted the run's patience.
@@ -55,17 +57,55 @@ type onuState struct {
 	lostReports int
 }
 
-func newController(c *config.Config, st *stage, arrivals traffic.Source, rec *recorder.Recorder, p *progress) (*controller, error) {
-	planner, err := newPlanner(c, &st.terms)
-	return &controller{
-		config: c, stage: st, planner: planner, arrivals: arrivals,
-		queues: traffic.NewQueues(c.ONUs(), c.Buffer), onus: make([]onuState, c.ONUs()), events: agenda.New(c.ONUs()),
-		silence: silence{arrivals: arrivals, skips: c.SkipIdle && !st.rig.RealTime},
-		ledger:  newLedger(c, st, rec), recorder: rec, progress: p,
-	}, err
+// row returns the record of the ONU's burst.
+func (o *onuState) row(b *executor.Burst, payload drivers.Bytes, modelled bool) *record.Burst {
+	return &record.Burst{
+		ONU: o.request.ONU, Group: b.Group, Receiver: b.Receiver, Bytes: payload, Requested: o.request.At, RTT: o.request.RTT,
+		Start: b.Start, End: b.End, SeenStart: b.SeenStart, SeenEnd: b.SeenEnd, Verdict: b.Verdict, Modelled: modelled,
+		Steered: b.Steered, Delay: b.Delay, Slack: b.Slack,
+	}
 }
 
-func (c *controller) run(ctx context.Context) error {
+// New lights and ranges a bench, and resolves c by what it finds. A Duration
+// of zero lasts until the arrivals are delivered. The caller must Close the
+// controller, and halt the rig whether or not New fails.
+func New(ctx context.Context, r *rig.Rig, c *config.Config, arrivals traffic.Source, rec *recorder.Recorder) (*Controller, error) {
+	st, err := setStage(ctx, r, c, rec)
+	if err != nil {
+		return nil, err
+	}
+	planner, err := newPlanner(c, &st.terms)
+	if err != nil {
+		st.close()
+		return nil, err
+	}
+	return &Controller{
+		config: c, stage: st, planner: planner, arrivals: arrivals,
+		queues: traffic.NewQueues(c.ONUs(), c.Buffer), onus: make([]onuState, c.ONUs()), events: agenda.New(c.ONUs()),
+		silence: silence{arrivals: arrivals, skips: c.SkipIdle && !r.RealTime},
+		ledger:  newLedger(c, st, rec), recorder: rec,
+	}, nil
+}
+
+// Terms returns what was derived from the configuration and the bench.
+func (c *Controller) Terms() *record.Terms { return &c.stage.terms }
+
+// Close abandons any command that a device has not finished. A nil Controller has none.
+func (c *Controller) Close() {
+	if c != nil {
+		c.stage.close()
+	}
+}
+
+// Run plays the experiment, once. It calls progress, which must not wait, at
+// each checkpoint. After an error the summary holds what was done until then.
+func (c *Controller) Run(ctx context.Context, progress func(*record.Summary)) (record.Summary, error) {
+	c.progress = progress
+	err := c.stage.perform(ctx, c.loop)
+	return c.conclude(), err
+}
+
+func (c *Controller) loop(ctx context.Context) error {
 	c.lastCheckpoint = time.Now()
 	for _, onu := range firstPolls(c.planner.network.Groups) {
 		if err := c.request(onu, 0, 0); err != nil {
@@ -110,7 +150,7 @@ func firstPolls(groups []int) []int {
 
 // request answers an ONU's report. A burst that would end after the run is
 // booked but not sent, so that every burst sent is judged.
-func (c *controller) request(onu int, queued, fitting drivers.Bytes) error {
+func (c *Controller) request(onu int, queued, fitting drivers.Bytes) error {
 	o := &c.onus[onu]
 	o.parked, o.request = false, record.Report{At: c.now, ONU: onu, RTT: c.stage.rtt(onu), Queued: queued, Fitting: fitting}
 	c.recorder.Report(o.request)
@@ -126,8 +166,11 @@ func (c *controller) request(onu int, queued, fitting drivers.Bytes) error {
 }
 
 // receive judges an ONU's burst, accounts for its payload, and acts on its report.
-func (c *controller) receive(ctx context.Context, onu int) error {
+func (c *Controller) receive(ctx context.Context, onu int) error {
 	b, modelled, err := c.stage.judge(ctx, onu)
+	if err == nil {
+		err = c.recorder.Err()
+	}
 	if err != nil {
 		return err
 	}
@@ -139,7 +182,9 @@ func (c *controller) receive(ctx context.Context, onu int) error {
 	payload := c.ledger.carry(onu, b, q, o.room)
 	c.arrivals.Admit(onu, b.End-flight, q)
 	c.ledger.count(b, payload, modelled)
-	c.recordBurst(o, b, payload, modelled)
+	if c.recorder.PerBurst() {
+		c.recorder.Burst(o.row(b, payload, modelled))
+	}
 
 	queued := q.Waiting().Bytes
 	c.silence.waiting += queued - waited
@@ -153,7 +198,7 @@ func (c *controller) receive(ctx context.Context, onu int) error {
 
 // poll asks again of an ONU that reported nothing, or whose report was lost,
 // unless the trace is done or there is a silence to skip.
-func (c *controller) poll(onu int) error {
+func (c *Controller) poll(onu int) error {
 	o := &c.onus[onu]
 	if c.config.Duration == 0 && o.lostReports >= patience && c.arrivals.Next() == drivers.Never {
 		c.silence.waiting -= c.queues[onu].Waiting().Bytes
@@ -177,19 +222,9 @@ func (c *controller) poll(onu int) error {
 	return c.request(onu, 0, 0)
 }
 
-func (c *controller) recordBurst(o *onuState, b *executor.Burst, payload drivers.Bytes, modelled bool) {
-	if c.recorder.PerBurst() {
-		c.recorder.Burst(&record.Burst{
-			ONU: o.request.ONU, Group: b.Group, Receiver: b.Receiver, Bytes: payload, Requested: o.request.At, RTT: o.request.RTT,
-			Start: b.Start, End: b.End, SeenStart: b.SeenStart, SeenEnd: b.SeenEnd, Verdict: b.Verdict, Modelled: modelled,
-			Steered: b.Steered, Delay: b.Delay, Slack: b.Slack,
-		})
-	}
-}
-
 // turnWindow moves on to the window that holds at. Checkpoints fall between
 // windows, so that their totals are those of the rows before them.
-func (c *controller) turnWindow(at drivers.Time) error {
+func (c *Controller) turnWindow(at drivers.Time) error {
 	end := c.ledger.windowEnd
 	c.ledger.closeWindow(end)
 	c.ledger.openWindow(at)
@@ -197,16 +232,13 @@ func (c *controller) turnWindow(at drivers.Time) error {
 		c.lastCheckpoint = time.Now()
 		s := c.summary(end)
 		c.recorder.Checkpoint(&s)
-		c.progress.offer(&s)
+		c.progress(&s)
 	}
-	if err := c.arrivals.Err(); err != nil {
-		return config.Invalid(err)
-	}
-	return c.recorder.Err()
+	return config.Invalid(c.arrivals.Err())
 }
 
 // admitRest takes in what arrived after each ONU's last report.
-func (c *controller) admitRest() error {
+func (c *Controller) admitRest() error {
 	c.now = max(c.now, c.config.Duration)
 	for onu := range c.queues {
 		c.arrivals.Admit(onu, c.now, &c.queues[onu])
@@ -215,7 +247,7 @@ func (c *controller) admitRest() error {
 }
 
 // conclude closes the last window, and returns the final summary.
-func (c *controller) conclude() record.Summary {
+func (c *Controller) conclude() record.Summary {
 	c.ledger.closeWindow(min(c.now, c.ledger.windowEnd))
 	s := c.summary(c.now)
 	if c.abandoned > 0 {
@@ -224,7 +256,7 @@ func (c *controller) conclude() record.Summary {
 	return s
 }
 
-func (c *controller) summary(at drivers.Time) record.Summary {
+func (c *Controller) summary(at drivers.Time) record.Summary {
 	s := c.ledger.summary(at, c.queues)
 	s.SkippedS = min(c.silence.skipped/float64(len(c.onus)), s.DurationS)
 	return s

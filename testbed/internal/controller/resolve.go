@@ -1,4 +1,4 @@
-package testbed
+package controller
 
 import (
 	"slices"
@@ -29,9 +29,7 @@ const (
 // few such times far from overflow.
 const endOfClock = drivers.Never / 4
 
-// Resolve replaces each Auto of a valid configuration, but for the peak rate,
-// and derives the terms of judgement. c.Timing.RTT must hold the round trips.
-// Resolving again changes nothing.
+// Resolve is testbed.Resolve.
 func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) {
 	t := &c.Timing
 	if c.Backend == config.Sim {
@@ -47,7 +45,7 @@ func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) 
 	if err := resolveScale(c, limits); err != nil {
 		return record.Terms{}, err
 	}
-	slowed := func(physical drivers.Time) drivers.Time { return divideUp(physical, drivers.Time(c.TimeScale)) }
+	slowed := func(physical drivers.Time) drivers.Time { return DivideUp(physical, drivers.Time(c.TimeScale)) }
 	fill(&c.Guard, slowed(t.Guard))
 	fill(&c.EdgeTolerance, slowed(stray))
 	if c.Architecture.HasSwitch() {
@@ -86,9 +84,9 @@ func resolveScale(c *config.Config, limits drivers.EdgeLimits) error {
 		return c.Errorf("guard", "no time_scale makes a guard of zero safe: give a guard, or a number for time_scale")
 	}
 	c.TimeScale = int64(max(1,
-		divideUp(c.Timing.Guard, c.Guard),
-		divideUp(c.Timing.HostLead+limits.Latency, max(slices.Min(c.Timing.RTT), drivers.Nanosecond)),
-		divideUp(limits.Spacing, max(c.LineRate.Time(c.ReportSize), 1)),
+		DivideUp(c.Timing.Guard, c.Guard),
+		DivideUp(c.Timing.HostLead+limits.Latency, max(slices.Min(c.Timing.RTT), drivers.Nanosecond)),
+		DivideUp(limits.Spacing, max(c.LineRate.Time(c.ReportSize), 1)),
 	))
 	return nil
 }
@@ -125,7 +123,8 @@ func fill[T ~int64](key *T, value T) {
 	}
 }
 
-func divideUp(a, b drivers.Time) drivers.Time { return (a + b - 1) / b }
+// DivideUp divides, and rounds up.
+func DivideUp(a, b drivers.Time) drivers.Time { return (a + b - 1) / b }
 
 // roundDown keeps two digits, and at least a microsecond.
 func roundDown(t drivers.Time) drivers.Time {

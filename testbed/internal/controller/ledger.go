@@ -1,4 +1,4 @@
-package testbed
+package controller
 
 import (
 	"github.com/ponbench/ponbench/drivers"
@@ -108,7 +108,7 @@ func (l *ledger) side(modelled bool) *verdict.Counts {
 
 // openWindow moves to the window that holds at.
 func (l *ledger) openWindow(at drivers.Time) {
-	l.windowEnd = divideUp(at, l.config.Window) * l.config.Window
+	l.windowEnd = DivideUp(at, l.config.Window) * l.config.Window
 	l.windowStart = l.windowEnd - l.config.Window
 }
 

@@ -1,4 +1,4 @@
-package testbed
+package controller
 
 import (
 	"cmp"
@@ -24,7 +24,8 @@ type stage struct {
 }
 
 // setStage prepares and ranges the bench, and resolves c by what it finds.
-func setStage(ctx context.Context, r *rig.Rig, c *config.Config, untilDelivered bool, rec *recorder.Recorder) (*stage, error) {
+func setStage(ctx context.Context, r *rig.Rig, c *config.Config, rec *recorder.Recorder) (*stage, error) {
+	given := len(c.Timing.RTT) > 0
 	ranged, err := ready(ctx, r, c, rig.Ranging{RTT: c.Timing.RTT, Delays: c.Timing.Delays})
 	if err != nil {
 		return nil, err
@@ -54,14 +55,11 @@ func setStage(ctx context.Context, r *rig.Rig, c *config.Config, untilDelivered 
 		return nil, c.Errorf("time_scale", "cannot be chosen, since ONU %d's round trip is too short for %v to measure: "+
 			"give a number such as 2000, or add devices.timer or a fibre spool", onu, r.Timestamper)
 	}
-	if untilDelivered {
-		fill(&c.Duration, 0)
-	}
 	s := &stage{rig: r}
 	if s.terms, err = Resolve(c, r.Timestamper.Limits()); err != nil {
 		return nil, err
 	}
-	s.terms.VirtualONUs = virtual
+	s.terms.VirtualONUs, s.terms.RTTGiven = virtual, given
 	var seen func(drivers.Edge)
 	if rec.PerBurst() {
 		seen = rec.Edge

@@ -1,4 +1,4 @@
-package testbed
+package controller
 
 import (
 	"fmt"
@@ -27,11 +27,11 @@ func newPlanner(c *config.Config, terms *record.Terms) (*planner, error) {
 	n.Guard, n.Lead = scheduler.Time(c.Guard), scheduler.Time(terms.Lead)
 	n.SwitchTime, n.TuningTime = scheduler.Time(c.SwitchTime), scheduler.Time(c.TuningTime)
 	// The table holds only beside the switch time that it led to.
-	if c.SwitchTime == divideUp(c.Timing.SwitchSettle, scale) {
+	if c.SwitchTime == DivideUp(c.Timing.SwitchSettle, scale) {
 		for _, settles := range c.Timing.SwitchSettles {
 			var row []scheduler.Time
 			for _, settle := range settles {
-				row = append(row, scheduler.Time(min(divideUp(settle, scale), c.SwitchTime)))
+				row = append(row, scheduler.Time(min(DivideUp(settle, scale), c.SwitchTime)))
 			}
 			n.SwitchTimes = append(n.SwitchTimes, row)
 		}
