@@ -1,10 +1,14 @@
 package scheduler
 
+const expiryBatch = 8
+
 // books is the state that the paper's schedulers share: the voids, and where
 // each ONU's laser is tuned.
 type books struct {
 	Network
 	receiverVoids voidList
+	// crowded is the length at which receiverVoids is next cleared of the past.
+	crowded int
 	// groupVoids is nil where groups are not a collision domain.
 	groupVoids []voidList
 	// lastReceiver holds, by ONU, the receiver of its latest burst.
@@ -30,9 +34,14 @@ func newBooks(n Network) books {
 	return b
 }
 
-// expire drops the past voids that a search for r would meet.
+// expire drops the past voids that a search for r would meet. Those of the
+// receivers go a few at a time, which is cheaper and changes no grant, but
+// always before there are more than theorem 1 counts on.
 func (b *books) expire(r Request) {
-	b.receiverVoids.expire(r.Now)
+	if len(b.receiverVoids) >= b.crowded {
+		b.receiverVoids.expire(r.Now)
+		b.crowded = min(len(b.receiverVoids)+expiryBatch, len(b.Groups)+b.Receivers)
+	}
 	if b.groupVoids != nil {
 		b.groupVoids[b.Groups[r.ONU]].expire(r.Now)
 	}

@@ -8,6 +8,7 @@ type grid struct{ books }
 var unconstrained = horizons(1)
 
 func (g *grid) Schedule(r Request) Grant {
+	g.receiverVoids.expire(r.Now) // each past void would cost a row of the grid
 	g.expire(r)
 	groupVoids := unconstrained
 	if g.groupVoids != nil {

@@ -3,6 +3,7 @@ package sim
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -201,7 +202,7 @@ func (m *Model) tuning(from, to, channels int) drivers.Time {
 
 // byDistance scales the worst time down towards a fixed share as the move gets shorter.
 func byDistance(worst drivers.Time, fixedShare float64, from, to, positions int) drivers.Time {
-	spared := 1 - float64(max(from-to, to-from))/float64(positions-1)
+	spared := 1 - math.Abs(float64(from-to))/float64(positions-1)
 	return worst - drivers.Time(float64(worst)*(1-fixedShare)*spared)
 }
 

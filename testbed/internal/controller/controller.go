@@ -153,7 +153,9 @@ func firstPolls(groups []int) []int {
 func (c *Controller) request(onu int, queued, fitting drivers.Bytes) error {
 	o := &c.onus[onu]
 	o.parked, o.request = false, record.Report{At: c.now, ONU: onu, RTT: c.stage.rtt(onu), Queued: queued, Fitting: fitting}
-	c.recorder.Report(o.request)
+	if c.recorder.PerBurst() {
+		c.recorder.Report(o.request)
+	}
 	g, room, err := c.planner.plan(&o.request)
 	if err != nil || c.config.Duration > 0 && g.End > c.config.Duration {
 		c.events.Set(onu, drivers.Never)

@@ -11,7 +11,6 @@ package executor
 
 import (
 	"context"
-	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
@@ -39,8 +38,10 @@ type Burst struct {
 	Slack          record.ActionSlack
 
 	onu, port int
-	// due holds the physical time of each action still to do, or else Never.
-	due [actions]drivers.Time
+	// due holds the physical time of each action still to do, or else Never,
+	// and next the first of them.
+	due  [actions]drivers.Time
+	next action
 	// steerAt is when the route was to be commanded, and awaits the slow
 	// command that it depends on, until that is done.
 	steerAt drivers.Time
@@ -149,7 +150,14 @@ func (e *Executor) Add(g Grant, virtual bool) {
 }
 
 func (e *Executor) requeue(b *Burst) {
-	e.agenda.Set(b.onu, min(b.due[steer], b.due[on], b.due[off], b.due[reset]))
+	next, at := steer, b.due[steer]
+	for a := on; a < actions; a++ {
+		if due := b.due[a]; due < at {
+			next, at = a, due
+		}
+	}
+	b.next = next
+	e.agenda.Set(b.onu, at)
 }
 
 // Judge plays all actions until an ONU's burst can be judged, and returns it
@@ -189,7 +197,7 @@ func (e *Executor) playUntil(ctx context.Context, end drivers.Time) error {
 			break
 		}
 		b := &e.bursts[onu]
-		if err := e.act(ctx, b, action(slices.Index(b.due[:], at))); err != nil {
+		if err := e.act(ctx, b, b.next); err != nil {
 			return err
 		}
 		e.requeue(b)
