@@ -47,19 +47,19 @@ func baselineOf(prefer preference, voids voidPolicy) Factory {
 }
 
 func (b *baseline) Schedule(r Request) Grant {
-	b.expire(r)
+	b.expire(&r)
 	var best candidate
 	index := -1
 	for i, v := range b.receiverVoids {
 		if b.voids == leaveVoids && !v.isHorizon() {
 			continue
 		}
-		start, ok := b.fit(r, v)
+		start, ok := b.fit(&r, v)
 		if c := (candidate{v, start}); ok && (index < 0 || b.better(c, best)) {
 			best, index = c, i
 		}
 	}
-	return b.book(r, placement{start: best.start, receiverVoid: index})
+	return b.book(&r, placement{start: best.start, receiverVoid: index})
 }
 
 // better puts any closed void before any horizon.

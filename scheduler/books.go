@@ -37,7 +37,7 @@ func newBooks(n Network) books {
 // expire drops the past voids that a search for r would meet. Those of the
 // receivers go a few at a time, which is cheaper and changes no grant, but
 // always before there are more than theorem 1 counts on.
-func (b *books) expire(r Request) {
+func (b *books) expire(r *Request) {
 	if len(b.receiverVoids) >= b.crowded {
 		b.receiverVoids.expire(r.Now)
 		b.crowded = min(len(b.receiverVoids)+expiryBatch, len(b.Groups)+b.Receivers)
@@ -48,28 +48,28 @@ func (b *books) expire(r Request) {
 }
 
 // earliestOn returns T_e for one receiver, or forever if the ONU cannot reach it.
-func (b *books) earliestOn(r Request, receiver int) Time {
+func (b *books) earliestOn(r *Request, receiver int) Time {
 	if receiver != b.lastReceiver[r.ONU] {
 		switch b.Architecture {
 		case Routed:
 			return forever
 		case Splitter:
-			return b.Earliest(r) + b.TuningTime
+			return b.Earliest(*r) + b.TuningTime
 		}
 	}
-	return b.Earliest(r)
+	return b.Earliest(*r)
 }
 
 // fit returns where r's slot would start in a receiver void, and whether it fits.
-func (b *books) fit(r Request, v void) (start Time, ok bool) {
+func (b *books) fit(r *Request, v void) (start Time, ok bool) {
 	start = max(v.start, b.earliestOn(r, v.receiver))
 	return start, v.finish-start >= b.slotLength(r)
 }
 
 // book enters r's slot and returns its grant. As in the paper, voids shorter
 // than two guards are forgotten.
-func (b *books) book(r Request, p placement) Grant {
-	g := b.GrantAt(r, b.receiverVoids[p.receiverVoid].receiver, p.start)
+func (b *books) book(r *Request, p placement) Grant {
+	g := b.GrantAt(*r, b.receiverVoids[p.receiverVoid].receiver, p.start)
 	shortest := max(2*b.uniformGap(), 1)
 	b.receiverVoids.book(p.receiverVoid, p.start, g.End, shortest)
 	if b.groupVoids != nil {

@@ -8,15 +8,15 @@ type cevf struct{ books }
 func newCEVF(n Network) *cevf { return &cevf{newBooks(n)} }
 
 func (c *cevf) Schedule(r Request) Grant {
-	c.expire(r)
-	return c.book(r, c.search(r))
+	c.expire(&r)
+	return c.book(&r, c.search(&r))
 }
 
-func (c *cevf) search(r Request) placement {
+func (c *cevf) search(r *Request) placement {
 	if c.groupVoids == nil {
 		return c.scan(r)
 	}
-	return hop(c.receiverVoids, c.groupVoids[c.Groups[r.ONU]], c.Earliest(r), c.slotLength(r))
+	return hop(c.receiverVoids, c.groupVoids[c.Groups[r.ONU]], c.Earliest(*r), c.slotLength(r))
 }
 
 // hop walks both ordered lists at once, always leaving the void that finishes
@@ -50,10 +50,10 @@ func firstReaching(voids voidList, t Time) int {
 
 // scan is the search where only receivers can collide. T_e may differ between
 // receivers, so the first void that fits need not be the best.
-func (c *cevf) scan(r Request) placement {
+func (c *cevf) scan(r *Request) placement {
 	best := placement{start: forever}
 	for i, v := range c.receiverVoids {
-		if max(v.start, c.Earliest(r)) >= best.start {
+		if max(v.start, c.Earliest(*r)) >= best.start {
 			break
 		}
 		if start, ok := c.fit(r, v); ok && start < best.start {

@@ -47,8 +47,8 @@ func TestTheorem1BoundsTheSearch(t *testing.T) {
 			h := newHistory(rand.New(rand.NewPCG(1, 2)), c.Network, longest)
 			for range 20_000 {
 				r := h.waiting[0]
-				c.expire(r)
-				p := c.search(r)
+				c.expire(&r)
+				p := c.search(&r)
 				if steps, bound := p.receiverVoid+p.groupVoid+1, n+m*n+receivers; steps > bound {
 					t.Fatalf("M=%d N=%d R=%d: %d steps, bound %d", m, n, receivers, steps, bound)
 				}

@@ -9,14 +9,14 @@ var unconstrained = horizons(1)
 
 func (g *grid) Schedule(r Request) Grant {
 	g.receiverVoids.expire(r.Now) // each past void would cost a row of the grid
-	g.expire(r)
+	g.expire(&r)
 	groupVoids := unconstrained
 	if g.groupVoids != nil {
 		groupVoids = g.groupVoids[g.Groups[r.ONU]]
 	}
-	best, length := placement{start: forever}, g.slotLength(r)
+	best, length := placement{start: forever}, g.slotLength(&r)
 	for i, a := range g.receiverVoids {
-		earliest := g.earliestOn(r, a.receiver)
+		earliest := g.earliestOn(&r, a.receiver)
 		for j, b := range groupVoids {
 			start, finish := max(earliest, a.start, b.start), min(a.finish, b.finish)
 			if finish-start >= length && start < best.start {
@@ -24,5 +24,5 @@ func (g *grid) Schedule(r Request) Grant {
 			}
 		}
 	}
-	return g.book(r, best)
+	return g.book(&r, best)
 }

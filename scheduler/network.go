@@ -100,12 +100,12 @@ func (n *Network) Gap(previous, next Route) Time {
 func (n *Network) uniformGap() Time { return n.Guard + n.SwitchTime }
 
 // slotLength is how long a request occupies its receiver: the gap, then the light.
-func (n *Network) slotLength(r Request) Time { return n.uniformGap() + r.Length }
+func (n *Network) slotLength(r *Request) Time { return n.uniformGap() + r.Length }
 
 // GrantAt returns the grant for a slot that begins at start and pays the full
 // guard and switch time before its light.
 func (n *Network) GrantAt(r Request, receiver int, start Time) Grant {
-	return Grant{Receiver: receiver, Start: start + n.uniformGap(), End: start + n.slotLength(r), SwitchTime: n.SwitchTime}
+	return Grant{Receiver: receiver, Start: start + n.uniformGap(), End: start + n.slotLength(&r), SwitchTime: n.SwitchTime}
 }
 
 func (n *Network) validate() error {

@@ -169,14 +169,14 @@ func (t *trier) stands(trial Trial) bool {
 
 // add queues a burst, and returns its end.
 func (t *trier) add(p Path, start, steering drivers.Time) drivers.Time {
-	g := executor.Grant{ONU: p.ONU, Receiver: p.Receiver, Start: start, End: start + t.length, SwitchTime: steering}
+	g := executor.Grant{Receiver: p.Receiver, Start: start, End: start + t.length, SwitchTime: steering}
 	if t.network.Architecture == scheduler.Splitter {
 		t.config.TuningTime = steering
 		if p.Receiver != t.network.Home(p.ONU) {
 			t.tuned[p.ONU] = true
 		}
 	}
-	t.executor.Add(g, false)
+	t.executor.Add(p.ONU, g, false)
 	return g.End
 }
 

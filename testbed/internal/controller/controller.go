@@ -152,7 +152,9 @@ func firstPolls(groups []int) []int {
 // booked but not sent, so that every burst sent is judged.
 func (c *Controller) request(onu int, queued, fitting drivers.Bytes) error {
 	o := &c.onus[onu]
-	o.parked, o.request = false, record.Report{At: c.now, ONU: onu, RTT: c.stage.rtt(onu), Queued: queued, Fitting: fitting}
+	rtt := c.stage.rtt(onu)
+	o.parked = false
+	o.request = record.Report{At: c.now, ONU: onu, RTT: rtt, Queued: queued, Fitting: fitting}
 	if c.recorder.PerBurst() {
 		c.recorder.Report(o.request)
 	}
@@ -162,7 +164,7 @@ func (c *Controller) request(onu int, queued, fitting drivers.Bytes) error {
 		return err
 	}
 	o.room = room
-	c.stage.add(g)
+	c.stage.add(onu, g)
 	c.events.Set(onu, g.End)
 	return nil
 }

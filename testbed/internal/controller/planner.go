@@ -63,7 +63,7 @@ func (p *planner) plan(r *record.Report) (executor.Grant, drivers.Bytes, error) 
 	}
 	g := p.scheduler.Schedule(request)
 	grant := executor.Grant{
-		ONU: r.ONU, Receiver: g.Receiver, Start: drivers.Time(g.Start), End: drivers.Time(g.End), SwitchTime: drivers.Time(g.SwitchTime),
+		Receiver: g.Receiver, Start: drivers.Time(g.Start), End: drivers.Time(g.End), SwitchTime: drivers.Time(g.SwitchTime),
 	}
 	switch {
 	case g.Receiver < 0 || g.Receiver >= c.Receivers || g.Start < p.network.Earliest(request) ||

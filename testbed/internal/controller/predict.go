@@ -163,7 +163,7 @@ func (p *prophet) answer(ctx context.Context, r record.Report) error {
 		return err
 	}
 	p.onus[r.ONU], p.lastEnd[r.ONU] = onuState{request: r, room: room}, g.End
-	p.stage.add(g)
+	p.stage.add(r.ONU, g)
 	p.ends.Set(r.ONU, g.End)
 	return nil
 }

@@ -126,12 +126,12 @@ func (s *stage) rtt(onu int) drivers.Time {
 	return s.bench.RTT(onu)
 }
 
-func (s *stage) add(g executor.Grant) {
+func (s *stage) add(onu int, g executor.Grant) {
 	if s.shadow != nil {
-		s.shadow.Add(g, s.isVirtual(g.ONU))
+		s.shadow.Add(onu, g, s.isVirtual(onu))
 	}
-	if !s.isVirtual(g.ONU) {
-		s.bench.Add(g, false)
+	if !s.isVirtual(onu) {
+		s.bench.Add(onu, g, false)
 	}
 }
 

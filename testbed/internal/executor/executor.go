@@ -26,7 +26,7 @@ const nap = 10 * drivers.Millisecond
 
 // Grant is a burst to send, in protocol time.
 type Grant struct {
-	ONU, Receiver          int
+	Receiver               int
 	Start, End, SwitchTime drivers.Time
 }
 
@@ -123,11 +123,11 @@ func (e *Executor) protocol(t drivers.Time) drivers.Time {
 }
 
 // Add queues a grant's actions. The ONU's last burst must have been judged.
-func (e *Executor) Add(g Grant, virtual bool) {
-	b := &e.bursts[g.ONU]
-	b.Burst = verdict.Burst{Receiver: g.Receiver, Group: e.network.Groups[g.ONU], Start: g.Start, End: g.End, Virtual: virtual}
-	b.onu, b.port, b.awaits = g.ONU, e.routes.portOf[g.ONU], 0
-	b.Steered, b.Delay = record.Absent, e.paths.delay(g.ONU, g.Receiver)
+func (e *Executor) Add(onu int, g Grant, virtual bool) {
+	b := &e.bursts[onu]
+	b.Burst = verdict.Burst{Receiver: g.Receiver, Group: e.network.Groups[onu], Start: g.Start, End: g.End, Virtual: virtual}
+	b.onu, b.port, b.awaits = onu, e.routes.portOf[onu], 0
+	b.Steered, b.Delay = record.Absent, e.paths.delay(onu, g.Receiver)
 	b.Slack = record.ActionSlack{Steer: record.Absent, On: record.Absent, Off: record.Absent, Reset: record.Absent}
 
 	b.due = [actions]drivers.Time{

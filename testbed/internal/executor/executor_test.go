@@ -70,8 +70,8 @@ func (p *player) play(tb testing.TB) *executor.Burst {
 	g := &p.next
 	g.Receiver, g.Start = 1-g.Receiver, g.Start+burstPeriod
 	g.End = g.Start + burstLength
-	p.Add(*g, false)
-	b, err := p.Judge(tb.Context(), g.ONU)
+	p.Add(0, *g, false)
+	b, err := p.Judge(tb.Context(), 0)
 	if err != nil {
 		tb.Fatal(err)
 	}

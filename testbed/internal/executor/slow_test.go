@@ -37,15 +37,15 @@ func (l heldUpLaser) Locked(ctx context.Context) (bool, error) {
 	return l.Laser.Locked(ctx)
 }
 
-// lastVerdict plays grants, which are in order of End.
+// lastVerdict plays one grant for each of the first ONUs, in order of End.
 func lastVerdict(t *testing.T, e *executor.Executor, grants ...executor.Grant) (v verdict.Verdict) {
 	t.Helper()
 	e.Start()
-	for _, g := range grants {
-		e.Add(g, false)
+	for onu, g := range grants {
+		e.Add(onu, g, false)
 	}
-	for _, g := range grants {
-		b, err := e.Judge(t.Context(), g.ONU)
+	for onu := range grants {
+		b, err := e.Judge(t.Context(), onu)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -60,8 +60,8 @@ func TestBurstWithNoSwitchTimeDependsOnTheMoveBeforeIt(t *testing.T) {
 			e, c := stage(t, rig.Options{InMemory: true}, func(r *rig.Rig) { r.Switch = heldUpSwitch{r.Switch, by} },
 				config.Setting{Key: "bench", Value: "desk-mems"})
 			got := lastVerdict(t, e,
-				executor.Grant{ONU: 0, Receiver: 1, Start: 100 * us, End: 102 * us, SwitchTime: c.SwitchTime},
-				executor.Grant{ONU: 1, Receiver: 1, Start: 103 * us, End: 105 * us})
+				executor.Grant{Receiver: 1, Start: 100 * us, End: 102 * us, SwitchTime: c.SwitchTime},
+				executor.Grant{Receiver: 1, Start: 103 * us, End: 105 * us})
 			if got != want {
 				t.Errorf("with the move held up by %v: %v, want %v", by, got, want)
 			}
