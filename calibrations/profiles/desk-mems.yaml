@@ -1,7 +1,7 @@
 # A ponbench calibration, measured on EMULATED instruments. Times are physical.
 # Runs take their times from "schedule", which may be edited. "measured" is the evidence.
 format: 1
-date: 2026-12-20T07:22:06Z
+date: 2026-12-20T07:36:45Z
 version: devel
 bench: desk-mems
 source: desk-mems
@@ -22,174 +22,174 @@ detection:
   latency: 1ms
   resets: false
 schedule:
-  guard: 1.02ms
-  switch_settle: 23ms
-  laser_tuning: 9.69ms
-  gate: 24us
+  guard: 625us
+  switch_settle: 22.7ms
+  laser_tuning: 5.87ms
+  gate: 22us
   host_jitter: 500us
   host_lead: 610us
-  switch_command: 1.9ms
-  laser_command: 7.3ms
-  rtt: [38.2456us, 50.1186us, 43.1386us, 37.5816us]
+  switch_command: 1.6ms
+  laser_command: 3.7ms
+  rtt: [37.9866us, 49.6976us, 43.0916us, 36.9536us]
   delays:
-    - [19.1675us, 19.2145us]
-    - [25.104us, 25.2235us]
-    - [21.614us, 21.8225us]
-    - [18.8355us, 18.75us]
+    - [19.153us, 19.1535us]
+    - [25.0085us, 25.0255us]
+    - [21.7055us, 21.648us]
+    - [18.6365us, 18.6215us]
 measured:
   host:
     thread: real-time priority, 1 ns timer slack
-    lateness: {median: 594ns, uncertainty: 8.2ns, spread: 150ns, samples: 1797, rejected: 203}
-    p99: 392.335us
-    p999: 3.370917ms
-    max: 7.662223ms
+    lateness: {median: 323ns, uncertainty: 1.3ns, spread: 22ns, samples: 1694, rejected: 306}
+    p99: 23.026us
+    p999: 94.011us
+    max: 758.419us
     commands:
-      gate0: {median: 69ns, uncertainty: 6.1ns, spread: 8.5ns, samples: 14, rejected: 1}
-      gate1: {median: 70ns, uncertainty: 640ps, spread: 750ps, samples: 11, rejected: 4}
-      gate2: {median: 70ns, uncertainty: 760ps, spread: 790ps, samples: 9, rejected: 6}
-      gate3: {median: 70ns, uncertainty: 0s, spread: 0s, samples: 8, rejected: 7}
-      laser0: {median: 200.54us, uncertainty: 15us, spread: 20us, samples: 14, rejected: 1}
-      laser1: {median: 194.338us, uncertainty: 26us, spread: 37us, samples: 15}
-      laser2: {median: 193.277us, uncertainty: 13us, spread: 18us, samples: 15}
-      laser3: {median: 190.65us, uncertainty: 16us, spread: 23us, samples: 15}
-      switch: {median: 69.492us, uncertainty: 12us, spread: 17us, samples: 15}
-      timestamper: {median: 150ns, uncertainty: 430ps, spread: 510ps, samples: 11, rejected: 4}
+      gate0: {median: 70ns, uncertainty: 560ps, spread: 540ps, samples: 8, rejected: 7}
+      gate1: {median: 70ns, uncertainty: 490ps, spread: 470ps, samples: 8, rejected: 7}
+      gate2: {median: 71ns, uncertainty: 3.8ns, spread: 5.2ns, samples: 14, rejected: 1}
+      gate3: {median: 70ns, uncertainty: 440ps, spread: 490ps, samples: 10, rejected: 5}
+      laser0: {median: 262.848us, uncertainty: 82us, spread: 120us, samples: 15}
+      laser1: {median: 209.156us, uncertainty: 38us, spread: 55us, samples: 15}
+      laser2: {median: 195.239us, uncertainty: 30us, spread: 42us, samples: 14, rejected: 1}
+      laser3: {median: 226.85us, uncertainty: 52us, spread: 74us, samples: 15}
+      switch: {median: 85.121us, uncertainty: 36us, spread: 52us, samples: 15}
+      timestamper: {median: 150ns, uncertainty: 470ps, spread: 520ps, samples: 10, rejected: 5}
   guard:
-    tail: {median: 98.5ns, uncertainty: 22us, spread: 190ns, samples: 15}
-    darkness: 261.56472us
-    least: 442.4335us
-    margin: 577.5665us
+    tail: {median: 125.5ns, uncertainty: 21us, spread: 91ns, samples: 14, rejected: 1}
+    darkness: 60.071004us
+    least: 73.1515us
+    margin: 551.8485us
     confidence: 0.95
     same_route:
-      gap: 442.4335us
+      gap: 73.1515us
       uncertainty: 0s
-      confirmed: {gap: 1.02ms, trials: 551, failed: 0, late: 29, bound: 0.00543}
+      confirmed: {gap: 625us, trials: 635, failed: 0, bound: 0.00471}
       curve:
-        - {gap: 442.4335us, trials: 54, failed: 0, late: 3, bound: 0.054}
-        - {gap: 476.6us, trials: 53, failed: 0, late: 1, bound: 0.055}
-        - {gap: 510.6us, trials: 52, failed: 0, late: 1, bound: 0.056}
-        - {gap: 578.6us, trials: 50, failed: 0, bound: 0.0582}
-        - {gap: 714.7us, trials: 47, failed: 0, bound: 0.0618}
-        - {gap: 986.8us, trials: 42, failed: 0, late: 9, bound: 0.0689}
-        - {gap: 1.531ms, trials: 32, failed: 0, late: 5, bound: 0.0894}
+        - {gap: 73.1515us, trials: 64, failed: 0, bound: 0.0458}
+        - {gap: 107.1us, trials: 62, failed: 0, bound: 0.0472}
+        - {gap: 141us, trials: 61, failed: 0, bound: 0.048}
+        - {gap: 208.8us, trials: 59, failed: 0, bound: 0.0496}
+        - {gap: 344.4us, trials: 54, failed: 0, bound: 0.054}
+        - {gap: 615.6us, trials: 47, failed: 0, bound: 0.0618}
+        - {gap: 1.158ms, trials: 37, failed: 0, bound: 0.0778}
     route_change:
-      gap: 20.05ms
-      uncertainty: 100us
-      confirmed: {gap: 24.02ms, trials: 90, failed: 0, late: 39, bound: 0.0328}
+      gap: 19.79ms
+      uncertainty: 90us
+      confirmed: {gap: 23.325ms, trials: 93, failed: 0, late: 2, bound: 0.0317}
       curve:
-        - {gap: 12.22ms, trials: 9, failed: 9, bound: 1}
-        - {gap: 18.11ms, trials: 8, failed: 8, late: 2, bound: 1}
-        - {gap: 19.58ms, trials: 8, failed: 8, late: 3, bound: 1}
-        - {gap: 19.95ms, trials: 8, failed: 2, late: 1, bound: 0.6}
-        - {gap: 20.05ms, trials: 8, failed: 0, late: 5, bound: 0.313}
-        - {gap: 20.14ms, trials: 7, failed: 0, late: 3, bound: 0.349}
-        - {gap: 20.32ms, trials: 7, failed: 0, late: 2, bound: 0.349}
-        - {gap: 21.05ms, trials: 7, failed: 0, late: 10, bound: 0.349}
-        - {gap: 23.99ms, trials: 5, failed: 0, late: 5, bound: 0.451}
+        - {gap: 11.7ms, trials: 9, failed: 9, bound: 1}
+        - {gap: 17.51ms, trials: 8, failed: 8, bound: 1}
+        - {gap: 18.97ms, trials: 8, failed: 8, bound: 1}
+        - {gap: 19.7ms, trials: 8, failed: 2, bound: 0.6}
+        - {gap: 19.79ms, trials: 8, failed: 0, bound: 0.313}
+        - {gap: 19.88ms, trials: 8, failed: 0, bound: 0.313}
+        - {gap: 20.06ms, trials: 8, failed: 0, bound: 0.313}
+        - {gap: 20.42ms, trials: 8, failed: 0, bound: 0.313}
+        - {gap: 23.32ms, trials: 5, failed: 0, bound: 0.451}
   rtt:
-    offset: {median: 44.7ns, uncertainty: 22us, spread: 150ns, samples: 31}
+    offset: {median: 159.7ns, uncertainty: 22us, spread: 35ns, samples: 29, rejected: 2}
     onus:
-      - {onu: 0, rtt: {median: 38.2456us, uncertainty: 62us, spread: 320ns, samples: 30, rejected: 1}, fibre: 3.9047km, path: {median: 19.1675us, uncertainty: 21us, spread: 160ns, samples: 30, rejected: 1}}
-      - {onu: 1, rtt: {median: 50.1186us, uncertainty: 62us, spread: 184ns, samples: 28, rejected: 3}, fibre: 5.1169km, path: {median: 25.104us, uncertainty: 21us, spread: 92ns, samples: 28, rejected: 3}}
-      - {onu: 2, rtt: {median: 43.1386us, uncertainty: 62us, spread: 320ns, samples: 30, rejected: 1}, fibre: 4.4042km, path: {median: 21.8225us, uncertainty: 21us, spread: 150ns, samples: 29, rejected: 2}}
-      - {onu: 3, rtt: {median: 37.5816us, uncertainty: 64us, spread: 560ns, samples: 31}, fibre: 3.8369km, path: {median: 18.8355us, uncertainty: 22us, spread: 280ns, samples: 31}}
+      - {onu: 0, rtt: {median: 37.9866us, uncertainty: 62us, spread: 280ns, samples: 30, rejected: 1}, fibre: 3.8782km, path: {median: 19.153us, uncertainty: 21us, spread: 140ns, samples: 30, rejected: 1}}
+      - {onu: 1, rtt: {median: 49.6976us, uncertainty: 62us, spread: 130ns, samples: 29, rejected: 2}, fibre: 5.0739km, path: {median: 25.0085us, uncertainty: 21us, spread: 65ns, samples: 29, rejected: 2}}
+      - {onu: 2, rtt: {median: 43.0916us, uncertainty: 62us, spread: 100ns, samples: 30, rejected: 1}, fibre: 4.3994km, path: {median: 21.648us, uncertainty: 21us, spread: 56ns, samples: 30, rejected: 1}}
+      - {onu: 3, rtt: {median: 36.9536us, uncertainty: 62us, spread: 126ns, samples: 30, rejected: 1}, fibre: 3.7728km, path: {median: 18.6215us, uncertainty: 21us, spread: 110ns, samples: 29, rejected: 2}}
   switch:
-    slowest: {median: 20.354511ms, uncertainty: 520us, spread: 23us, samples: 4, rejected: 1}
+    slowest: {median: 20.173449ms, uncertainty: 380us, spread: 47us, samples: 5}
     devices:
       - index: 0
         moves: 4
-        slowest: {median: 20.354511ms, uncertainty: 520us, spread: 23us, samples: 4, rejected: 1}
+        slowest: {median: 20.15ms, uncertainty: 250us, spread: 3.6us, samples: 3, rejected: 2}
         from: 1
         to: 0
-        uncertainty: 520us
-        spread: 23us
-        samples: 4
-        command: 442.618us
-        longest: 19.957202ms
+        uncertainty: 300us
+        spread: 21us
+        samples: 3
+        command: 229.684us
+        longest: 19.949719ms
         light:
-          - [0s, 20.13ms]
-          - [20.36ms, 0s]
+          - [0s, 20.14ms]
+          - [20.15ms, 0s]
       - index: 1
         moves: 4
-        slowest: {median: 20.192007ms, uncertainty: 340us, spread: 19us, samples: 5}
+        slowest: {median: 20.173449ms, uncertainty: 380us, spread: 47us, samples: 5}
         from: 0
         to: 1
-        uncertainty: 380us
-        spread: 39us
-        samples: 5
-        command: 285.611us
-        longest: 19.939188ms
+        uncertainty: 440us
+        spread: 47us
+        samples: 4
+        command: 336.457us
+        longest: 19.962358ms
         light:
-          - [0s, 20.2ms]
-          - [20.19ms, 0s]
+          - [0s, 20.18ms]
+          - [20.17ms, 0s]
   tuning:
-    slowest: {median: 5.0844075ms, uncertainty: 4.5ms, spread: 170us, samples: 5}
+    slowest: {median: 2.7850735ms, uncertainty: 1.6ms, spread: 45us, samples: 5}
     devices:
       - index: 0
         moves: 2
-        slowest: {median: 5.0844075ms, uncertainty: 4.5ms, spread: 170us, samples: 5}
-        from: 0
-        to: 1
-        uncertainty: 4.5ms
-        spread: 170us
-        samples: 4
-        command: 3.48506ms
-        longest: 1.8179025ms
+        slowest: {median: 2.746851ms, uncertainty: 1.5ms, spread: 24us, samples: 5}
+        from: 1
+        to: 0
+        uncertainty: 1.6ms
+        spread: 56us
+        samples: 5
+        command: 1.02941ms
+        longest: 1.781377ms
         light:
-          - [0s, 5.085ms]
-          - [2.928ms, 0s]
+          - [0s, 2.737ms]
+          - [2.747ms, 0s]
         lock:
-          - [0s, 5.214ms]
-          - [2.983ms, 0s]
-        lock_uncertainty: 3.9ms
+          - [0s, 2.804ms]
+          - [2.838ms, 0s]
+        lock_uncertainty: 1.3ms
       - index: 1
         moves: 2
-        slowest: {median: 3.883893ms, uncertainty: 3.7ms, spread: 21us, samples: 3, rejected: 2}
-        from: 0
-        to: 1
-        uncertainty: 3.7ms
-        spread: 200us
-        samples: 3
-        command: 2.544929ms
-        longest: 1.804665ms
+        slowest: {median: 2.7850735ms, uncertainty: 1.6ms, spread: 45us, samples: 5}
+        from: 1
+        to: 0
+        uncertainty: 1.6ms
+        spread: 74us
+        samples: 5
+        command: 1.005444ms
+        longest: 1.8626575ms
         light:
-          - [0s, 3.884ms]
-          - [3.44ms, 0s]
+          - [0s, 2.584ms]
+          - [2.786ms, 0s]
         lock:
-          - [0s, 3.947ms]
-          - [3.689ms, 0s]
-        lock_uncertainty: 3.1ms
+          - [0s, 2.67ms]
+          - [2.798ms, 0s]
+        lock_uncertainty: 1.3ms
       - index: 2
         moves: 2
-        slowest: {median: 2.8816735ms, uncertainty: 1.9ms, spread: 48us, samples: 4, rejected: 1}
+        slowest: {median: 2.709696ms, uncertainty: 1.5ms, spread: 57us, samples: 5}
         from: 1
         to: 0
-        uncertainty: 1.9ms
-        spread: 83us
-        samples: 4
-        command: 1.105394ms
-        longest: 1.9042855ms
+        uncertainty: 1.5ms
+        spread: 57us
+        samples: 5
+        command: 951.762us
+        longest: 1.821952ms
         light:
-          - [0s, 2.681ms]
-          - [2.882ms, 0s]
+          - [0s, 2.68ms]
+          - [2.71ms, 0s]
         lock:
-          - [0s, 2.695ms]
-          - [3.09ms, 0s]
-        lock_uncertainty: 1.5ms
+          - [0s, 2.666ms]
+          - [2.71ms, 0s]
+        lock_uncertainty: 1.2ms
       - index: 3
         moves: 2
-        slowest: {median: 2.797714ms, uncertainty: 1.7ms, spread: 63us, samples: 5}
-        from: 1
-        to: 0
-        uncertainty: 1.7ms
-        spread: 63us
-        samples: 3
-        command: 1.011265ms
-        longest: 1.894342ms
+        slowest: {median: 2.6204905ms, uncertainty: 1.4ms, spread: 58us, samples: 5}
+        from: 0
+        to: 1
+        uncertainty: 1.4ms
+        spread: 58us
+        samples: 4
+        command: 875.919us
+        longest: 1.8699955ms
         light:
-          - [0s, 2.63ms]
-          - [2.798ms, 0s]
+          - [0s, 2.621ms]
+          - [2.615ms, 0s]
         lock:
-          - [0s, 2.755ms]
-          - [2.914ms, 0s]
-        lock_uncertainty: 1.3ms
+          - [0s, 2.667ms]
+          - [2.707ms, 0s]
+        lock_uncertainty: 1.1ms
