@@ -52,6 +52,9 @@ type Terms struct {
 	// RTTGiven is true if the round trips came from a profile or the
 	// configuration, and the bench was not ranged.
 	RTTGiven bool `json:"rtt_given,omitempty"`
+	// UsedRig is true if a simulated rig had been used before the run, so
+	// that its noise cannot be repeated.
+	UsedRig bool `json:"used_rig,omitempty"`
 	// VirtualONUs have no laser, and are judged by the model.
 	VirtualONUs []int `json:"virtual_onus,omitempty"`
 	// Thread says how punctual a thread the executor got, in real time.

@@ -34,6 +34,7 @@ func Compare(ctx context.Context, run *record.Run) (*Result, error) {
 		return nil, config.Invalid(fmt.Errorf("%s holds no burst to compare: the run ended before it had recorded any", run.Dir))
 	}
 	notes := endingNotes(run)
+	notes.If(!t.exact && run.Config.Backend == config.Sim, "the simulator cannot repeat this run's noise, so seen times are compared within the edge tolerance")
 	notes.If(c.unexplained > 0, "left out the last %s, for which the record has lost the reports", input.Count(c.unexplained, "burst"))
 	notes.If(c.halted != nil, "the simulated bench failed: %v", c.halted)
 	return &Result{Format: Format, Kind: OfRun, Input: run.Dir, Notes: notes, Agreement: c.agreement(), Recorded: &run.Summary}, nil
@@ -155,7 +156,7 @@ func (c *comparison) pair(seen, predicted *record.Burst) {
 	}
 	delivered := seen.Verdict == verdict.Delivered && predicted.Verdict == verdict.Delivered
 	switch rules := c.run.Terms.Rules; {
-	case c.run.Config.Backend == config.Sim: // the plant repeats the run's very noise
+	case c.exact:
 		d.light(seen, predicted, 0, 0)
 		d.actions(seen, predicted)
 	case delivered:

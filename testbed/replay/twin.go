@@ -15,6 +15,8 @@ type twin struct {
 	// run has no round trips in its Timing if the plant is to be ranged anew.
 	run   record.Run
 	plant sim.Model
+	// exact is true if the plant repeats the run's very noise.
+	exact bool
 }
 
 func newTwin(run *record.Run) twin {
@@ -22,9 +24,9 @@ func newTwin(run *record.Run) twin {
 	if c.Backend != config.Sim {
 		return twin{run: *run, plant: plantOf(c, isCalibrated(run))}
 	}
-	t := twin{run: *run, plant: c.Model}
+	t := twin{run: *run, plant: c.Model, exact: run.Terms != nil && !run.Terms.UsedRig}
 	// Ranging draws on the plant's noise and moves its switch, so it is repeated too.
-	if run.Terms != nil && !run.Terms.RTTGiven {
+	if t.exact && !run.Terms.RTTGiven {
 		t.run.Config.Timing.RTT, t.run.Config.Timing.Delays = nil, nil
 	}
 	return t

@@ -25,7 +25,7 @@ type stage struct {
 
 // setStage prepares and ranges the bench, and resolves c by what it finds.
 func setStage(ctx context.Context, r *rig.Rig, c *config.Config, rec *recorder.Recorder) (*stage, error) {
-	given := len(c.Timing.RTT) > 0
+	given, used := len(c.Timing.RTT) > 0, !r.RealTime && r.Clock.Now() > 0
 	ranged, err := ready(ctx, r, c, rig.Ranging{RTT: c.Timing.RTT, Delays: c.Timing.Delays})
 	if err != nil {
 		return nil, err
@@ -59,7 +59,7 @@ func setStage(ctx context.Context, r *rig.Rig, c *config.Config, rec *recorder.R
 	if s.terms, err = Resolve(c, r.Timestamper.Limits()); err != nil {
 		return nil, err
 	}
-	s.terms.VirtualONUs, s.terms.RTTGiven = virtual, given
+	s.terms.VirtualONUs, s.terms.RTTGiven, s.terms.UsedRig = virtual, given, used
 	var seen func(drivers.Edge)
 	if rec.PerBurst() {
 		seen = rec.Edge
