@@ -231,6 +231,9 @@ func (d *Dev) light(t *serialport.Turn) error {
 	if err := d.audit(t); err != nil {
 		return err
 	}
+	if err := d.checkPower(t); err != nil {
+		return err
+	}
 	err := d.set(t, regResEna, outputOn)
 	if !errors.Is(err, errPending) {
 		return err

@@ -121,3 +121,29 @@ func TestOpensAfterHalfAFrame(t *testing.T) {
 		})
 	}
 }
+
+// A module that restarts returns to its own power, which may be above a ceiling.
+func TestARestartedLaserIsNotLitAgain(t *testing.T) {
+	for name, relight := range map[string]func(context.Context, *itla.Dev) error{
+		"tune":   func(ctx context.Context, d *itla.Dev) error { return d.Tune(ctx, 193*drivers.Terahertz) },
+		"enable": func(ctx context.Context, d *itla.Dev) error { return d.Enable(ctx, true) },
+	} {
+		serialtest.Run(t, name, func(t *testing.T) {
+			var light serialtest.Light
+			port, _ := serialtest.Plug(t, itlaemu.New(itlaemu.Opts{Source: &light}), emulator.Faults{})
+			dev, err := itla.New(t.Context(), port, itla.Opts{})
+			serialtest.OK(t, err)
+			serialtest.OK(t, dev.SetPower(t.Context(), 6*drivers.DBm))
+			serialtest.OK(t, dev.Enable(t.Context(), true))
+			serialtest.OK(t, port.Do(t.Context(), func(turn *serialport.Turn) error {
+				serialtest.OK(t, turn.Write([]byte("\x11\x32\x00\x01"))) // MR, in ResEna
+				_, err := turn.Read(4, time.Second)
+				return err
+			}))
+			serialtest.Fails(t, relight(t.Context(), dev), "10dBm, not 6dBm", "restarted")
+			if light.Beam().On {
+				t.Errorf("the beam is %+v", light.Beam())
+			}
+		})
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/internal/failsafe"
 	"github.com/ponbench/ponbench/drivers/serialport"
 )
@@ -26,6 +27,15 @@ func (d *Dev) set(t *serialport.Turn, reg register, value uint16) error {
 		d.settings[reg] = value
 	} else if !refused(err) {
 		d.tainted = true // the write may or may not have happened
+	}
+	return err
+}
+
+// checkPower keeps a module that has restarted from being lit at its own default power.
+func (d *Dev) checkPower(t *serialport.Turn) error {
+	got, err := d.power(t, regPWR)
+	if want := drivers.Power(int16(d.settings[regPWR])); err == nil && got != want {
+		return fmt.Errorf("its power is set to %v, not %v: it may have restarted", got, want)
 	}
 	return err
 }
