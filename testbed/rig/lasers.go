@@ -224,6 +224,8 @@ func (l *safeLaser) check() error {
 	if l.used.Swap(false) || !l.on.Load() {
 		return nil
 	}
+	// A monitor may lag, so that its first reading was still of darkness.
+	l.unmeasured.Store(l.fixed)
 	// A context that ends would switch the laser off. The driver bounds the call.
 	_, err := l.Locked(context.Background())
 	l.used.Store(false)
