@@ -140,3 +140,15 @@ func TestRaspberryPiOfTheDocs(t *testing.T) {
 		}
 	})
 }
+
+// The end of a run breaks off the tuning under way, which switches that laser off.
+func TestLasersTooSlowForTheScheduleAreAResult(t *testing.T) {
+	for seed := range 6 {
+		words := fmt.Sprint("architecture=splitter model.laser_tuning=300ms duration=2ms load=0.9 devices.faults.laser0.delay=1ms devices.faults.laser3.delay=1ms seed=", seed)
+		bubble(t, fmt.Sprint("seed ", seed), func(t *testing.T) {
+			if o := play(t, words, nil); o.err != nil || o.Bursts.Missing == 0 || !o.dark {
+				t.Errorf("error %v, dark %v, bursts %+v: want missing bursts as a result", o.err, o.dark, o.Bursts)
+			}
+		})
+	}
+}

@@ -57,11 +57,21 @@ func (e *Executor) Verify(ctx context.Context) error {
 	err := e.rig.AwaitDark(ctx)
 	for _, s := range e.watch.missing {
 		if err == nil && s.bursts >= suspectMissing {
-			err = e.rig.Settle(ctx, s.onu, s.receiver)
+			err = e.tryPath(ctx, s.onu, s.receiver)
 		}
 	}
 	if err != nil {
 		return fmt.Errorf("the bench failed during the run: %w", err)
 	}
 	return nil
+}
+
+func (e *Executor) tryPath(ctx context.Context, onu, receiver int) error {
+	// Close may have broken off this laser's tuning, which switches it off.
+	if e.routes.byTuning && e.isSlow() {
+		if err := e.rig.Light(ctx, onu); err != nil {
+			return err
+		}
+	}
+	return e.rig.Settle(ctx, onu, receiver)
 }
