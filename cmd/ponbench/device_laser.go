@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding"
 	"errors"
 	"fmt"
 	"math"
@@ -67,7 +66,7 @@ func newTuneCommand() *cobra.Command {
 		Short:   "Tune a laser, and leave it dark",
 		Example: "  ponbench device tune --driver itla --port /dev/ttyUSB0 195.3THz",
 		Args:    cobra.ExactArgs(1),
-	}, func(t *target, args []string) error { return adjust(t, args[0], "") })
+	}, func(t *target, args []string) error { return adjust(t, &args[0], nil) })
 }
 
 func newPowerCommand() *cobra.Command {
@@ -77,10 +76,10 @@ func newPowerCommand() *cobra.Command {
 		Example: `  ponbench device power --driver itla --port /dev/ttyUSB0 8dBm
   ponbench device power --driver santec --port /dev/ttyUSB1 -- -3dBm`,
 		Args: cobra.ExactArgs(1),
-	}, func(t *target, args []string) error { return adjust(t, "", args[0]) })
+	}, func(t *target, args []string) error { return adjust(t, nil, &args[0]) })
 }
 
-func adjust(t *target, frequency, power string) error {
+func adjust(t *target, frequency, power *string) error {
 	b, err := parseBeam(frequency, power)
 	if err != nil {
 		return err
@@ -99,19 +98,25 @@ type beam struct {
 	power     *drivers.Power
 }
 
-func parseBeam(frequency, power string) (b beam, err error) {
-	parse := func(text string, into encoding.TextUnmarshaler) {
-		err = errors.Join(err, into.UnmarshalText([]byte(text)))
-	}
-	if frequency != "" {
+// parseBeam takes nil for a setting that was not given.
+func parseBeam(frequency, power *string) (b beam, err error) {
+	if frequency != nil {
 		b.frequency = new(drivers.Frequency)
-		parse(frequency, b.frequency)
+		err = b.frequency.UnmarshalText([]byte(*frequency))
 	}
-	if power != "" {
+	if power != nil {
 		b.power = new(drivers.Power)
-		parse(power, b.power)
+		err = errors.Join(err, b.power.UnmarshalText([]byte(*power)))
 	}
 	return b, config.Invalid(err)
+}
+
+// given returns a flag's value, or nil if the flag was left out.
+func (t *target) given(name string) *string {
+	if flag := t.cmd.Flags().Lookup(name); flag.Changed {
+		return new(flag.Value.String())
+	}
+	return nil
 }
 
 func (b beam) apply(ctx context.Context, laser drivers.Laser) error {
@@ -146,11 +151,11 @@ func newOnCommand() *cobra.Command {
   ponbench device on --driver line --port gpiochip0:17 --for 5s`,
 		Args: cobra.NoArgs,
 	}
-	frequency := cmd.Flags().String("frequency", "", "`frequency` to tune to first")
-	power := cmd.Flags().String("power", "", "`power` to set first")
+	cmd.Flags().String("frequency", "", "`frequency` to tune to first")
+	cmd.Flags().String("power", "", "`power` to set first")
 	span := addForFlag(cmd)
 	return newDeviceVerb(cmd, func(t *target, _ []string) error {
-		b, err := parseBeam(*frequency, *power)
+		b, err := parseBeam(t.given("frequency"), t.given("power"))
 		if err != nil {
 			return err
 		}
@@ -166,6 +171,9 @@ func newOnCommand() *cobra.Command {
 func switchOn(ctx context.Context, t *target, device drivers.Device, b beam) error {
 	switch d := device.(type) {
 	case drivers.Line:
+		if b != (beam{}) {
+			return config.Invalid(fmt.Errorf("--frequency and --power are for lasers, and %v is a line", d))
+		}
 		return d.Set(true)
 	case drivers.Laser:
 		if err := b.apply(ctx, d); err != nil {
@@ -180,22 +188,35 @@ func switchOn(ctx context.Context, t *target, device drivers.Device, b beam) err
 }
 
 func addForFlag(cmd *cobra.Command) *time.Duration {
-	return cmd.Flags().Duration("for", 0, "`time` after which to end, such as 30s (default: when interrupted)")
+	span := new(time.Duration)
+	cmd.Flags().Func("for", "`time` after which to end, such as 30s (default: when interrupted)", func(text string) (err error) {
+		// Zero would mean light without end.
+		if *span, err = time.ParseDuration(text); err != nil || *span <= 0 {
+			return errors.New("give a time above zero, such as 30s")
+		}
+		return nil
+	})
+	return span
 }
 
 // hold shows a device's state, and keeps it so for a span, or without end for zero.
 func (t *target) hold(ctx context.Context, d drivers.Device, span time.Duration) error {
 	state, err := stateOf(ctx, d)
-	if err == nil {
-		err = t.print(state)
-	}
 	if err != nil {
+		return err
+	}
+	end := after(span)
+	if span > 0 {
+		// An output that is stalled must not prolong the light. Closing the rig reports a failure.
+		defer time.AfterFunc(span, func() { _ = d.Halt() }).Stop()
+	}
+	if err := t.print(state); err != nil {
 		return err
 	}
 	fmt.Fprintf(t.cmd.ErrOrStderr(), "%v is ON until this command ends\n", d)
 	select {
 	case <-ctx.Done():
-	case <-after(span):
+	case <-end:
 	}
 	return context.Cause(ctx)
 }
