@@ -153,7 +153,7 @@ func (p *Profile) fitsBackend(c *config.Config) error {
 	case p.Backend == c.Backend:
 		return nil
 	case c.Backend == config.Hardware:
-		return config.Invalid(fmt.Errorf("the profile was measured on the %s backend, and says nothing about hardware: run 'ponbench calibrate --bench %s'",
+		return config.Invalid(fmt.Errorf("the profile was measured on the %s backend, and says nothing about hardware: run 'ponbench calibrate --bench %s --backend hardware'",
 			p.Backend, c.BenchSource))
 	case c.Backend == config.Sim:
 		return config.Invalid(fmt.Errorf("the profile was measured on the %s backend, not on sim: add --twin to simulate that bench, or give --backend %[1]s", p.Backend))
@@ -169,7 +169,8 @@ func (p *Profile) fits(c *config.Config, r *rig.Rig) error {
 		}
 	}
 	other := func(format string, args ...any) error {
-		return config.Invalid(fmt.Errorf("the profile is from other instruments: %s; run 'ponbench calibrate --bench %s'", fmt.Sprintf(format, args...), c.BenchSource))
+		return config.Invalid(fmt.Errorf("the profile is from other instruments: %s; run 'ponbench calibrate --bench %s --backend %s'",
+			fmt.Sprintf(format, args...), c.BenchSource, c.Backend))
 	}
 	roles := slices.AppendSeq(slices.Collect(maps.Keys(p.Instruments)), maps.Keys(r.Instruments))
 	slices.Sort(roles)

@@ -118,7 +118,7 @@ func (j calibrateJob) run(cmd *cobra.Command, c *config.Config) (p *calibrations
 		live.Update(at)
 		return store.Keep(at.Profile)
 	}
-	err = withRigOptions(cmd, func(o rig.Options) (err error) {
+	err = withWireLog(cmd, func(o rig.Options) (err error) {
 		j.Rig = o
 		p, err = calibrations.Measure(cmd.Context(), *c, j.Options)
 		return err

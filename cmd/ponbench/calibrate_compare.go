@@ -18,7 +18,8 @@ func newCalibrateCheckCommand() *cobra.Command {
 		Use:   "check [PROFILE]",
 		Short: "Measure briefly, and say whether a profile still holds",
 		Long: `Measure the host, every path and each device's slowest move again, try the
-profile's guard, and compare. The bench is the profile's, unless --bench names one.
+profile's guard, and compare. The bench and its backend are the profile's, so a
+profile of hardware lights that hardware, unless --bench names another.
 
 The exit status is 0 in tolerance, and 1 out of tolerance or on a fault.`,
 		Example: `  ponbench calibrate check paper
@@ -68,7 +69,7 @@ func checkProfile(cmd *cobra.Command, p *calibrations.Profile, c *config.Config,
 		live.Update(at)
 		return nil
 	}
-	err = withRigOptions(cmd, func(options rig.Options) error {
+	err = withWireLog(cmd, func(options rig.Options) error {
 		o.Rig = options
 		result, err = p.Check(cmd.Context(), *c, o)
 		return err

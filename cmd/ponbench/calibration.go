@@ -32,8 +32,11 @@ func applyCalibration(cmd *cobra.Command, c *config.Config) (json.RawMessage, er
 			return nil, usageError(cmd, errors.New("--twin needs a profile: add --calibration FILE"))
 		}
 		if c.Backend == config.Hardware {
+			if err := c.ValidateNetwork(); err != nil {
+				return nil, err
+			}
 			sayOnce(cmd, "Warning: %s is not calibrated, so its times are only as configured. Measure them with\n"+
-				"  ponbench calibrate --bench %s\nand give the profile as --calibration FILE.", c.Name, shellWord(c.BenchSource))
+				"  ponbench calibrate --bench %s --backend hardware\nand give the profile as --calibration FILE.", c.Name, shellWord(c.BenchSource))
 		}
 		return nil, nil
 	}
@@ -52,27 +55,17 @@ func applyCalibration(cmd *cobra.Command, c *config.Config) (json.RawMessage, er
 		return nil, fmt.Errorf("%s: %w", c.Calibration, err)
 	}
 	if !twin && p.Stale(time.Now()) && !calibrations.IsShipped(c.Calibration) {
-		sayOnce(cmd, "Warning: %s is stale: it was measured %.0f days ago. See whether it holds with\n  ponbench calibrate check %s --bench %s",
-			c.Calibration, time.Since(p.Date).Hours()/24, shellWord(c.Calibration), shellWord(c.BenchSource))
+		sayOnce(cmd, "Warning: %s is stale: it was measured %.0f days ago. See whether it holds with\n  ponbench calibrate check %s --bench %s --backend %s",
+			c.Calibration, time.Since(p.Date).Hours()/24, shellWord(c.Calibration), shellWord(c.BenchSource), c.Backend)
 	}
 	return json.Marshal(p)
 }
 
 func verifyInstruments(cmd *cobra.Command, p *calibrations.Profile, c *config.Config) error {
 	_, err := once(fmt.Sprint("verify ", c.Calibration, " ", c.BenchSource, " ", c.Name), func() (struct{}, error) {
-		return struct{}{}, withRigOptions(cmd, func(o rig.Options) error { return p.Verify(cmd.Context(), c, o) })
+		return struct{}{}, withWireLog(cmd, func(o rig.Options) error { return p.Verify(cmd.Context(), c, o) })
 	})
 	return err
-}
-
-// withRigOptions calls use with what the flags say about opening a bench.
-func withRigOptions(cmd *cobra.Command, use func(rig.Options) error) error {
-	wireLog, closeWireLog, err := openWireLog(cmd)
-	if err != nil {
-		return err
-	}
-	defer closeWireLog()
-	return use(rig.Options{WireLog: wireLog})
 }
 
 // results keeps what once has done, since a sweep applies its profile to every cell.

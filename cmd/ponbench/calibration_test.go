@@ -28,7 +28,7 @@ func applyTo(t *testing.T, backend config.Backend, profile string) (c config.Con
 }
 
 func TestHardwareNeedsAProfileOfItsOwn(t *testing.T) {
-	if _, said, err := applyTo(t, config.Hardware, ""); err != nil || !strings.Contains(said, "ponbench calibrate --bench desk") {
+	if _, said, err := applyTo(t, config.Hardware, ""); err != nil || !strings.Contains(said, "ponbench calibrate --bench desk --backend hardware") {
 		t.Errorf("with no profile: said %q, error %v", said, err)
 	}
 	if _, _, err := applyTo(t, config.Hardware, "desk"); err == nil || !strings.Contains(err.Error(), "says nothing about hardware") {
