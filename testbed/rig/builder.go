@@ -207,16 +207,16 @@ func (b *builder) serial(name string, l config.Link, baud int) (*serialport.Port
 
 func (b *builder) spi(name, address string) (spi.Port, error) {
 	port, err := b.rig.buses.spi(name, address)
-	if err != nil || b.rig.log.buses == nil {
+	if err != nil || b.rig.log.queue == nil {
 		return port, err
 	}
-	return b.rig.log.buses.SPI(namedPort{port, name}), nil
+	return loggedPort{port, busLog{b.rig.log, name}}, nil
 }
 
 func (b *builder) i2c(name, address string) (i2c.Bus, error) {
 	bus, err := b.rig.buses.i2c(name, address)
-	if err != nil || b.rig.log.buses == nil {
+	if err != nil || b.rig.log.queue == nil {
 		return bus, err
 	}
-	return b.rig.log.buses.I2C(namedBus{bus, name}), nil
+	return loggedBus{bus, busLog{b.rig.log, name}}, nil
 }

@@ -7,11 +7,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"periph.io/x/conn/v3/i2c"
-	"periph.io/x/conn/v3/physic"
-	"periph.io/x/conn/v3/spi"
-
-	"github.com/ponbench/ponbench/drivers/buslog"
 	"github.com/ponbench/ponbench/drivers/serialport"
 )
 
@@ -24,7 +19,6 @@ const (
 // background, so that a stalled file holds up no gate. The zero value logs nothing.
 type wireLog struct {
 	serial *serialport.Log
-	buses  *buslog.Log
 
 	// A nil in queue ends it, and done then tells of the first failed write.
 	queue          chan []byte
@@ -37,7 +31,7 @@ func newWireLog(w io.Writer) *wireLog {
 	if w == nil {
 		return l
 	}
-	l.serial, l.buses = serialport.NewLog(l), buslog.New(l)
+	l.serial = serialport.NewLog(l)
 	l.queue, l.done = make(chan []byte, logBacklog), make(chan error, 1)
 	go func() { l.done <- contain("writer", func() error { return l.copyTo(w) }) }()
 	return l
@@ -87,28 +81,4 @@ func (l *wireLog) flush() error {
 		return fmt.Errorf("the wire log is incomplete: %w", err)
 	}
 	return nil
-}
-
-// namedBus, namedPort and namedConn go by their device's name in the log.
-type (
-	namedBus struct {
-		i2c.Bus
-		name string
-	}
-	namedPort struct {
-		spi.Port
-		name string
-	}
-	namedConn struct {
-		spi.Conn
-		name string
-	}
-)
-
-func (b namedBus) String() string  { return b.name }
-func (c namedConn) String() string { return c.name }
-
-func (p namedPort) Connect(speed physic.Frequency, mode spi.Mode, bits int) (spi.Conn, error) {
-	conn, err := p.Port.Connect(speed, mode, bits)
-	return namedConn{conn, p.name}, err
 }
