@@ -86,7 +86,7 @@ func (p *Profile) settles(slowest drivers.Time) [][]drivers.Time {
 // had to win a receiver back, but would from a virtual one.
 func (p *Profile) routeTimes() [][]drivers.Time {
 	m := p.Measured.Switch
-	table := m.Worst()
+	table := m.worst()
 	for receiver := range table {
 		if len(m.Devices) == 1 {
 			table[receiver][receiver] = m.Slowest.Median

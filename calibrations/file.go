@@ -21,8 +21,8 @@ import (
 //go:embed profiles
 var shipped embed.FS
 
-// Shipped lists the built-in profiles, which are named after their benches.
-func Shipped() []string {
+// shippedNames lists the built-in profiles, which are named after their benches.
+func shippedNames() []string {
 	files, _ := fs.Glob(shipped, "profiles/*.yaml") // the pattern is valid
 	for i, file := range files {
 		files[i] = strings.TrimSuffix(filepath.Base(file), ".yaml")
@@ -35,7 +35,7 @@ func Shipped() []string {
 func IsShipped(path string) bool {
 	info, err := os.Stat(path)
 	// An experiment file puts its own folder before the name.
-	return (err != nil || info.IsDir()) && slices.Contains(Shipped(), filepath.Base(path))
+	return (err != nil || info.IsDir()) && slices.Contains(shippedNames(), filepath.Base(path))
 }
 
 // Read reads and checks a profile: a file, or else a built-in one. Every error
@@ -55,7 +55,7 @@ func Read(path string) (*Profile, error) {
 	p.Date = time.Time(file.Date)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		err = fmt.Errorf("%q is neither a file nor a built-in profile (%s); 'ponbench calibrate' writes one", path, strings.Join(Shipped(), ", "))
+		err = fmt.Errorf("%q is neither a file nor a built-in profile (%s); 'ponbench calibrate' writes one", path, strings.Join(shippedNames(), ", "))
 	case p.Format > Format:
 		err = fmt.Errorf("%s: this ponbench reads profiles of format %d, not %d: use a release that knows it", path, Format, p.Format)
 	case err != nil && p.Date.IsZero():

@@ -28,7 +28,7 @@ func read(t *testing.T, path string) *calibrations.Profile {
 func TestFormat1StillOpens(t *testing.T) {
 	p := read(t, fixture)
 	near(t, "settling", p.Measured.Switch.Slowest.Median, 37*drivers.Microsecond, drivers.Nanosecond)
-	near(t, "tuning", p.Measured.Tuning.Worst()[0][1], 3*drivers.Millisecond, drivers.Microsecond)
+	near(t, "tuning", p.Influx().LaserTunings[0][1], 3*drivers.Millisecond, drivers.Microsecond)
 	s := run(t, apply(t, p, small+"model.switch_settle=37us duration=20ms"))
 	if s.Bursts.Granted == 0 || s.Bursts.Delivered != s.Bursts.Granted || s.SwitchTimeUS != 38.9 {
 		t.Errorf("switch time %v us, bursts %+v", s.SwitchTimeUS, s.Bursts)

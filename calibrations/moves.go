@@ -192,9 +192,9 @@ func (s *session) tabulate(table *[][]drivers.Time, m move, t drivers.Time) {
 	(*table)[m.from][m.to] = roundUp(t, 4)
 }
 
-// Worst returns each move's slowest median over all devices, by the receiver or
+// worst returns each move's slowest median over all devices, by the receiver or
 // channel left and reached. It is nil if m is, or if no move took any time.
-func (m *Moves) Worst() [][]drivers.Time {
+func (m *Moves) worst() [][]drivers.Time {
 	if m == nil || m.Slowest.Median <= 0 {
 		return nil
 	}

@@ -50,8 +50,8 @@ func (p *Profile) Influx() *influx.Calibration {
 	return &influx.Calibration{
 		Bench: p.Bench, Backend: p.Backend, At: p.Date,
 		Guard: valueOr(p.Schedule.Guard, 0), HostJitter: valueOr(p.Schedule.HostJitter, 0), RTT: p.Schedule.RTT,
-		SwitchSettle: m.Switch.slowest(), SwitchSettles: m.Switch.Worst(),
-		LaserTuning: m.Tuning.slowest(), LaserTunings: m.Tuning.Worst(),
+		SwitchSettle: m.Switch.slowest(), SwitchSettles: m.Switch.worst(),
+		LaserTuning: m.Tuning.slowest(), LaserTunings: m.Tuning.worst(),
 	}
 }
 

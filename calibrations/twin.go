@@ -125,6 +125,6 @@ func (p *Profile) setDevices(c *config.Config) {
 	}
 	if moves := measured.Tuning; moves != nil && moves.Slowest.Samples > 0 {
 		setModel(c, &m.LaserTuning, moves.Slowest.Median, "laser_tuning")
-		setModel(c, &m.LaserTunings, moves.Worst(), "laser_tuning", "laser_tunings")
+		setModel(c, &m.LaserTunings, moves.worst(), "laser_tuning", "laser_tunings")
 	}
 }

@@ -91,13 +91,6 @@ func (s *Server) SetFaults(f Faults) {
 	s.faults = newInjector(f)
 }
 
-// Counts returns the exchanges since the faults were set, and how many were hit.
-func (s *Server) Counts() (exchanges, faults int) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.faults.exchanges, s.faults.hits
-}
-
 // Done is closed when the link is cut, by Close or by Faults.UnplugAfter.
 func (s *Server) Done() <-chan struct{} { return s.plugged.Done() }
 

@@ -32,9 +32,6 @@ type Opts struct {
 	// Limits are those of the host. The defaults are assumptions, not
 	// measurements: resolution 20 µs, spacing 50 µs, latency 1 ms.
 	Limits drivers.EdgeLimits
-	// MaxLit, unless zero, is how long a receiver may show light before Edges
-	// reports its signal-detect as stuck.
-	MaxLit drivers.Time
 }
 
 // Dev is a drivers.Timestamper. It is safe for concurrent use.
@@ -92,8 +89,7 @@ func (o *Opts) validate() error {
 		chip.InRange("the number of inputs", len(o.Inputs), 1, gpiochip.MaxLines),
 		chip.InRange("the resolution", o.Limits.Resolution, 0, drivers.Second),
 		chip.InRange("the spacing", o.Limits.Spacing, 0, drivers.Second),
-		chip.InRange("the latency", o.Limits.Latency, 0, drivers.Second),
-		chip.InRange("the longest light", o.MaxLit, 0, drivers.Never))
+		chip.InRange("the latency", o.Limits.Latency, 0, drivers.Second))
 }
 
 func (d *Dev) start() error {
@@ -143,7 +139,6 @@ func (d *Dev) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	dst, d.initial = append(dst, d.initial...), nil
-	now := d.opts.Clock.Now()
 	if err := d.drain(); err != nil {
 		return dst, chip.Named(d.opts.Name, err)
 	}
@@ -159,7 +154,7 @@ func (d *Dev) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
 			dst = append(dst, drivers.Edge{At: in.since, Receiver: in.Receiver, Rising: lit})
 		}
 	}
-	return dst, chip.Named(d.opts.Name, cmp.Or(lost, d.checkStuck(now)))
+	return dst, chip.Named(d.opts.Name, lost)
 }
 
 func (d *Dev) checkLoss(in *input, e Event, lit bool) error {
@@ -170,15 +165,6 @@ func (d *Dev) checkLoss(in *input, e Event, lit bool) error {
 	// One from the time of opening may already be in the initial level.
 	if lit == in.lit && e.At > d.opened {
 		return fmt.Errorf("receiver %d: %w: a pulse before %v was too short for the host", in.Receiver, drivers.ErrLostEdges, e.At.Brief())
-	}
-	return nil
-}
-
-func (d *Dev) checkStuck(now drivers.Time) error {
-	for _, in := range d.inputs {
-		if d.opts.MaxLit > 0 && in.lit && now-in.since-d.opts.Limits.Latency > d.opts.MaxLit {
-			return fmt.Errorf("receiver %d has shown light for more than %v: its signal-detect is stuck or inverted, or a gate is open", in.Receiver, d.opts.MaxLit)
-		}
 	}
 	return nil
 }

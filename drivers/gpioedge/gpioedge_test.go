@@ -51,7 +51,7 @@ func (p *plant) open(emu gpioedgeemu.Opts) (*gpioedge.Dev, *gpioedgeemu.Queue) {
 		emu.Inputs = wiring
 	}
 	queue := gpioedgeemu.New(p, emu)
-	return chiptest.Must(gpioedge.New(queue, gpioedge.Opts{Name: "edges", Inputs: wiring, Clock: p, MaxLit: 10 * ms})), queue
+	return chiptest.Must(gpioedge.New(queue, gpioedge.Opts{Name: "edges", Inputs: wiring, Clock: p})), queue
 }
 
 func Example() {
@@ -123,24 +123,11 @@ func TestLostEdgesAreReportedAndStampingGoesOn(t *testing.T) {
 	}
 }
 
-func TestFaultsAreNamed(t *testing.T) {
-	for _, tc := range []struct {
-		inputs []gpioedge.Input
-		faults gpioedgeemu.Faults
-		want   string
-	}{
-		{nil, gpioedgeemu.Faults{StuckLit: []int{0}}, "edges: receiver 0 has shown light for more than 10ms"},
-		{[]gpioedge.Input{{Receiver: 1}, {Receiver: 0}}, gpioedgeemu.Faults{}, "stuck or inverted"},
-		{nil, gpioedgeemu.Faults{Unplugged: true}, "edges: no such device"},
-	} {
-		p := new(plant)
-		stamper, queue := p.open(gpioedgeemu.Opts{Inputs: tc.inputs})
-		queue.Inject(tc.faults)
-		p.bursts(0, 1)
-		p.SleepUntil(14 * ms)
-		_, err := stamper.Edges(nil)
-		chiptest.WantError(t, err, tc.want)
-	}
+func TestUnpluggingIsNamed(t *testing.T) {
+	stamper, queue := new(plant).open(gpioedgeemu.Opts{})
+	queue.Inject(gpioedgeemu.Faults{Unplugged: true})
+	_, err := stamper.Edges(nil)
+	chiptest.WantError(t, err, "edges: no such device")
 }
 
 func TestBadSetUpsAreRefused(t *testing.T) {

@@ -18,8 +18,6 @@ const maxChips = 32
 type ChainOpts struct {
 	// Name starts the chain's errors. The default names the port.
 	Name string
-	// Speed is the SPI clock, up to 20 MHz. The default is 4 MHz.
-	Speed physic.Frequency
 	// Chips is the length of the chain, up to 32. The default fits Outputs.
 	Chips int
 	// Outputs describes the outputs in order: 0 is QA of the chip nearest the
@@ -52,7 +50,7 @@ func NewChain(port spi.Port, opts ChainOpts) (*Chain, error) {
 		chip.InRange("the number of chips", chips, 1, maxChips),
 		chip.InRange("the number of outputs", len(opts.Outputs), 0, 8*chips))
 	if err == nil {
-		c.conn, err = chip.ConnectSPI(port, cmp.Or(opts.Speed, 4*physic.MegaHertz), 20*physic.MegaHertz)
+		c.conn, err = port.Connect(4*physic.MegaHertz, spi.Mode0, 8)
 	}
 	if err != nil {
 		return nil, chip.Named(c.name, err)

@@ -18,6 +18,12 @@ import (
 	"github.com/ponbench/ponbench/drivers/logicswitch/logicswitchemu"
 )
 
+// barCross is a 2x2 switch on one line, which crosses when on.
+var barCross = []logicswitch.Path{
+	{Input: 0, Output: 0, Select: "0"}, {Input: 1, Output: 1, Select: "0"},
+	{Input: 0, Output: 1, Select: "1"}, {Input: 1, Output: 0, Select: "1"},
+}
+
 type fabric struct {
 	outputs [2]int
 	moves   int
@@ -43,13 +49,13 @@ func onPins(opts logicswitch.Opts) (*logicswitch.Dev, *logicswitchemu.Switch, *f
 
 func Example() {
 	light := new(fabric)
-	emulated := logicswitchemu.New(light, logicswitchemu.Opts{Paths: logicswitch.BarCross()})
+	emulated := logicswitchemu.New(light, logicswitchemu.Opts{Paths: barCross})
 
 	cross, err := line.NewPin(emulated.Selects[0], line.Opts{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	sw, err := logicswitch.New([]drivers.Line{cross}, logicswitch.Opts{Paths: logicswitch.BarCross()})
+	sw, err := logicswitch.New([]drivers.Line{cross}, logicswitch.Opts{Paths: barCross})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -108,7 +114,7 @@ func TestOnlyLinesThatMustChangeAreTouched(t *testing.T) {
 }
 
 func TestInvertedWiringSwapsPaths(t *testing.T) {
-	sw, emu, light := onPins(logicswitch.Opts{Paths: logicswitch.BarCross()})
+	sw, emu, light := onPins(logicswitch.Opts{Paths: barCross})
 	emu.Selects[0].Invert(true)
 	if err := sw.Connect(t.Context(), 0, 0); err != nil || light.outputs != [2]int{1, 0} {
 		t.Errorf("got %+v, %v", light, err)
@@ -138,6 +144,6 @@ func TestBadMapsAreRefused(t *testing.T) {
 		_, err := logicswitch.New(make([]drivers.Line, 2), logicswitch.Opts{Paths: paths})
 		chiptest.WantError(t, err, "logic switch: ", want)
 	}
-	sw, _, _ := onPins(logicswitch.Opts{Paths: logicswitch.BarCross()})
+	sw, _, _ := onPins(logicswitch.Opts{Paths: barCross})
 	chiptest.WantError(t, sw.Connect(t.Context(), 0, 2), "no path from input 0 to output 2")
 }

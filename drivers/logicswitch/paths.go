@@ -31,10 +31,6 @@ func Binary(inputs, outputs int) []Path {
 	return paths
 }
 
-// BarCross returns the map of a 2x2 switch on one line, which crosses when on.
-// Connecting either input moves both.
-func BarCross() []Path { return []Path{{0, 0, "0"}, {1, 1, "0"}, {0, 1, "1"}, {1, 0, "1"}} }
-
 type route struct{ input, output int }
 
 // pattern is the lines that matter to a path, and which of them are on.

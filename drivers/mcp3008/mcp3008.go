@@ -22,8 +22,6 @@ type Opts struct {
 	Name string
 	// Reference is the voltage on VREF. The default is 3.3 V.
 	Reference physic.ElectricPotential
-	// Speed is the SPI clock, up to 3.6 MHz. The default, 1 MHz, suits any supply.
-	Speed physic.Frequency
 }
 
 // Dev is a converter. It is safe for concurrent use.
@@ -38,7 +36,7 @@ func New(port spi.Port, opts Opts) (*Dev, error) {
 	d := &Dev{name: cmp.Or(opts.Name, "mcp3008 on "+port.String()), reference: cmp.Or(opts.Reference, 3300*physic.MilliVolt)}
 	err := chip.InRange("the reference", d.reference, 250*physic.MilliVolt, 5500*physic.MilliVolt)
 	if err == nil {
-		d.conn, err = chip.ConnectSPI(port, cmp.Or(opts.Speed, physic.MegaHertz), 3600*physic.KiloHertz)
+		d.conn, err = port.Connect(physic.MegaHertz, spi.Mode0, 8) // slow enough for any supply
 	}
 	if err == nil {
 		_, err = d.convert(0)
@@ -90,7 +88,7 @@ func decode(reply [5]byte) (int, error) {
 	case reply == [5]byte{0xFF, 0xFF, 0xFF, 0xFF, 0xFF}:
 		return 0, errors.New("no answer: check the supply, chip select and DOUT")
 	case reply[1]&0x04 != 0 || bits.Reverse16(repeat) != code>>1:
-		return 0, fmt.Errorf("garbled reply % X: try a lower SPI speed", reply)
+		return 0, fmt.Errorf("garbled reply % X: check the wiring, and keep it short", reply)
 	}
 	return int(code), nil
 }

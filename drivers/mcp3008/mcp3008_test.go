@@ -87,8 +87,6 @@ func TestBadSettingsAreRefused(t *testing.T) {
 	chiptest.WantError(t, err, "two different voltages")
 	_, err = chiptest.Must(mcp3008.New(code677(), millivolts)).Voltage(8)
 	chiptest.WantError(t, err, "adc: the channel is 8, outside 0 to 7")
-	_, err = mcp3008.New(code677(), mcp3008.Opts{Speed: 10 * physic.MegaHertz})
-	chiptest.WantError(t, err, "SPI speed is 10MHz")
 }
 
 func TestFaults(t *testing.T) {

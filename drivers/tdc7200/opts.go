@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/physic"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -21,16 +20,11 @@ var calibrationPeriods = []int{2, 10, 20, 40}
 type Opts struct {
 	// Name starts the chip's errors. The default names the port.
 	Name string
-	// Speed is the SPI clock, up to 20 MHz. The default is 4 MHz.
-	Speed physic.Frequency
 	// Reference is the frequency on CLOCK, 1 to 16 MHz. The default is 8 MHz.
 	// Every result scales with it, and the chip cannot check it.
 	Reference physic.Frequency
 	// Enable, if not nil, is the line to ENABLE, through which New resets the chip.
 	Enable drivers.Line
-	// Interrupt, if not nil, is the pin on INTB. Without it the driver polls
-	// over SPI, but not before Range has passed, since traffic disturbs the chip.
-	Interrupt gpio.PinIn
 
 	// Mode is 1 for 12 to 500 ns, or 2, the default, for 2 to 65534 periods of Reference.
 	Mode int

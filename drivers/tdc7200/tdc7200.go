@@ -10,7 +10,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/physic"
 	"periph.io/x/conn/v3/spi"
 
@@ -21,8 +20,8 @@ import (
 const (
 	resetWidth = 100 * time.Microsecond
 	// wakeTime is how long after ENABLE the chip has its full accuracy.
-	wakeTime = 1500 * time.Microsecond
-	pinPoll  = 50 * drivers.Microsecond
+	wakeTime  = 1500 * time.Microsecond
+	leastPoll = 50 * drivers.Microsecond
 )
 
 // Dev is a drivers.IntervalTimer. Only Halt may be called concurrently.
@@ -51,13 +50,8 @@ func (d *Dev) open(port spi.Port) (err error) {
 		return err
 	}
 	d.config = d.opts.registers()
-	if d.conn, err = chip.ConnectSPI(port, cmp.Or(d.opts.Speed, 4*physic.MegaHertz), 20*physic.MegaHertz); err != nil {
+	if d.conn, err = port.Connect(4*physic.MegaHertz, spi.Mode0, 8); err != nil {
 		return err
-	}
-	if d.opts.Interrupt != nil {
-		if err := d.opts.Interrupt.In(gpio.PullUp, gpio.NoEdge); err != nil {
-			return fmt.Errorf("INTB: %w", err)
-		}
 	}
 	if enable := d.opts.Enable; enable != nil {
 		err := enable.Set(false)
@@ -135,21 +129,15 @@ func (d *Dev) measure(ctx context.Context) (drivers.Time, error) {
 // await returns the status once the measurement has ended, or time is up.
 func (d *Dev) await(ctx context.Context) (status byte, err error) {
 	deadline := time.Now().Add((d.opts.Timeout + d.opts.Range).Duration())
-	pause := max(d.opts.Range, pinPoll)
-	if d.opts.Interrupt != nil {
-		pause = pinPoll
-	}
 	for {
-		if err := chip.Sleep(ctx, pause); err != nil {
+		// Traffic disturbs a measurement, so it gets its whole range first.
+		if err := chip.Sleep(ctx, max(d.opts.Range, leastPoll)); err != nil {
 			return 0, err
 		}
 		if !d.armed.Load() {
 			return 0, errors.New("not armed, or halted since")
 		}
 		late := time.Now().After(deadline)
-		if !late && d.opts.Interrupt != nil && d.opts.Interrupt.Read() == gpio.High {
-			continue
-		}
 		if status, err = d.readStatus(); err != nil || late || status&(statusResult|statusOverflow) != 0 {
 			return status, err
 		}

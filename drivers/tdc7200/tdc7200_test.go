@@ -61,7 +61,7 @@ func (r *rig) fire(flight drivers.Time) {
 func Example() {
 	ctx, bench := context.Background(), newRig(tdc7200emu.Opts{})
 
-	timer, err := tdc7200.New(bench.SPI, tdc7200.Opts{Interrupt: bench.Interrupt})
+	timer, err := tdc7200.New(bench.SPI, tdc7200.Opts{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -140,22 +140,17 @@ func TestEmulatorVectors(t *testing.T) {
 func TestIntervalsAreRightToOneStep(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for mode, span := range map[int][2]drivers.Time{1: {13_000, 499_000}, 2: {300_000, 2000 * us}} {
-		for _, pin := range []bool{false, true} {
-			synctest.Test(t, func(t *testing.T) {
-				r, opts := newRig(tdc7200emu.Opts{StopFalling: true, StepsPerMicrosecond: 17543}), tdc7200.Opts{Mode: mode, StopFalling: true}
-				if pin {
-					opts.Interrupt = r.Interrupt
+		synctest.Test(t, func(t *testing.T) {
+			r, opts := newRig(tdc7200emu.Opts{StopFalling: true, StepsPerMicrosecond: 17543}), tdc7200.Opts{Mode: mode, StopFalling: true}
+			timer := chiptest.Must(tdc7200.New(r, opts))
+			for range 200 {
+				time.Sleep(time.Duration(random.IntN(1000)))
+				want := span[0] + drivers.Time(random.Int64N(int64(span[1]-span[0])))
+				if got, err := r.time(t.Context(), timer, want); err != nil || max(got-want, want-got) > 70 {
+					t.Errorf("mode %d: got %v, %v; want %v", mode, got, err, want)
 				}
-				timer := chiptest.Must(tdc7200.New(r, opts))
-				for range 200 {
-					time.Sleep(time.Duration(random.IntN(1000)))
-					want := span[0] + drivers.Time(random.Int64N(int64(span[1]-span[0])))
-					if got, err := r.time(t.Context(), timer, want); err != nil || max(got-want, want-got) > 70 {
-						t.Errorf("mode %d: got %v, %v; want %v", mode, got, err, want)
-					}
-				}
-			})
-		}
+			}
+		})
 	}
 }
 

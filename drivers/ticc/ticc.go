@@ -15,6 +15,13 @@ import (
 // Baud is the rate of the TICC's port.
 const Baud = 115200
 
+const (
+	// channels is the letters of the two inputs, as they leave the factory.
+	channels = "AB"
+	// startLimit is twice what a start-up takes.
+	startLimit = 20 * time.Second
+)
+
 // Input says what one of the TICC's channels is wired to see.
 type Input struct {
 	Receiver int
@@ -31,15 +38,11 @@ type Opts struct {
 	// Inputs is, for a Timestamper, channel A and then, if it is used, B. By
 	// default they see the light of receiver 0 come and go.
 	Inputs []Input
-	// Channels is the letters of A and B, if they were changed from "AB".
-	Channels string
 	// Latency is the longest that the line about an edge is assumed to take to
 	// reach the host. The default is 25 ms.
 	Latency time.Duration
 	// Timeout bounds a Timer's wait for one measurement. The default is 500 ms.
 	Timeout time.Duration
-	// StartTimeout bounds the wait for the start-up. The default is 20 s.
-	StartTimeout time.Duration
 	// Running says that opening the port does not restart the TICC, as with
 	// jumper JP1. Its banner is then not awaited, so its mode goes unchecked.
 	Running bool
@@ -63,14 +66,9 @@ type counter struct {
 var errRestarted = errors.New("the TICC restarted")
 
 func (c *counter) start(ctx context.Context, port *serialport.Port, opts Opts) error {
-	opts.Channels = cmp.Or(opts.Channels, "AB")
 	opts.Latency = cmp.Or(opts.Latency, 25*time.Millisecond)
 	opts.Timeout = cmp.Or(opts.Timeout, 500*time.Millisecond)
-	opts.StartTimeout = cmp.Or(opts.StartTimeout, 20*time.Second)
 	c.port, c.opts = port, opts
-	if len(opts.Channels) != 2 || opts.Channels[0] == opts.Channels[1] {
-		return fmt.Errorf("%v: channels %q are not two different letters", c, opts.Channels)
-	}
 	begin := c.awaitHeader
 	if opts.Running {
 		begin = c.joinIn
@@ -87,13 +85,13 @@ func (c *counter) start(ctx context.Context, port *serialport.Port, opts Opts) e
 
 // awaitHeader drops all before the header, which may be from before the restart.
 func (c *counter) awaitHeader(t *serialport.Turn) error {
-	for deadline := time.Now().Add(c.opts.StartTimeout); c.parser.Headers == 0; {
+	for deadline := time.Now().Add(startLimit); c.parser.Headers == 0; {
 		line, arrived, err := t.ReadLine(time.Until(deadline))
 		if errors.Is(err, serialport.ErrTimeout) || arrived.After(deadline) {
 			if bytes.Contains(t.Discard(), []byte(menuPrompt)) {
 				return ErrMenu
 			}
-			return fmt.Errorf("%w: no header within %v: check the port, and that jumper JP1 is off", serialport.ErrTimeout, c.opts.StartTimeout)
+			return fmt.Errorf("%w: no header within %v: check the port, and that jumper JP1 is off", serialport.ErrTimeout, startLimit)
 		} else if err != nil {
 			return err
 		}

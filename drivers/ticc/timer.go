@@ -109,9 +109,9 @@ func (d *Timer) measure(t *serialport.Turn) (drivers.Time, error) {
 			return 0, err
 		case r.Kind == Interval:
 			return d.plausible(Reading{}, r)
-		case r.Channel == d.opts.Channels[0] && start == nil:
+		case r.Channel == channels[0] && start == nil:
 			start = &r
-		case r.Channel == d.opts.Channels[1]:
+		case r.Channel == channels[1]:
 			stops = append(stops, r)
 		}
 		for _, stop := range stops {

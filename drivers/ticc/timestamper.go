@@ -111,10 +111,10 @@ func (d *Timestamper) collect(t *serialport.Turn) error {
 }
 
 func (d *Timestamper) hold(r Reading, arrived drivers.Time) error {
-	channel := strings.IndexByte(d.opts.Channels, r.Channel)
+	channel := strings.IndexByte(channels, r.Channel)
 	switch {
 	case r.Kind != Timestamp || channel < 0:
-		return fmt.Errorf("%w: a line that is no timestamp of channels %s", serialport.ErrGarbled, d.opts.Channels)
+		return fmt.Errorf("%w: a line that is no timestamp of channels %s", serialport.ErrGarbled, channels)
 	case r.before(d.last[channel]):
 		return fmt.Errorf("%w: channel %c went back in time", serialport.ErrGarbled, r.Channel)
 	}

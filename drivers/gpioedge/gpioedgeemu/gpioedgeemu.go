@@ -20,11 +20,9 @@ type Opts struct {
 	// Inputs is the wiring. A polarity or a receiver that differs from the
 	// driver's emulates inverted or swapped wiring.
 	Inputs []gpioedge.Input
-	// Jitter is the most by which a stamp is late.
-	Jitter drivers.Time
 	// Capacity is the length of the queue. The default is the kernel's 1024.
 	Capacity int
-	// Seed fixes the jitter, and which edges are lost.
+	// Seed fixes which edges are lost.
 	Seed uint64
 }
 
@@ -34,9 +32,6 @@ type Faults struct {
 	Drop float64
 	// Miss is the chance that an edge raises no interrupt, and gets no number.
 	Miss float64
-	// StuckLit and StuckDark list receivers whose signal-detect, once it is in
-	// that state, stays there.
-	StuckLit, StuckDark []int
 	// Unplugged fails every call.
 	Unplugged bool
 }
@@ -118,11 +113,7 @@ func (q *Queue) catchUp() {
 }
 
 func (q *Queue) interrupt(input int, edge drivers.Edge) {
-	stuck := q.faults.StuckLit
-	if edge.Rising {
-		stuck = q.faults.StuckDark
-	}
-	if edge.Rising == q.lit[input] || slices.Contains(stuck, edge.Receiver) {
+	if edge.Rising == q.lit[input] {
 		return
 	}
 	if q.lit[input] = edge.Rising; q.random.Float64() < q.faults.Miss {
@@ -131,9 +122,8 @@ func (q *Queue) interrupt(input int, edge drivers.Edge) {
 	if q.seq[input]++; q.random.Float64() < q.faults.Drop {
 		return
 	}
-	late := drivers.Time(q.random.Float64() * float64(q.opts.Jitter))
 	q.events = append(q.events, gpioedge.Event{
-		At:    drivers.FromDuration((edge.At + late).Duration()), // The kernel counts nanoseconds.
+		At:    drivers.FromDuration(edge.At.Duration()), // The kernel counts nanoseconds.
 		Input: input,
 		High:  edge.Rising != q.opts.Inputs[input].ActiveLow,
 		Seq:   q.seq[input],

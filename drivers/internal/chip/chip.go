@@ -10,9 +10,6 @@ import (
 	"fmt"
 	"time"
 
-	"periph.io/x/conn/v3/physic"
-	"periph.io/x/conn/v3/spi"
-
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/wallclock"
 )
@@ -100,12 +97,4 @@ func ClockOr(clock drivers.Clock) drivers.Clock {
 		return wallclock.NewPortable()
 	}
 	return clock
-}
-
-// ConnectSPI sets up port for bytes in mode 0, at a speed up to the chip's limit.
-func ConnectSPI(port spi.Port, speed, limit physic.Frequency) (spi.Conn, error) {
-	if err := InRange("SPI speed", speed, 10*physic.KiloHertz, limit); err != nil {
-		return nil, err
-	}
-	return port.Connect(speed, spi.Mode0, 8)
 }

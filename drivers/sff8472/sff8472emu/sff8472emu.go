@@ -16,16 +16,11 @@ const c2, c1, c0 = 1.0 / 1024, 0.5, 10
 type Opts struct {
 	// External leaves calibration to the host. Such a module reads 1 µW in the dark.
 	External bool
-	// NotReady keeps the module's data-not-ready flag set.
-	NotReady bool
 }
 
 // New returns the bus of a module that measures light whenever it is read.
 func New(light emulator.Detector, opts Opts) *emulator.I2C {
 	memory := sfpemu.New("SFF-8472")
-	if opts.NotReady {
-		memory.A2[110] = 0x01
-	}
 	if opts.External {
 		memory.A0[92] = 0x58
 		for i, c := range []float32{0, 0, c2, c1, c0} {

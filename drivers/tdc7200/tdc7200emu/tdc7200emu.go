@@ -6,7 +6,6 @@ import (
 	"math/bits"
 	"sync"
 
-	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/physic"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -39,8 +38,6 @@ type Chip struct {
 	*emulator.SPI
 	// Enable is nil unless Opts.HasEnable.
 	Enable *emulator.Pin
-	// Interrupt is INTB. It can be read, but not waited for.
-	Interrupt gpio.PinIn
 
 	watch emulator.Stopwatch
 	opts  Opts
@@ -58,7 +55,7 @@ func New(watch emulator.Stopwatch, opts Opts) *Chip {
 	opts.Reference, opts.Clock = cmp.Or(opts.Reference, 8*physic.MegaHertz), chip.ClockOr(opts.Clock)
 	opts.StepsPerMicrosecond = cmp.Or(opts.StepsPerMicrosecond, 18000)
 	c := &Chip{watch: watch, opts: opts}
-	c.SPI, c.Interrupt = emulator.NewSPI("emulated SPI", c.transact), interrupt{gpio.INVALID, c}
+	c.SPI = emulator.NewSPI("emulated SPI", c.transact)
 	c.reset(0)
 	if opts.HasEnable {
 		c.awake = drivers.Never
@@ -122,20 +119,4 @@ func (c *Chip) write(address int, value byte) {
 	default:
 		c.config[address] = value
 	}
-}
-
-type interrupt struct {
-	gpio.PinIn
-	chip *Chip
-}
-
-func (interrupt) String() string { return "INTB" }
-
-func (interrupt) In(gpio.Pull, gpio.Edge) error { return nil }
-
-func (i interrupt) Read() gpio.Level {
-	i.chip.mu.Lock()
-	defer i.chip.mu.Unlock()
-	i.chip.measure()
-	return i.chip.config[2]&i.chip.config[3]&0x07 == 0
 }

@@ -53,11 +53,12 @@ type Opts struct {
 	// StartUp is the time from opening the port to the header. The default is
 	// 100 ms; a real TICC takes about 10 s.
 	StartUp time.Duration
-	// DeadTime is how long a channel is blind after an edge. The default is 4 ms.
-	DeadTime time.Duration
 	// NoReference starts without the 10 MHz reference.
 	NoReference bool
 }
+
+// deadTime is how long a channel is taken to be blind after an edge.
+const deadTime = 4 * drivers.Millisecond
 
 type phase int
 
@@ -99,7 +100,7 @@ func New(opts Opts) *Counter {
 		opts.Inputs = []Input{{Rising: true}, {Rising: false}}
 	}
 	opts.Serial, opts.Firmware = cmp.Or(opts.Serial, "00000001"), cmp.Or(opts.Firmware, Firmware2017)
-	opts.StartUp, opts.DeadTime = cmp.Or(opts.StartUp, 100*time.Millisecond), cmp.Or(opts.DeadTime, 4*time.Millisecond)
+	opts.StartUp = cmp.Or(opts.StartUp, 100*time.Millisecond)
 	c := &Counter{opts: opts, lap: [2]drivers.Time{drivers.Never, drivers.Never}}
 	c.Opened()
 	return c
@@ -182,7 +183,7 @@ func (c *Counter) stamp(output []byte, e event) []byte {
 	if e.at < c.blindTil[e.channel] {
 		return output
 	}
-	c.blindTil[e.channel] = e.at + drivers.FromDuration(c.opts.DeadTime)
+	c.blindTil[e.channel] = e.at + deadTime
 	if c.seen[e.channel]++; c.seen[e.channel] <= 2 && c.opts.Firmware != Firmware2017 {
 		return output
 	}
