@@ -37,6 +37,7 @@ func Benches() []string {
 	for _, e := range entries {
 		names = append(names, strings.TrimSuffix(e.Name(), ".yaml"))
 	}
+	slices.Sort(names)
 	return names
 }
 
@@ -129,6 +130,18 @@ func (c *Config) set(settings []Setting) error {
 		}
 	}
 	c.forgetHost()
+	return c.scaleTrace()
+}
+
+// scaleTrace applies a load that a setting gives to the trace, if there is one.
+// A file's load does not count: it was written for generated traffic.
+func (c *Config) scaleTrace() error {
+	if c.Trace.File == "" || c.origins["load"].layer != settingLayer || c.origins["trace.load"].layer == settingLayer {
+		return nil
+	}
+	if c.Trace.Load = c.Load; c.Load == 0 {
+		return c.Errorf("load", "a trace cannot be scaled to nothing: give a fraction such as 0.5")
+	}
 	return nil
 }
 

@@ -197,6 +197,9 @@ func (c *Config) checkTraffic() error {
 	if err := c.Trace.Validate(); err != nil {
 		return Invalid(err)
 	}
+	if c.Trace.Loop && c.Duration <= 0 {
+		return c.Errorf("trace.loop", "plays without end: give a --duration, or set trace.repeat to play it so many times")
+	}
 	for i, p := range c.PacketMix {
 		key := fmt.Sprintf("packet_mix.%d", i)
 		if err := cmp.Or(within(c, key+".size", p.Size, 1, maxPacket), within(c, key+".share", p.Share, 1e-9, 1e9)); err != nil {
