@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -104,9 +105,7 @@ func (r *replayCommand) run(input string) error {
 	}
 	o := replay.Options{ID: testbed.NewID(&config.Config{Experiment: config.Experiment{Scheduler: "replay"}})}
 	o.Out = cmp.Or(r.out, filepath.Join("runs", o.ID))
-	if err := replay.CheckOut(o.Out); err != nil {
-		return err
-	}
+	o.Calibrate = func(c *config.Config) (json.RawMessage, error) { return applyCalibration(r.Command, c) }
 	o.Run = func(_ context.Context, c config.Config, o testbed.Options) (record.Summary, error) {
 		return runRecorded(r.Command, &c, o)
 	}
@@ -121,15 +120,12 @@ func (r *replayCommand) run(input string) error {
 	if err != nil {
 		return err
 	}
-	if err := result.Save(o.Out); err != nil {
-		return err
-	}
 	if r.asJSON {
 		warn(r.Command, result.Notes)
 		return term.JSON(r.OutOrStdout(), result)
 	}
 	term.Replay(r.OutOrStdout(), result)
-	fmt.Fprintln(r.ErrOrStderr(), "Kept in", filepath.Join(o.Out, replay.File))
+	fmt.Fprintln(r.ErrOrStderr(), "Kept in", filepath.Join(o.Out, "replay.json"))
 	return nil
 }
 
@@ -153,22 +149,11 @@ func (r *replayCommand) replay(input string, settings []config.Setting, o replay
 	})
 	switch {
 	case r.edges != "":
-		return r.judge(run, changes, o.Schedulers)
+		return r.judge(run, changes, o)
 	case len(changes)+len(o.Schedulers) == 0:
-		return replay.Compare(r.Context(), run)
+		return replay.Compare(r.Context(), run, o.Out)
 	}
-	// The recorded scheduler may be one that only the recording program had.
-	if len(o.Schedulers) > 0 {
-		settings = append(settings, config.Setting{Key: "scheduler", Value: o.Schedulers[0], Source: "--scheduler"})
-	}
-	c, err := replay.Variation(run, settings...)
-	if err != nil {
-		return nil, err
-	}
-	if o.Calibration, err = applyCalibration(r.Command, &c); err != nil {
-		return nil, err
-	}
-	return replay.Rerun(r.Context(), run, c, o)
+	return replay.Rerun(r.Context(), run, settings, o)
 }
 
 func (r *replayCommand) trace(file string, settings []config.Setting, o replay.Options) (*replay.Result, error) {
@@ -178,25 +163,18 @@ func (r *replayCommand) trace(file string, settings []config.Setting, o replay.O
 	}
 	// As a setting, a name that starts with a bracket would be taken for a list.
 	c.Trace.File = file
-	// This comes first, as a profile is verified against the bench's instruments.
-	if c, err = replay.Simulated(c); err != nil {
-		return nil, err
-	}
-	if o.Calibration, err = applyCalibration(r.Command, &c); err != nil {
-		return nil, err
-	}
 	return replay.Trace(r.Context(), c, o)
 }
 
-func (r *replayCommand) judge(run *record.Run, settings []config.Setting, schedulers []string) (*replay.Result, error) {
-	if len(schedulers) > 0 {
+func (r *replayCommand) judge(run *record.Run, settings []config.Setting, common replay.Options) (*replay.Result, error) {
+	if len(common.Schedulers) > 0 {
 		settings = append(settings, config.Setting{Key: "scheduler"})
 	}
 	text, err := traceOptions(settings, "trace.time_unit", "trace.decimal_mark")
 	if err != nil {
 		return nil, err
 	}
-	o := replay.EdgeOptions{File: r.edges, TimeUnit: text.TimeUnit, DecimalMark: text.DecimalMark}
+	o := replay.EdgeOptions{File: r.edges, Out: common.Out, TimeUnit: text.TimeUnit, DecimalMark: text.DecimalMark}
 	if err := o.Offset.UnmarshalText([]byte(cmp.Or(r.offset, "0"))); err != nil {
 		return nil, config.Invalid(fmt.Errorf("--offset: %w", err))
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -165,9 +164,6 @@ process would have. Missing runs, and folders of different grids, are refused.`,
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		dir := cmp.Or(*out, args[0])
 		result, err := sweep.Merge(dir, args, *partial)
-		if errors.Is(err, sweep.ErrIncomplete) {
-			return fmt.Errorf("%w: name every shard's folder, finish the shards, or pass --partial", err)
-		}
 		if err != nil {
 			return err
 		}

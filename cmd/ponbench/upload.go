@@ -110,7 +110,8 @@ func (u *upload) calibration(figures *influx.Calibration) {
 
 // noteFuture points out the points that a query up to now() would miss.
 func noteFuture(messages *term.Live, r *record.Run) {
-	if ahead := time.Until(influx.End(r)).Round(time.Second); ahead > time.Second {
+	span := time.Duration(r.Summary.DurationS * float64(r.Summary.TimeScale) * float64(time.Second))
+	if ahead := time.Until(r.Started.Add(span)).Round(time.Second); ahead > time.Second {
 		messages.Print("The simulation outran the clock: its points reach %v into the future, so let queries end after now", ahead)
 	}
 }

@@ -113,8 +113,8 @@ func testTotals(t *testing.T, db database) {
 func testTimes(t *testing.T, db database) {
 	r := recorded(t, colliding(t, "time_scale=1000000"))
 	push(t, db, r)
-	if want := r.Started.Add(20_000 * time.Second); !End(r).Equal(want) {
-		t.Errorf("End = %v, want %v", End(r), want)
+	if want := r.Started.Add(20_000 * time.Second); !endOf(r).Equal(want) {
+		t.Errorf("the end is %v, want %v", endOf(r), want)
 	}
 	wantTotals(t, db, &r.Summary)
 	wantCounts(t, db, map[string]int64{

@@ -77,7 +77,7 @@ func (s *schema) closing(r *record.Run) []point {
 		state = "incomplete"
 	}
 	run := s.point("run", 0).text("state", state).text("error", r.Ending.Error).
-		count("end_ms", End(r).UnixMilli()+1).number("duration_s", sum.DurationS).
+		count("end_ms", endOf(r).UnixMilli()+1).number("duration_s", sum.DurationS).
 		number("offered_pct", sum.OfferedPct).number("throughput_pct", sum.ThroughputPct).number("fairness", sum.Fairness).
 		number("delay_mean_us", sum.DelayUS.Mean).number("delay_p50_us", sum.DelayUS.P50).
 		number("delay_p99_us", sum.DelayUS.P99).number("delay_max_us", sum.DelayUS.Max).
@@ -95,9 +95,9 @@ func (s *schema) closing(r *record.Run) []point {
 	return points
 }
 
-// End returns the time at which a run's points end. It can lie in the future,
+// endOf returns the time at which a run's points end. It can lie in the future,
 // because a simulation may be quicker than the network that it stands for.
-func End(r *record.Run) time.Time {
+func endOf(r *record.Run) time.Time {
 	return timeOf(&r.Manifest, drivers.Time(r.Summary.DurationS*float64(drivers.Second)))
 }
 

@@ -1,17 +1,17 @@
 package record
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/jsonfile"
 )
+
+var manifestFile = jsonfile.Index{Name: "manifest.json", Of: "run", Format: Format}
 
 // Run is an opened record. Its tables are read as they are iterated.
 type Run struct {
@@ -36,15 +36,12 @@ func Open(dir string) (*Run, error) {
 	return r, nil
 }
 
-// errBlank is a file with nothing in it but the zeros that a power loss can leave.
-var errBlank = errors.New("the file is empty")
-
 // readSummary reads the best summary that is left.
 func (r *Run) readSummary() error {
-	lost := func(err error) bool { return errors.Is(err, fs.ErrNotExist) || errors.Is(err, errBlank) }
-	err := r.readJSON("summary.json", &r.Summary)
+	lost := func(err error) bool { return errors.Is(err, fs.ErrNotExist) || errors.Is(err, jsonfile.ErrBlank) }
+	err := jsonfile.Read(filepath.Join(r.Dir, "summary.json"), &r.Summary)
 	if lost(err) {
-		err = r.readJSON("checkpoint.json", &r.Summary)
+		err = jsonfile.Read(filepath.Join(r.Dir, "checkpoint.json"), &r.Summary)
 	}
 	if lost(err) {
 		err = r.sumWindows()
@@ -57,39 +54,14 @@ func (r *Run) readSummary() error {
 }
 
 func (r *Run) readManifest() error {
-	// The format comes first, as a later one may not fit today's types.
-	var head struct{ Format int }
-	switch err := r.readJSON("manifest.json", &head); {
-	case errors.Is(err, fs.ErrNotExist):
-		return fmt.Errorf("%s is not a run's folder: it has no manifest.json", r.Dir)
-	case err != nil:
-		return err
-	case head.Format != Format:
-		return fmt.Errorf("%s is in format %d, and this ponbench reads format %d: use a release that knows it", r.Dir, head.Format, Format)
-	}
-	if err := r.readJSON("manifest.json", &r.Manifest); err != nil {
+	if err := manifestFile.Read(r.Dir, &r.Manifest); err != nil {
 		return err
 	}
 	// The scheduler may be one that only the recording program had.
 	c := r.Config
 	c.Scheduler = "cevf"
 	if err := c.Validate(); err != nil {
-		return fmt.Errorf("%s: %w", filepath.Join(r.Dir, "manifest.json"), err)
-	}
-	return nil
-}
-
-func (r *Run) readJSON(name string, into any) error {
-	path := filepath.Join(r.Dir, name)
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return err
-	}
-	if len(bytes.Trim(text, "\x00 \r\n")) == 0 {
-		return fmt.Errorf("%s: %w", path, errBlank)
-	}
-	if err := json.Unmarshal(text, into); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return fmt.Errorf("%s: %w", filepath.Join(r.Dir, manifestFile.Name), err)
 	}
 	return nil
 }

@@ -19,7 +19,13 @@ import (
 
 // Compare feeds a run's reports to the simulator, and compares each burst of
 // the record with the one predicted. A divergence is a result and no error.
-func Compare(ctx context.Context, run *record.Run) (*Result, error) {
+//
+// If out is not empty, it is a new or empty folder for the result.
+func Compare(ctx context.Context, run *record.Run, out string) (*Result, error) {
+	return keep(out, func() (*Result, error) { return compare(ctx, run) })
+}
+
+func compare(ctx context.Context, run *record.Run) (*Result, error) {
 	if err := checkPerBurst(run); err != nil {
 		return nil, err
 	}
@@ -37,7 +43,7 @@ func Compare(ctx context.Context, run *record.Run) (*Result, error) {
 	notes.If(!t.exact && run.Config.Backend == config.Sim, "the simulator cannot repeat this run's noise, so seen times are compared within the edge tolerance")
 	notes.If(c.unexplained > 0, "left out the last %s, for which the record has lost the reports", input.Count(c.unexplained, "burst"))
 	notes.If(c.halted != nil, "the simulated bench failed: %v", c.halted)
-	return &Result{Format: Format, Kind: OfRun, Input: run.Dir, Notes: notes, Agreement: c.agreement(), Recorded: &run.Summary}, nil
+	return &Result{Kind: OfRun, Input: run.Dir, Notes: notes, Agreement: c.agreement(), Recorded: &run.Summary}, nil
 }
 
 func checkPerBurst(run *record.Run) error {

@@ -31,7 +31,7 @@ func sparseTrace(t *testing.T) string {
 
 func wantNoDivergence(t *testing.T, run *record.Run) {
 	t.Helper()
-	r := must(replay.Compare(t.Context(), run))(t)
+	r := must(replay.Compare(t.Context(), run, ""))(t)
 	a, bursts := r.Agreement, run.Summary.Bursts
 	if a.First != nil || a.Divergences != 0 || a.Agreed != bursts.Granted || a.SameGrants != bursts.Granted || a.Residuals.RMSUS != 0 || len(r.Notes) > 0 {
 		t.Fatalf("%d of %d agree, first %+v, notes %q", a.Agreed, bursts.Granted, a.First, r.Notes)
@@ -46,8 +46,7 @@ func wantNoDivergence(t *testing.T, run *record.Run) {
 // wantRepeated checks that a what-if with no change is the run itself.
 func wantRepeated(t *testing.T, run *record.Run) {
 	t.Helper()
-	c := must(replay.Variation(run))(t)
-	got, want := *must(replay.Rerun(t.Context(), run, c, replay.Options{Out: t.TempDir()}))(t).Summary, run.Summary
+	got, want := *must(replay.Rerun(t.Context(), run, nil, replay.Options{Out: t.TempDir()}))(t).Summary, run.Summary
 	if got.Notes, want.Notes = nil, nil; !reflect.DeepEqual(got, want) {
 		t.Errorf("repeated as\n%+v, recorded as\n%+v", got, want)
 	}
@@ -90,7 +89,7 @@ func TestARunOnAUsedRigIsComparedWithinTolerance(t *testing.T) {
 	c := must(config.Load("", settings(small)...))(t)
 	used := must(rig.Simulate(&c))(t)
 	must(testbed.Run(t.Context(), c, testbed.Options{Rig: used}))(t)
-	r := must(replay.Compare(t.Context(), recordedWith(t, c, testbed.Options{Rig: used})))(t)
+	r := must(replay.Compare(t.Context(), recordedWith(t, c, testbed.Options{Rig: used}), ""))(t)
 	// Two draws of 2 ns jitter differ by 2.8 ns.
 	if rms := r.Agreement.Residuals.RMSUS; r.Agreement.Divergences != 0 || rms < 0.002 || rms > 0.004 || !hasNote(r, "noise") {
 		t.Errorf("%+v, rms %v us, notes %q", r.Agreement.First, rms, r.Notes)
@@ -120,7 +119,7 @@ func TestAPlantedFaultIsTheFirstDivergence(t *testing.T) {
 			}
 		}
 		for column, plant := range faults {
-			a := must(replay.Compare(t.Context(), edited(t, run, "bursts.csv", plant)))(t).Agreement
+			a := must(replay.Compare(t.Context(), edited(t, run, "bursts.csv", plant), ""))(t).Agreement
 			d := a.First
 			if d == nil || d.Line != int64(line) || d.Differences[0].Column != strings.Fields(column)[0] ||
 				column != "row twice" && (a.Divergences != 1 || d.StartPS|1 != int64(bursts[line-2].Start)|1) {
@@ -139,7 +138,7 @@ func TestAChangedReportDivergesAtItsBurst(t *testing.T) {
 		at, cells[3], cells[4] = cells[0], "90000", "90000"
 		lines[500] = strings.Join(cells, ",")
 		return lines
-	})))(t).Agreement
+	}), ""))(t).Agreement
 	if requested, _ := strconv.ParseInt(at, 10, 64); a.First == nil || a.First.StartPS < requested || a.First.StartPS > requested+1e9 {
 		t.Errorf("first divergence %+v, for a report at %s", a.First, at)
 	}
@@ -151,7 +150,7 @@ func TestAKilledRunReplaysAsFarAsItGoes(t *testing.T) {
 	for _, file := range []string{"bursts.csv", "reports.csv"} {
 		cut := edited(t, whole, file, func(lines []string) []string { return append(lines[:501], lines[501][:9]) })
 		check(t, os.Remove(filepath.Join(cut.Dir, "summary.json")))
-		r := must(replay.Compare(t.Context(), must(record.Open(cut.Dir))(t)))(t)
+		r := must(replay.Compare(t.Context(), must(record.Open(cut.Dir))(t), ""))(t)
 		if a := r.Agreement; a.Divergences != 0 || a.Agreed < 490 || a.Agreed > 500 || !hasNote(r, "killed") {
 			t.Errorf("%s: %d agree, first %+v, notes %q", file, a.Agreed, a.First, r.Notes)
 		}
@@ -165,8 +164,7 @@ func TestWhatIfKeepsTheArrivals(t *testing.T) {
 	check(t, os.Remove(path))
 	for _, run := range []*record.Run{stream, generated} {
 		for _, words := range []string{"guard=5us", "receivers=3", "architecture=splitter line_rate=10Gbps", "model.rtt_max=300us"} {
-			c := must(replay.Variation(run, settings(words)...))(t)
-			r := must(replay.Rerun(t.Context(), run, c, replay.Options{Out: t.TempDir(), Schedulers: []string{"cevf", "eft"}}))(t)
+			r := must(replay.Rerun(t.Context(), run, settings(words), replay.Options{Out: t.TempDir(), Schedulers: []string{"cevf", "eft"}}))(t)
 			for _, got := range r.Runs {
 				if got.Bytes.Offered != run.Summary.Bytes.Offered || got.DelayUS == run.Summary.DelayUS || len(r.Notes) > 0 {
 					t.Errorf("%s with %s: %+v against %+v, notes %q", got.Scheduler, words, got.Bytes, run.Summary.Bytes, r.Notes)
@@ -182,7 +180,7 @@ func TestWhatIfKeepsTheArrivals(t *testing.T) {
 func BenchmarkCompare(b *testing.B) {
 	run := recorded(b, "")
 	for b.Loop() {
-		must(replay.Compare(b.Context(), run))(b)
+		must(replay.Compare(b.Context(), run, ""))(b)
 	}
 	b.ReportMetric(float64(run.Summary.Bursts.Granted)*float64(b.N)/b.Elapsed().Seconds(), "bursts/s")
 }

@@ -31,6 +31,8 @@ const (
 type EdgeOptions struct {
 	// File is a path, or "-" for standard input.
 	File string
+	// Out, if given, is a new or empty folder for the result.
+	Out string
 	// TimeUnit and DecimalMark are as in trace.Options.
 	TimeUnit, DecimalMark string
 	// Signals, if given, are the only ones used. Otherwise they are found by
@@ -48,14 +50,16 @@ func Judge(ctx context.Context, run *record.Run, o EdgeOptions) (*Result, error)
 	if err := checkPerBurst(run); err != nil {
 		return nil, err
 	}
-	file, err := reopenable(ctx, o.File)
-	if err != nil {
-		return nil, err
-	}
-	defer file.close()
-	c := &capture{EdgeOptions: o, path: file.path, run: run, scale: drivers.Time(run.Config.TimeScale)}
-	r, err := c.judge(ctx)
-	return r, file.blame(err)
+	return keep(o.Out, func() (*Result, error) {
+		file, err := reopenable(ctx, o.File)
+		if err != nil {
+			return nil, err
+		}
+		defer file.close()
+		c := &capture{EdgeOptions: o, path: file.path, run: run, scale: drivers.Time(run.Config.TimeScale)}
+		r, err := c.judge(ctx)
+		return r, file.blame(err)
+	})
 }
 
 // A capture is a logic capture on its way to being laid over a plan. Its times are physical.
@@ -97,7 +101,7 @@ func (c *capture) judge(ctx context.Context) (*Result, error) {
 	c.notes.If(c.fit.Ambiguous && c.Offset == 0, "the plan repeats itself, and other offsets fit as well: give the rough one with --offset")
 	c.notes.If(c.risingOnly, "the capture shows only when light begins: light that ends early or late passes as delivered, and a burst merged with the one before as missing")
 	return &Result{
-		Format: Format, Kind: OfEdges, Input: c.run.Dir, Notes: append(endingNotes(c.run), c.notes...),
+		Kind: OfEdges, Input: c.run.Dir, Notes: append(endingNotes(c.run), c.notes...),
 		Agreement: h.agreement(), Edges: e, Recorded: &c.run.Summary,
 	}, nil
 }

@@ -52,12 +52,11 @@ func TestEmulatedRunsAgreeWithTheirTwins(t *testing.T) {
 	} {
 		t.Run(words, func(t *testing.T) {
 			run := emulated(t, words)
-			a := must(replay.Compare(t.Context(), run))(t).Agreement
+			a := must(replay.Compare(t.Context(), run, ""))(t).Agreement
 			if a.Bursts != run.Summary.Bursts.Granted || a.Bursts < 100 || a.SameGrants != a.Bursts || a.AgreedPct < 99 {
 				t.Errorf("%d of %d agree, %d grants; first %+v", a.Agreed, a.Bursts, a.SameGrants, a.First)
 			}
-			c := must(replay.Variation(run))(t)
-			again := must(replay.Rerun(t.Context(), run, c, replay.Options{Out: t.TempDir()}))(t)
+			again := must(replay.Rerun(t.Context(), run, nil, replay.Options{Out: t.TempDir()}))(t)
 			if again.Backend != config.Sim || math.Abs(again.ThroughputPct-run.Summary.ThroughputPct) > 3 {
 				t.Errorf("simulated %v %% on %s, recorded %v %%", again.ThroughputPct, again.Backend, run.Summary.ThroughputPct)
 			}
@@ -68,7 +67,7 @@ func TestEmulatedRunsAgreeWithTheirTwins(t *testing.T) {
 func TestALateHostDoesNotSpoilTheAgreement(t *testing.T) {
 	t.Parallel()
 	run := emulatedOn(t, "scheduler=eft-vf load=0.6 duration=20ms", 11)
-	a := must(replay.Compare(t.Context(), run))(t).Agreement
+	a := must(replay.Compare(t.Context(), run, ""))(t).Agreement
 	if a.Late != run.Summary.Bursts.Late || a.Late < a.Bursts/10 || a.Verdicts[verdict.Late].Late < a.Late*9/10 || a.AgreedPct < 99 {
 		t.Errorf("%v %% of %d agree, with %d late: %+v", a.AgreedPct, a.Bursts, a.Late, a.Verdicts)
 	}
@@ -87,7 +86,7 @@ func TestAFaultOfTheBenchIsTheFirstDivergence(t *testing.T) {
 	victim := last[len(last)-1]
 	after := (victim.Requested + victim.Start) / 2 * drivers.Time(run.Config.TimeScale)
 	run = emulated(t, "model.faults.dark_onus=[2] model.faults.after="+after.String())
-	d := must(replay.Compare(t.Context(), run))(t).Agreement.First
+	d := must(replay.Compare(t.Context(), run, ""))(t).Agreement.First
 	if d == nil || d.StartPS != int64(victim.Start) || d.Differences[0].Seen != verdict.Missing.String() {
 		t.Errorf("first divergence %+v, want %+v", d, victim)
 	}

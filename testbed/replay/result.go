@@ -2,27 +2,15 @@
 // trace under several schedulers, a recorded run burst by burst, or a logic
 // analyser's edges against a run's plan. It also exports a run for other tools.
 // Nothing in it opens an instrument.
+//
+// Trace, Compare, Rerun and Judge each answer one question, and Open reads back
+// the folder that they leave.
 package replay
 
 import (
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
-
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/verdict"
-)
-
-const (
-	// Format is the version of the results that this release writes.
-	Format = 1
-	// File holds the Result in a replay's folder.
-	File = "replay.json"
 )
 
 // Kind is the question that a replay answers.
@@ -179,26 +167,4 @@ type Grants struct {
 	// as closely as MPCP's time quantum can tell.
 	SameLength int64 `json:"same_length"`
 	SameStart  int64 `json:"same_start"`
-}
-
-// Open reads the result in a replay's folder. Every error is a
-// config.ErrInvalid, and also an fs.ErrNotExist if the folder holds none.
-func Open(dir string) (*Result, error) {
-	path := filepath.Join(dir, File)
-	text, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("%s is not a replay's folder: %w", dir, err)
-	}
-	if err != nil {
-		return nil, config.Invalid(err)
-	}
-	r := new(Result)
-	// A later format may not fit today's types, so its number comes before any such fault.
-	switch err := json.Unmarshal(text, r); {
-	case r.Format != Format && (err == nil || r.Format != 0):
-		return nil, config.Invalid(fmt.Errorf("%s is in format %d, and this ponbench reads format %d: use a release that knows it", path, r.Format, Format))
-	case err != nil:
-		return nil, config.Invalid(fmt.Errorf("%s: %w", path, err))
-	}
-	return r, nil
 }

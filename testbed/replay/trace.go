@@ -14,13 +14,21 @@ import (
 // the paper's bench takes 40 kB of record.
 const longTrace = 10_000
 
-// Trace simulates each scheduler on the arrivals of c.Trace. The backend must
-// be sim: see Simulated. If c overrides the load, the trace is scaled to it.
+// Trace simulates each scheduler on the arrivals of c.Trace. A real-time bench
+// is replaced by its twin. If c overrides the load, the trace is scaled to it.
 func Trace(ctx context.Context, c config.Config, o Options) (*Result, error) {
+	c, err := simulated(c)
+	if err != nil {
+		return nil, err
+	}
+	return keep(o.Out, func() (*Result, error) { return playTrace(ctx, c, o) })
+}
+
+func playTrace(ctx context.Context, c config.Config, o Options) (*Result, error) {
 	if c.Trace.Loop && c.Duration <= 0 {
 		return nil, c.Errorf("trace.loop", "plays without end: give a --duration, or --repeat the trace so many times")
 	}
-	schedulers, err := o.check(&c)
+	schedulers, err := o.prepare(&c)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +55,7 @@ func Trace(ctx context.Context, c config.Config, o Options) (*Result, error) {
 		notes.If(true, "kept only summaries, as the trace has over %d packets: --record bursts keeps every burst, at up to 40 kB a packet", longTrace)
 	}
 
-	r := &Result{Format: Format, Kind: OfTrace, Input: c.Trace.File, Notes: notes}
+	r := &Result{Kind: OfTrace, Input: c.Trace.File, Notes: notes}
 	if err := r.simulate(ctx, c, schedulers, file.arrivals(&c), &o); err != nil {
 		return nil, file.blame(err)
 	}

@@ -3,7 +3,6 @@ package replay_test
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
@@ -67,15 +66,15 @@ func TestALongTraceKeepsItsBurstsOnlyIfAsked(t *testing.T) {
 
 func TestAResultIsReadAsItWasSaved(t *testing.T) {
 	t.Parallel()
-	r, dir := must(replay.Compare(t.Context(), recorded(t, small+"scheduler=eft")))(t), t.TempDir()
-	if _, err := replay.Open(dir); !errors.Is(err, fs.ErrNotExist) {
+	run, dir := recorded(t, small+"scheduler=eft"), t.TempDir()
+	if _, err := replay.Open(dir); !errors.Is(err, config.ErrInvalid) {
 		t.Errorf("an empty folder gave %v", err)
 	}
-	check(t, r.Save(dir))
+	r := must(replay.Compare(t.Context(), run, dir))(t)
 	if got := must(replay.Open(dir))(t); !reflect.DeepEqual(got, r) {
 		t.Errorf("read %+v, saved %+v", got, r)
 	}
-	if err := r.Save(dir); !errors.Is(err, config.ErrInvalid) {
+	if _, err := replay.Compare(t.Context(), run, dir); !errors.Is(err, config.ErrInvalid) {
 		t.Errorf("saving again gave %v", err)
 	}
 }

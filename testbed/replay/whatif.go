@@ -25,9 +25,9 @@ var (
 	trafficKeys = []string{"traffic", "load", "load_shares", "peak_rate", "on_shape", "off_shape", "packet_size", "packet_mix"}
 )
 
-// Variation returns the configuration that simulates a recorded run with some
-// settings changed, for Rerun. What the run left to "auto" follows the changes.
-func Variation(run *record.Run, settings ...config.Setting) (config.Config, error) {
+// variation returns the configuration that simulates a recorded run with some
+// settings changed. What the run left to "auto" follows the changes.
+func variation(run *record.Run, settings []config.Setting) (config.Config, error) {
 	if run.Terms == nil {
 		return config.Config{}, errUnranged(run)
 	}
@@ -43,7 +43,7 @@ func Variation(run *record.Run, settings ...config.Setting) (config.Config, erro
 		if err != nil {
 			return c, err
 		}
-		if other, err = Simulated(other); err != nil {
+		if other, err = simulated(other); err != nil {
 			return c, err
 		}
 		c.Bench = other.Bench
@@ -140,10 +140,22 @@ func keepRates(c, recorded *config.Config) {
 	}
 }
 
-// Rerun answers "what if": it simulates c, which comes from Variation, on the
-// arrivals of a recorded run. It needs nothing but the record.
-func Rerun(ctx context.Context, run *record.Run, c config.Config, o Options) (*Result, error) {
-	schedulers, err := o.check(&c)
+// Rerun answers "what if": it simulates the arrivals of a recorded run with
+// some settings changed. It needs nothing but the record.
+func Rerun(ctx context.Context, run *record.Run, changes []config.Setting, o Options) (*Result, error) {
+	// The recorded scheduler may be one that only the recording program had.
+	if len(o.Schedulers) > 0 {
+		changes = append(slices.Clip(changes), config.Setting{Key: "scheduler", Value: o.Schedulers[0], Source: "--scheduler"})
+	}
+	c, err := variation(run, changes)
+	if err != nil {
+		return nil, err
+	}
+	return keep(o.Out, func() (*Result, error) { return rerun(ctx, run, c, o) })
+}
+
+func rerun(ctx context.Context, run *record.Run, c config.Config, o Options) (*Result, error) {
+	schedulers, err := o.prepare(&c)
 	if err != nil {
 		return nil, err
 	}
@@ -159,9 +171,9 @@ func Rerun(ctx context.Context, run *record.Run, c config.Config, o Options) (*R
 		notes.If(changed, "the settings change the generated traffic, so these are not the recorded arrivals")
 	}
 	notes.If(run.Config.Backend != config.Sim, "the simulated host is never late, unlike the recorded one")
-	if o.Calibration == nil && isCalibrated(run) {
-		o.Calibration = run.Calibration
+	if o.profile == nil && isCalibrated(run) {
+		o.profile = run.Calibration
 	}
-	r := &Result{Format: Format, Kind: WhatIf, Input: run.Dir, Notes: notes, Recorded: &run.Summary}
+	r := &Result{Kind: WhatIf, Input: run.Dir, Notes: notes, Recorded: &run.Summary}
 	return r, r.simulate(ctx, c, schedulers, arrivals, &o)
 }

@@ -50,7 +50,7 @@ func (f *folder) claim() error {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if !IsFolder(f.dir) {
+	if !gridFile.In(f.dir) {
 		if slices.ContainsFunc(files, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), draftPrefix) }) {
 			return fmt.Errorf("%s holds other files, and nothing is overwritten: name a new or empty folder", f.dir)
 		}
@@ -73,7 +73,7 @@ func (f *folder) writeGrid() error {
 	if err := cmp.Or(err, os.MkdirAll(f.dir, 0o777)); err != nil {
 		return err
 	}
-	return f.replace(gridFile, append(text, '\n'))
+	return f.replace(gridFile.Name, append(text, '\n'))
 }
 
 // differenceFrom says how another grid differs, or nothing if their runs may be mixed.
@@ -93,7 +93,7 @@ func (g *Grid) differenceFrom(other *Grid) string {
 			return "it has other values of " + a.Keys[0]
 		}
 	}
-	return "a setting, the calibration or the trace differs; see its " + gridFile
+	return "a setting, the calibration or the trace differs; see its " + gridFile.Name
 }
 
 func (f *folder) holds(j job) bool {

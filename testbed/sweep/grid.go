@@ -12,14 +12,10 @@ import (
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
-// format is the version of the folders that this release writes.
-const format = 1
-
 // The largest grid. Every cell's configuration and every run's row is held in memory.
 const (
 	maxCells = 10_000
-	// MaxRuns limits the cells of a grid times its seeds.
-	MaxRuns = 1_000_000
+	maxRuns  = 1_000_000
 )
 
 // Axis is one dimension of a grid: a key of the configuration, or several
@@ -107,9 +103,9 @@ func (g *Grid) check() error {
 	if seed, found := repeated(g.Seeds); found {
 		return fmt.Errorf("seed %d is listed twice, which would make the intervals too narrow: remove one", seed)
 	}
-	if runs := cells * float64(len(g.Seeds)); cells > maxCells || runs < 1 || runs > MaxRuns {
+	if runs := cells * float64(len(g.Seeds)); cells > maxCells || runs < 1 || runs > maxRuns {
 		return fmt.Errorf("the grid has %.0f cells and %.0f runs, and may have from 1 to %d cells and %d runs: split it into several sweeps",
-			cells, runs, maxCells, MaxRuns)
+			cells, runs, maxCells, maxRuns)
 	}
 	return nil
 }

@@ -2,22 +2,18 @@ package sweep
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
-// ErrIncomplete is what Merge finds when runs are missing.
-var ErrIncomplete = errors.New("the sweep is incomplete")
-
 // Merge gathers the runs of shards' folders into out, and writes the tables
 // there. Out is a new or empty folder, or any of the same grid.
 //
-// Unless partial is set, it writes nothing while runs are missing, and returns
-// an ErrIncomplete. That, like every fault of the folders, is a config.ErrInvalid.
+// Unless partial is set, it writes nothing while runs are missing.
+// That, like every fault of the folders, is a config.ErrInvalid.
 func Merge(out string, shards []string, partial bool) (*Result, error) {
-	if IsFolder(out) || len(shards) == 0 {
+	if gridFile.In(out) || len(shards) == 0 {
 		shards = append([]string{out}, shards...)
 	}
 	g, finished, err := gather(shards)
@@ -27,7 +23,8 @@ func Merge(out string, shards []string, partial bool) (*Result, error) {
 	var whole Shard
 	for _, j := range whole.jobs(g) {
 		if _, done := finished[j]; !done && !partial {
-			return nil, config.Invalid(fmt.Errorf("%w, with %d of %d runs, and without %s", ErrIncomplete, len(finished), g.Size(), g.name(j)))
+			return nil, config.Invalid(fmt.Errorf("the sweep is incomplete, with %d of %d runs, and without %s: name every shard's folder, finish the shards, or pass --partial",
+				len(finished), g.Size(), g.name(j)))
 		}
 	}
 

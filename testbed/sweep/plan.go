@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
@@ -32,7 +33,7 @@ type Plan struct {
 // a valid configuration, as from config.Load or Config.With. With no seeds,
 // the first cell's own is used. Every error of its own is a config.ErrInvalid.
 func NewPlan(axes []Axis, seeds []int64, setUp func([]config.Setting) (Setup, error)) (*Plan, error) {
-	p := &Plan{Grid: Grid{Format: format, Version: testbed.Version(), Axes: append([]Axis{}, axes...), Seeds: seeds}}
+	p := &Plan{Grid: Grid{Format: gridFile.Format, Version: testbed.Version(), Axes: append([]Axis{}, axes...), Seeds: seeds}}
 	g := &p.Grid
 	if len(seeds) == 0 {
 		g.Seeds = []int64{0} // one, whichever it proves to be
@@ -44,7 +45,7 @@ func NewPlan(axes []Axis, seeds []int64, setUp func([]config.Setting) (Setup, er
 	for cell := range g.cells() {
 		var settings []config.Setting
 		for i, value := range g.values(cell) {
-			settings = append(settings, config.Setting{Key: keys[i], Value: value})
+			settings = append(settings, config.Setting{Key: keys[i], Value: value, Source: g.place(cell)})
 		}
 		s, err := setUp(settings)
 		if err != nil {
@@ -64,11 +65,13 @@ func NewPlan(axes []Axis, seeds []int64, setUp func([]config.Setting) (Setup, er
 
 // blame names the cell that an error belongs to.
 func (g *Grid) blame(cell int, err error) error {
-	if len(g.Axes) == 0 {
+	if len(g.Axes) == 0 || strings.HasPrefix(err.Error(), g.place(cell)) {
 		return err
 	}
-	return fmt.Errorf("in the cell %s: %w", g.label(cell), err)
+	return fmt.Errorf("%s: %w", g.place(cell), err)
 }
+
+func (g *Grid) place(cell int) string { return "in the cell " + g.label(cell) }
 
 // realTime reports whether any cell runs on a wall clock. The runs then go in turn.
 func (p *Plan) realTime() bool {

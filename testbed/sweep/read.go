@@ -11,10 +11,12 @@ import (
 	"path/filepath"
 
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/jsonfile"
 )
 
+var gridFile = jsonfile.Index{Name: "grid.json", Of: "sweep", Format: 1}
+
 const (
-	gridFile      = "grid.json"
 	journalFolder = "journal"
 	journalSuffix = ".jsonl"
 )
@@ -24,12 +26,6 @@ type entry struct {
 	Grid string `json:"grid"`
 	Cell int    `json:"cell"`
 	Run
-}
-
-// IsFolder reports whether dir holds a sweep.
-func IsFolder(dir string) bool {
-	_, err := os.Stat(filepath.Join(dir, gridFile))
-	return err == nil
 }
 
 // Open reads a sweep's folder, whether the sweep is complete, still going, or
@@ -63,24 +59,12 @@ func gather(dirs []string) (*Grid, map[job]Run, error) {
 }
 
 func readGrid(dir string) (*Grid, error) {
-	path := filepath.Join(dir, gridFile)
-	text, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("%s is not a sweep's folder: it has no %s", dir, gridFile)
-	}
-	if err != nil {
+	var g Grid
+	if err := gridFile.Read(dir, &g); err != nil {
 		return nil, config.Invalid(err)
 	}
-	var g Grid
-	// A later format may not fit today's types, and is then the fault to name.
-	switch err = json.Unmarshal(text, &g); {
-	case g.Format != format && (err == nil || g.Format != 0):
-		err = fmt.Errorf("this ponbench reads format %d, not %d: use a release that knows it", format, g.Format)
-	case err == nil:
-		err = g.check()
-	}
-	if err != nil {
-		return nil, config.Invalid(fmt.Errorf("%s: %w", path, err))
+	if err := g.check(); err != nil {
+		return nil, config.Invalid(fmt.Errorf("%s: %w", filepath.Join(dir, gridFile.Name), err))
 	}
 	return &g, nil
 }

@@ -57,8 +57,14 @@ func reference(t *testing.T) string {
 	return tables(dir)
 }
 
-func column(r *sweep.Result, name string) (values []string) {
-	rows := must(csv.NewReader(bytes.NewReader(r.CellsCSV())).ReadAll())
+// cellsOf runs a sweep along one axis, and returns the rows of its cells.csv.
+func cellsOf(t *testing.T, a sweep.Axis) [][]string {
+	dir := t.TempDir()
+	must(must(sweep.NewPlan([]sweep.Axis{a}, nil, small)).Run(t.Context(), sweep.Options{Out: dir}))
+	return must(csv.NewReader(bytes.NewReader(must(os.ReadFile(filepath.Join(dir, "cells.csv"))))).ReadAll())
+}
+
+func column(rows [][]string, name string) (values []string) {
 	for _, row := range rows[1:] {
 		values = append(values, row[slices.Index(rows[0], name)])
 	}
@@ -95,9 +101,9 @@ func TestACellIsItsRunsAndTheirStudentInterval(t *testing.T) {
 }
 
 func TestWhatIsUnknownIsEmpty(t *testing.T) {
-	result := must(must(sweep.NewPlan([]sweep.Axis{axis("load", "0")}, nil, small)).Run(t.Context(), sweep.Options{}))
+	rows := cellsOf(t, axis("load", "0"))
 	for name, want := range map[string]string{"throughput_pct": "0", "throughput_pct_ci95": "", "carried_pct": "", "delay_p99_us": "", "fairness": ""} {
-		if got := column(result, name)[0]; got != want {
+		if got := column(rows, name)[0]; got != want {
 			t.Errorf("%s is %q, want %q", name, got, want)
 		}
 	}
@@ -105,8 +111,7 @@ func TestWhatIsUnknownIsEmpty(t *testing.T) {
 
 func TestTextStaysTextInASpreadsheet(t *testing.T) {
 	names := axis("name", "=1+1", "+a", "-b", "@c", `d,"e"`, "-3", "-Inf")
-	result := must(must(sweep.NewPlan([]sweep.Axis{names}, nil, small)).Run(t.Context(), sweep.Options{}))
-	if got, want := column(result, "name"), []string{"'=1+1", "'+a", "'-b", "'@c", `d,"e"`, "-3", "'-Inf"}; !slices.Equal(got, want) {
+	if got, want := column(cellsOf(t, names), "name"), []string{"'=1+1", "'+a", "'-b", "'@c", `d,"e"`, "-3", "'-Inf"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
@@ -133,8 +138,9 @@ func TestWorkersAndShardsChangeNoByte(t *testing.T) {
 	if done != 12 {
 		t.Errorf("the shards did %d runs between them, want 12", done)
 	}
-	if _, err := sweep.Merge(merged, own[1:], false); !errors.Is(err, sweep.ErrIncomplete) || sweep.IsFolder(merged) {
-		t.Errorf("a merge that lacks a shard gave %v, or wrote something", err)
+	_, err := sweep.Merge(merged, own[1:], false)
+	if expectInvalid(t, err, "the sweep is incomplete"); len(must(os.ReadDir(merged))) > 0 {
+		t.Error("a merge that lacks a shard wrote something")
 	}
 	must(sweep.Merge(merged, append(own, own[0]), false))
 	for name, dir := range map[string]string{"many workers": many, "a shared folder": shared, "a merge": merged} {

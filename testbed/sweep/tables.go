@@ -13,8 +13,8 @@ import (
 // A field is a value of a table, with the name of its column.
 type field struct{ column, value string }
 
-// CellsCSV returns the table of cells.csv: a row for each cell.
-func (r *Result) CellsCSV() []byte {
+// cellsCSV returns the table of cells.csv: a row for each cell.
+func (r *Result) cellsCSV() []byte {
 	var rows [][]field
 	for i := range r.Cells {
 		c := &r.Cells[i]
@@ -130,5 +130,5 @@ func (f *folder) writeTables(r *Result) error {
 	if err := f.replace("runs.csv", r.runsCSV()); err != nil {
 		return err
 	}
-	return f.replace("cells.csv", r.CellsCSV())
+	return f.replace("cells.csv", r.cellsCSV())
 }

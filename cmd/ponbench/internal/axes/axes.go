@@ -124,8 +124,8 @@ func (s *Spec) zip(keys []string) error {
 
 // CountSeeds sets the seeds to 1, 2 and so on, or to that many from the one seed given.
 func (s *Spec) CountSeeds(n int) error {
-	if n < 1 || n > sweep.MaxRuns {
-		return config.Invalid(fmt.Errorf("--seeds: %d is out of range: give from 1 to %d", n, sweep.MaxRuns))
+	if n < 1 || n > maxValues {
+		return config.Invalid(fmt.Errorf("--seeds: %d is out of range: give from 1 to %d", n, maxValues))
 	}
 	if len(s.Seeds) > 1 {
 		return config.Invalid(fmt.Errorf("--seeds counts the seeds and --seed lists them: give one of the two"))

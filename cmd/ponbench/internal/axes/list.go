@@ -6,9 +6,10 @@ import (
 	"math/big"
 	"regexp"
 	"strings"
-
-	"github.com/ponbench/ponbench/testbed/sweep"
 )
+
+// maxValues stops a list that no sweep could run before it fills the memory.
+const maxValues = 1_000_000
 
 // expand returns the values of a list such as 1,2,5:20:5.
 func expand(list string) ([]string, error) {
@@ -89,8 +90,8 @@ func appendRange(values, parts []string) ([]string, error) {
 		return nil, errors.New("must rise: write start:end:step, as in 0.1:1:0.1")
 	}
 	length := new(big.Rat).Sub(end, at)
-	if steps, _ := length.Quo(length, step).Float64(); float64(len(values))+steps >= sweep.MaxRuns {
-		return nil, fmt.Errorf("has more values than the %d runs that a sweep may have: take a larger step", sweep.MaxRuns)
+	if steps, _ := length.Quo(length, step).Float64(); float64(len(values))+steps >= maxValues {
+		return nil, fmt.Errorf("has more values than the %d runs that a sweep may have: take a larger step", maxValues)
 	}
 	for ; at.Cmp(end) <= 0; at.Add(at, step) {
 		decimals, _ := at.FloatPrec()

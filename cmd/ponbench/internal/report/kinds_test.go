@@ -51,10 +51,9 @@ func replayed(t *testing.T, dir string) string {
 	t.Helper()
 	rec, err := record.Open(dir)
 	check(t, err)
-	result, err := replay.Compare(t.Context(), rec)
-	check(t, err)
 	out := t.TempDir()
-	check(t, result.Save(out))
+	_, err = replay.Compare(t.Context(), rec, out)
+	check(t, err)
 	return out
 }
 

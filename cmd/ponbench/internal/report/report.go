@@ -18,8 +18,6 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
-	"github.com/ponbench/ponbench/testbed/replay"
-	"github.com/ponbench/ponbench/testbed/sweep"
 )
 
 // Span is the protocol time that timelines cover. A To of zero is the run's end.
@@ -95,13 +93,13 @@ func (r *Report) read(ctx context.Context, inputs []string) error {
 func (r *Report) readInput(path string, g *gathered) error {
 	switch {
 	// The replay of a trace under one scheduler is a run's folder too.
-	case exists(filepath.Join(path, replay.File)):
+	case holds(path, "replay.json"):
 		runs, err := r.addReplay(path)
 		g.runs = append(g.runs, runs...)
 		return err
-	case sweep.IsFolder(path):
+	case holds(path, "grid.json"):
 		return r.addSweep(path)
-	case exists(filepath.Join(path, "manifest.json")):
+	case holds(path, "manifest.json"):
 		rec, err := record.Open(path)
 		g.runs = append(g.runs, &run{Run: rec})
 		return err
@@ -129,8 +127,10 @@ func exists(path string) bool {
 	return err == nil
 }
 
+func holds(dir, name string) bool { return exists(filepath.Join(dir, name)) }
+
 func isInput(dir string) bool {
-	return exists(filepath.Join(dir, replay.File)) || exists(filepath.Join(dir, "manifest.json")) || sweep.IsFolder(dir)
+	return holds(dir, "replay.json") || holds(dir, "grid.json") || holds(dir, "manifest.json")
 }
 
 func notAnInput(dir string) error {

@@ -108,7 +108,7 @@ func abscissa(axes []sweep.Axis) (best int) {
 		case len(a.Points) > 1 && a.Keys[0] == "load":
 			return math.MaxInt
 		case len(a.Points) > 1 && scaleOf(a).numeric:
-			return sweep.MaxRuns + len(a.Points)
+			return math.MaxInt/2 + len(a.Points)
 		}
 		return len(a.Points)
 	}
