@@ -58,7 +58,7 @@ func ClaimsTable(claims []Claim) [][]string {
 func (f *Findings) chart(n network) figure.Chart {
 	share := f.result.Grid.Config.LineRate * drivers.Rate(n.receivers) / onus
 	chart := figure.Chart{
-		Title: fmt.Sprintf("R = %d, N = %d: %s for each ONU, simulated", n.receivers, n.groupSize, share.Brief()),
+		Title: fmt.Sprintf("R = %d, N = %d: %g Mb/s for each ONU, simulated", n.receivers, n.groupSize, float64(share)/float64(drivers.Mbps)),
 		X:     figure.Axis{Label: "Load really offered", Unit: "% of capacity", FromZero: true},
 		Y:     figure.Axis{Label: "Throughput", Unit: "% of capacity", Max: 104},
 		Size:  figure.Size{Width: 280, Height: 270},
