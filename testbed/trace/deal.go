@@ -2,6 +2,7 @@ package trace
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/ponbench/ponbench/testbed/internal/input"
 )
@@ -66,10 +67,12 @@ type dealer struct {
 	counts [byFlow + 1]struct{ packets, keys int64 }
 
 	folded, hashed int64
+	// lowest is the least ONU number so far.
+	lowest key
 }
 
 func newDealer(deal Deal, onus int) *dealer {
-	return &dealer{deal: deal, onus: onus, seats: map[tag]int{}, used: make([]bool, onus)}
+	return &dealer{deal: deal, onus: onus, seats: map[tag]int{}, used: make([]bool, onus), lowest: math.MaxUint64}
 }
 
 func (d *dealer) assign(t tag) int {
@@ -87,7 +90,7 @@ func (d *dealer) seat(t tag) int {
 	case byTurn:
 		return int(d.counts[byTurn].packets % int64(d.onus))
 	case byNumber:
-		if t.key() >= key(d.onus) {
+		if d.lowest = min(d.lowest, t.key()); t.key() >= key(d.onus) {
 			d.folded++
 		}
 		return int(t.key() % key(d.onus))
@@ -126,6 +129,7 @@ func (d *dealer) notes() input.Notes {
 	turns := d.counts[byTurn].packets
 	notes.If(turns > 0 && d.deal != DealTurns && d.deal != DealCopies,
 		"dealt %s to the ONUs in turn, for lack of anything to deal by (trace.deal=%s)", input.Count(turns, "packet"), d.deal)
+	notes.If(d.lowest == 1, "the ONU numbers start at 1, and this network's at 0: if the file counts from 1, subtract 1 from them, or some play in the wrong group")
 	notes.If(d.folded > 0, "found %s for ONUs beyond this network's 0 to %d: took those numbers modulo %d", input.Count(d.folded, "packet"), d.onus-1, d.onus)
 	notes.If(d.hashed > 0, "dealt %s by a hash of the key, as only the first %d keys are remembered", input.Count(d.hashed, "packet"), maxKeys)
 	return notes

@@ -45,6 +45,10 @@ func newText(file *input.File, o Options) (*text, error) {
 	if t.columns, err = findColumns(t.table, o); err != nil {
 		return nil, err
 	}
+	if o.DecimalMark == "" && t.splitsDecimals() {
+		return nil, errors.New("the sizes start with zeros, like the decimals of a time written 0,025: " +
+			"separate the columns with semicolons, or if they are sizes, add --set trace.decimal_mark=point")
+	}
 	t.table.SetMark(o.DecimalMark, t.columns.time, t.columns.size)
 	if t.sizes, err = t.table.Sizes(t.columns.size); err != nil {
 		return nil, err
@@ -54,6 +58,16 @@ func newText(file *input.File, o Options) (*text, error) {
 	}
 	t.surveyONUs(o)
 	return t, t.surveyTimes(o)
+}
+
+// splitsDecimals reports whether a decimal comma seems to have been taken for a
+// separator. Under a header, the width of the rows gives that away.
+func (t *text) splitsDecimals() bool {
+	return !t.table.Headed && t.table.Format() == "csv" && t.columns.onu != absent && t.table.BareIntegers(t.columns.time) &&
+		slices.ContainsFunc(t.table.Sample, func(row table.Row) bool {
+			size := row.Cell(t.columns.size)
+			return len(size) > 1 && size[0] == '0'
+		})
 }
 
 // surveyONUs decides from the first rows whether ONUs have numbers or names.
@@ -98,12 +112,13 @@ func (t *text) surveyTimes(o Options) error {
 		return errors.New("the times keep falling back: if each counts from the row before, add --set trace.times=gaps; " +
 			"if the rows are only out of order, add --set trace.times=instants")
 	}
-	if unit == "" && len(sample) > 1 && t.table.BareIntegers(t.columns.time) {
+	if unit == "" && len(sample) > 1 {
 		const year5000 = 1e11
 		if sec, _ := sample[len(sample)-1].Split(); sec > year5000 {
 			return errUnitless
 		}
-		t.assumptions.If(true, "the times are whole numbers with no unit: took them for seconds; if they are not, add for example --set trace.time_unit=us")
+		t.assumptions.If(t.table.BareIntegers(t.columns.time),
+			"the times are whole numbers with no unit: took them for seconds; if they are not, add for example --set trace.time_unit=us")
 	}
 	t.times, err = t.table.Times(unit)
 	return err

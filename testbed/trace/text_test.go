@@ -36,6 +36,7 @@ var tables = map[string]struct {
 	"tshark fields":      {text: "frame.time_epoch\tframe.len\n1766361926.167647291\t64\n1766361926.167672291\t1500\n1766361927.667647291\t100\n"},
 	"chosen columns":     {text: "b;x;wann\n64;7;0\n1500;7;0,000025\n100;7;1,5\n", o: Options{TimeColumn: "WANN", SizeColumn: "1"}},
 	"chosen mark":        {text: "time_ms;size\n0;64\n0,025;1.500\n1.500;100\n", o: Options{DecimalMark: "comma"}},
+	"padded sizes":       {text: "0,0064,0\n25,1500,1\n1500000,0100,2\n", o: Options{DecimalMark: "point", TimeUnit: "us"}, note: "time, size and ONU"},
 	"bad row skipped":    {text: "time,size\n0,64\nNaN,9\n0.000025,1500\n1.5,100\n", o: Options{SkipBadRows: true}, note: `1 bad row, the first because line 3`},
 	"cut off":            {text: "time,size\n0,64\n0.000025,1500\n1.5,100\n1.6", note: "cut off in line 5"},
 	"German Excel": {
@@ -63,6 +64,10 @@ func TestWholeSecondsAreNoted(t *testing.T) {
 	wantPlay(t, Options{File: tracetest.File(t, "0 64\n2 64\n")}, "0s/0/64 2s/1/64", "trace.time_unit")
 }
 
+func TestONUsCountedFromOneAreNoted(t *testing.T) {
+	wantPlay(t, Options{File: tracetest.File(t, "time,size,onu\n0,64,2\n0.5,64,1\n")}, "0s/2/64 500ms/1/64", "start at 1")
+}
+
 func TestDoubtfulTablesAreRefused(t *testing.T) {
 	for text, phrases := range map[string][]string{
 		"time;size\n1,500;64\n2,500;64\n":                {`line 2: the time "1,500"`, "trace.decimal_mark"},
@@ -78,6 +83,8 @@ func TestDoubtfulTablesAreRefused(t *testing.T) {
 		"time (frames),size\n0.5,64\n":                   {`"frames"`, "trace.time_unit"},
 		"time,size (kB)\n0.5,64\n":                       {"bytes or bits"},
 		"1766361926167 64\n1766361926168 64\n":           {"trace.time_unit"},
+		"1766361926167.5 64\n1766361926168.5 64\n":       {"trace.time_unit"},
+		"0,000025,64\n0,000050,1500\n":                   {"semicolons", "trace.decimal_mark"},
 		"1766361926167647291 64\n":                       {"trace.time_unit"},
 		"when,what\n0.5,64\n":                            {`"when", "what"`, "trace.time_column"},
 		"time,size,size\n0.5,64,60\n":                    {"columns 2 and 3", "trace.size_column"},
