@@ -34,19 +34,19 @@ func newExportCommand() *cobra.Command {
 		Args: cobra.ExactArgs(1),
 	}
 	formats := []string{"vcd", "pcap", "pcap-epon"}
-	format := cmd.Flags().String("format", "", "`name` of the format: "+strings.Join(formats, ", ")+" (default by the extension of --out, else vcd)")
+	format := cmd.Flags().String("format", "", "`name` of the format: "+strings.Join(formats, ", ")+" (default by the extension of --out, or vcd if it has none)")
 	out := cmd.Flags().String("out", "-", "new `file` to write, or - for standard output")
 	step := cmd.Flags().String("resolution", "", "`time` step of VCD, a power of ten such as 10ns (default a hundredth of the edge tolerance or less)")
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp)))
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		name := strings.ToLower(*format)
-		if name == "" {
-			name = cmp.Or(map[string]string{".pcap": "pcap", ".cap": "pcap"}[strings.ToLower(filepath.Ext(*out))], "vcd")
-		}
+		byExtension := map[string]string{"": "vcd", ".vcd": "vcd", ".pcap": "pcap", ".cap": "pcap"}
+		name := cmp.Or(strings.ToLower(*format), byExtension[strings.ToLower(filepath.Ext(*out))])
 		var resolution drivers.Time
 		switch err := resolution.UnmarshalText([]byte(cmp.Or(*step, "0"))); {
 		case err != nil:
 			return config.Invalid(fmt.Errorf("--resolution: %w", err))
+		case name == "":
+			return config.Invalid(fmt.Errorf("--out %s ends in neither .vcd nor .pcap: give --format, one of %s", *out, strings.Join(formats, ", ")))
 		case !slices.Contains(formats, name):
 			return config.Invalid(fmt.Errorf("--format: %q is not one of %s", *format, strings.Join(formats, ", ")))
 		case name != "vcd" && *step != "":

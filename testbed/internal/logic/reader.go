@@ -13,6 +13,7 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/pcap"
 	"github.com/ponbench/ponbench/testbed/internal/table"
 )
 
@@ -108,6 +109,9 @@ func Detect(head []byte) bool {
 func (r *Reader) identify(in io.Reader, o Options) (err error) {
 	if r.file, err = input.New(in); err != nil {
 		return err
+	}
+	if pcap.Detect(r.file.Head()) {
+		return errNotLogic
 	}
 	lines, err := table.NewLines(r.file)
 	if err != nil {
