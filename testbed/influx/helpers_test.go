@@ -69,7 +69,8 @@ func connect(t testing.TB, to config.Influx, token string) *Client {
 	return c
 }
 
-// A liveRun goes on, at a gentle pace, until it is told to end.
+// A liveRun goes on, at a gentle pace, until it is told to end. However slow
+// the machine, it has by then had enough packets to deliver some and lose others.
 type liveRun struct {
 	dir      string
 	follower *Follower
@@ -90,7 +91,7 @@ func startRun(t *testing.T, c *Client) *liveRun {
 			close(started)
 		},
 		Arrivals: func() (trace.Packet, error) {
-			if traffic.Err() != nil {
+			if traffic.Err() != nil && packets >= 200 {
 				return trace.Packet{}, io.EOF
 			}
 			time.Sleep(time.Millisecond)

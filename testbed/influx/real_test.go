@@ -262,7 +262,6 @@ func TestRealOutages(t *testing.T) {
 		server.kill()
 		run := startRun(t, connect(t, db.target(), ""))
 		wantFault(t, run.notice(t), ErrUnavailable, "cannot be reached")
-		time.Sleep(100 * time.Millisecond) // for the run to have something to show
 		run.end()
 		if err := finishWithin(t, run.follower, 100*time.Millisecond); !errors.Is(err, ErrUnavailable) {
 			t.Errorf("Finish = %v", err)
