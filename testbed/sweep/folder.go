@@ -48,7 +48,7 @@ func (f *folder) claim() error {
 	// Listed first: a shard that starts at the same moment writes the grid before all else.
 	files, err := os.ReadDir(f.dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
+		return fmt.Errorf("--out must be a folder: %w", err)
 	}
 	if !gridFile.In(f.dir) {
 		if slices.ContainsFunc(files, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), draftPrefix) }) {

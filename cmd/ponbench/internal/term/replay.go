@@ -37,13 +37,13 @@ func replayedSchedulers(w io.Writer, r *replay.Result) {
 	first := &r.Runs[0]
 	fmt.Fprintf(w, "%s on %s (simulated): %s packets, %s bytes\n\n", inputName(r.Input), first.Bench, Count(first.Packets.Offered), Count(first.Bytes.Offered))
 	rows := [][]string{{""}, {"Throughput"}, {"Bytes delivered"}, {"  lost"}, {"  dropped"}, {"  queued"},
-		{"Delay, mean"}, {"  median"}, {"  p99"}, {"  max"}, {"Bursts"}, {"  damaged"}, {"Duration"}}
+		{"Delay, mean"}, {"  median"}, {"  p99"}, {"  max"}, {"Bursts"}, {"  damaged"}, {"  late"}, {"Duration"}}
 	column := func(title string, s *record.Summary) {
 		b, d := s.Bytes, s.DelayUS
 		for i, cell := range []string{
 			title, Percent(s.ThroughputPct), Count(b.Delivered), Count(b.Lost), Count(b.Dropped), Count(b.Queued),
 			Microseconds(d.Mean), Microseconds(d.P50), Microseconds(d.P99), Microseconds(d.Max),
-			Count(s.Bursts.Granted), Count(s.Bursts.Damaged()), Seconds(s.DurationS),
+			Count(s.Bursts.Granted), Count(s.Bursts.Damaged()), Count(s.Bursts.Late), Seconds(s.DurationS),
 		} {
 			rows[i] = append(rows[i], cell)
 		}
