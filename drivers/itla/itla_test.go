@@ -147,3 +147,38 @@ func TestARestartedLaserIsNotLitAgain(t *testing.T) {
 		})
 	}
 }
+
+// noisy is a laser that takes a stray byte for the start of its next request.
+type noisy struct {
+	emulator.Instrument
+	stray chan []byte
+}
+
+func (n noisy) Receive(data []byte) []byte {
+	select {
+	case stray := <-n.stray:
+		data = append(stray, data...)
+	default:
+	}
+	return n.Instrument.Receive(data)
+}
+
+// A late answer to the third zero looks like a prompt one to the fourth.
+func TestASlowLaserIsHaltedAfterStrayBytes(t *testing.T) {
+	for _, delay := range []time.Duration{0, 60 * time.Millisecond, 120 * time.Millisecond} {
+		for n := 1; n < 4; n++ {
+			serialtest.Run(t, fmt.Sprint(n, " bytes, ", delay), func(t *testing.T) {
+				var light serialtest.Light
+				laser := noisy{itlaemu.New(itlaemu.Opts{Source: &light}), make(chan []byte, 1)}
+				port, _ := serialtest.Plug(t, laser, emulator.Faults{Delay: delay})
+				dev, err := itla.New(t.Context(), port, itla.Opts{})
+				serialtest.OK(t, err)
+				serialtest.OK(t, dev.Enable(t.Context(), true))
+				laser.stray <- make([]byte, n)
+				if err := dev.Halt(); err != nil || light.Beam().On {
+					t.Errorf("got %v, with the beam %+v", err, light.Beam())
+				}
+			})
+		}
+	}
+}

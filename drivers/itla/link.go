@@ -25,6 +25,8 @@ type link struct {
 	// tainted says that the laser may have executed a frame that was never
 	// sent: one misaligned frame in 16 passes the checksum.
 	tainted bool
+	// misled says that a resync has failed to line the frames up.
+	misled bool
 }
 
 // transfer sends one frame and takes one.
@@ -43,14 +45,17 @@ func (l *link) transfer(t *serialport.Turn, req request) (reply, error) {
 
 // exchange makes one attempt at req, which the laser executes at most once.
 func (l *link) exchange(t *serialport.Turn, req request) (reply, error) {
-	if unasked := t.Discard(); l.outOfStep || len(unasked) > 0 {
+	doubtful := len(t.Discard()) > 0 || l.outOfStep
+	if doubtful {
 		if err := l.resync(t); err != nil {
 			return reply{}, err
 		}
 	}
 	r, err := l.transfer(t, req)
-	if errors.Is(err, errRejected) {
-		l.tainted = true // misalignment looks just like this
+	// Misalignment looks just like a damaged request. Two copies of a frame then
+	// make one that passes the checksum, so a write is repeated only after a resync.
+	if errors.Is(err, errRejected) && req.flags&flagWrite == 0 {
+		l.tainted = true
 		r, err = l.transfer(t, req)
 	}
 	if errors.Is(err, errChecksum) {
@@ -59,7 +64,7 @@ func (l *link) exchange(t *serialport.Turn, req request) (reply, error) {
 	if err == nil && r.reg != req.reg {
 		err = fmt.Errorf("%w: it is about %v", serialport.ErrGarbled, r.reg)
 	}
-	l.outOfStep = err != nil
+	l.outOfStep, l.misled = err != nil, doubtful && errors.Is(err, serialport.ErrGarbled)
 	return r, err
 }
 
@@ -68,11 +73,15 @@ func (l *link) exchange(t *serialport.Turn, req request) (reply, error) {
 // exactly four zeros, which make a NOP.
 func (l *link) resync(t *serialport.Turn) error {
 	l.outOfStep, l.tainted = true, true
-	for range resyncRounds {
+	for round := range resyncRounds {
 		if err := t.Drain(l.timeout / 10); err != nil {
 			return err
 		}
-		frame, zeros, err := l.pad(t)
+		pause := l.timeout / 5
+		if l.misled && round == 0 {
+			pause = l.timeout // a slow answer to one zero has passed for that to the next
+		}
+		frame, zeros, err := l.pad(t, pause)
 		if err != nil {
 			return err
 		}
@@ -84,12 +93,11 @@ func (l *link) resync(t *serialport.Turn) error {
 	return fmt.Errorf("%w: cannot find where frames begin: check the baud rate", serialport.ErrGarbled)
 }
 
-func (l *link) pad(t *serialport.Turn) (frame []byte, zeros int, err error) {
+func (l *link) pad(t *serialport.Turn, pause time.Duration) (frame []byte, zeros int, err error) {
 	for zeros = 1; zeros <= frameSize; zeros++ {
 		if err := t.Write([]byte{0}); err != nil {
 			return nil, 0, err
 		}
-		pause := l.timeout / 5
 		if zeros == frameSize {
 			pause = l.timeout
 		}
