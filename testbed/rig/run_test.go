@@ -152,3 +152,28 @@ func TestLasersTooSlowForTheScheduleAreAResult(t *testing.T) {
 		})
 	}
 }
+
+// stalledGate is a gate whose host stops once, with the gate open.
+type stalledGate struct {
+	drivers.Line
+	at time.Time
+}
+
+func (g *stalledGate) Set(on bool) error {
+	if !on && !g.at.IsZero() && time.Now().After(g.at) {
+		g.at = time.Time{}
+		time.Sleep(3 * time.Second)
+	}
+	return g.Line.Set(on)
+}
+
+func TestALongStallIsNoStuckReceiver(t *testing.T) {
+	for _, words := range []string{"", "onus_per_group=8"} {
+		bubble(t, words, func(t *testing.T) {
+			o := play(t, words, func(r *rig.Rig) { r.ONUs[0].Gate = &stalledGate{r.ONUs[0].Gate, time.Now().Add(3 * time.Second)} })
+			if o.err != nil || o.Bursts.Late == 0 || o.Bursts.Damaged() > 0 {
+				t.Errorf("error %v, bursts %+v: want some late, and none damaged", o.err, o.Bursts)
+			}
+		})
+	}
+}

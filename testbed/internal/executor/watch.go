@@ -47,6 +47,9 @@ func (w *watch) stuck(b *Burst) bool {
 		w.lit[b.Receiver] = 0
 		return false
 	}
+	if b.Verdict == verdict.Late {
+		return false // a host that stalls leaves a gate open
+	}
 	w.lit[b.Receiver]++
 	return w.lit[b.Receiver] >= suspectLit && b.Start-b.SeenStart > w.longestLight
 }
