@@ -57,7 +57,8 @@ func frame(c draw.Canvas, title string, keys []key) draw.Canvas {
 		}
 		k.sample(c, rectangle(x, middle-3.5, x+sampleWidth, middle+3.5))
 		c.FillText(style, vg.Point{X: x + sampleWidth + gap, Y: middle}, name)
-		x += width + 4*gap
+		// A browser that lacks the font may draw the name a tenth wider.
+		x += width + width/10 + 2*gap
 	}
 	c.Max.Y -= 5
 	return c

@@ -48,7 +48,7 @@ func (r *Report) addReplay(dir string) (runs []*run, err error) {
 		runs = append(runs, &run{Run: rec})
 		notes = slices.DeleteFunc(notes, func(note string) bool { return slices.Contains(rec.Summary.Notes, note) })
 	}
-	if s.Notes = notes; len(s.Tables)+len(notes) > 0 {
+	if s.Notes = sentences(notes); len(s.Tables)+len(notes) > 0 {
 		r.sections = append(r.sections, s)
 	}
 	return runs, nil

@@ -197,3 +197,10 @@ func BenchmarkMillionBursts(b *testing.B) {
 		b.ReportMetric(float64(r.timelines[0].Count), "bursts")
 	}
 }
+
+func TestNotesBecomeSentencesAndKeysKeepTheirCase(t *testing.T) {
+	got := sentences([]string{"sorted 2 packets", "peak_rate has no effect"})
+	if strings.Join(got, " ") != "Sorted 2 packets. peak_rate has no effect." {
+		t.Errorf("got %q", got)
+	}
+}

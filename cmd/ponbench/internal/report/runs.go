@@ -114,7 +114,7 @@ func summaryCard(name string, s *record.Summary) card {
 	duration := microseconds(s.DurationS * 1e6)
 	c := card{
 		Name: name, About: duration + " of protocol time", Origin: origin(s.Backend, s.TimeScale),
-		Headline: sentence(term.Headline(&whole)), Tone: toneOf(s.Bursts), Shares: shares(s.Bursts), Notes: slices.Clone(s.Notes),
+		Headline: sentence(term.Headline(&whole)), Tone: toneOf(s.Bursts), Shares: shares(s.Bursts), Notes: sentences(s.Notes),
 		Stats: []stat{{"Throughput", term.Percent(s.ThroughputPct), term.Percent(s.OfferedPct) + " offered"}},
 	}
 	if s.TimeScale > 1 {

@@ -47,7 +47,7 @@ func sweepCard(dir string, r *sweep.Result) card {
 		cell := &r.Cells[i]
 		for _, run := range cell.Runs {
 			origins = term.AppendNew(origins, origin(run.Backend, run.TimeScale))
-			for _, note := range run.Notes {
+			for _, note := range sentences(run.Notes) {
 				c.Notes = term.AppendNew(c.Notes, note)
 			}
 		}

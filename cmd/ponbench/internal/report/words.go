@@ -29,6 +29,18 @@ func percentOf(part, whole int64) float64 { return 100 * float64(part) / float64
 
 func sentence(s string) string { return strings.ToUpper(s[:min(1, len(s))]) + s[min(1, len(s)):] }
 
+// sentences writes the notes of a run or a replay as the page writes its own.
+// One that opens with a key or a flag keeps its case.
+func sentences(notes []string) (all []string) {
+	for _, note := range notes {
+		if first, _, _ := strings.Cut(note, " "); !strings.ContainsAny(first, "._") {
+			note = sentence(note)
+		}
+		all = append(all, note+".")
+	}
+	return all
+}
+
 func date(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") }
 
 func spoken(v verdict.Verdict) string { return strings.ReplaceAll(v.String(), "_", " ") }
