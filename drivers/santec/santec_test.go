@@ -6,6 +6,7 @@ import (
 	"log"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/emulator"
@@ -127,4 +128,25 @@ func TestSCPIWire(t *testing.T) {
 func TestAnotherInstrumentGetsNoCommands(t *testing.T) {
 	_, err := santec.New(t.Context(), serialtest.Script(t, twice("*IDN?>ACME,PSU-1,1,1")...), santec.Opts{})
 	serialtest.Fails(t, err, "santec dut", "ACME", "not a Santec")
+}
+
+// The line that may follow LO or LF is not waited for as long as a reply is.
+func TestALateAcknowledgementIsNoReply(t *testing.T) {
+	for _, delay := range []time.Duration{150 * time.Millisecond, 400 * time.Millisecond} {
+		serialtest.Run(t, delay.String(), func(t *testing.T) {
+			var light serialtest.Light
+			port, _ := serialtest.Plug(t, santecemu.New(santecemu.Opts{Source: &light}), emulator.Faults{Delay: delay})
+			dev, err := santec.New(t.Context(), port, santec.Opts{})
+			serialtest.OK(t, err)
+			serialtest.OK(t, dev.Enable(t.Context(), true))
+			for locked := false; !locked; {
+				locked, err = dev.Locked(t.Context())
+				serialtest.OK(t, err)
+			}
+			lit := light.Beam().On
+			if err := dev.Halt(); err != nil || !lit || light.Beam().On {
+				t.Errorf("lit was %v; then got %v, with the beam %+v", lit, err, light.Beam())
+			}
+		})
+	}
 }

@@ -32,6 +32,7 @@ type Link struct {
 
 	identity string
 	doubt    bool // a reply may be on its way, or half a request be waiting
+	owed     int  // answers to Tell that may still come
 }
 
 // Identify returns the instrument's identity line. It precedes all other calls.
@@ -85,7 +86,8 @@ func (l *Link) Send(t *serialport.Turn, request string) error {
 	return t.Write([]byte(request + l.Terminator))
 }
 
-// Tell sends a request that may or may not be answered, and drops the answer.
+// Tell sends a request that may or may not be answered, and drops the answer:
+// here if it comes within patience, and else in the next Ask.
 func (l *Link) Tell(t *serialport.Turn, request string, patience time.Duration) error {
 	if err := l.Send(t, request); err != nil {
 		return err
@@ -93,6 +95,7 @@ func (l *Link) Tell(t *serialport.Turn, request string, patience time.Duration) 
 	if _, _, err := t.ReadLine(patience); !errors.Is(err, serialport.ErrTimeout) {
 		return err
 	}
+	l.owed++
 	return nil
 }
 
@@ -119,14 +122,18 @@ func Ask[T any](l *Link, t *serialport.Turn, query string, parse func(string) (T
 	if err := l.Send(t, query); err != nil {
 		return v, err
 	}
-	line, err := l.reply(t, query, func(s string) bool { return s != l.identity })
-	if err != nil {
-		return v, err
+	owed := l.owed
+	for l.owed = 0; ; owed-- {
+		line, err := l.reply(t, query, func(s string) bool { return s != l.identity })
+		if err != nil {
+			return v, err
+		}
+		if v, err = parse(line); err == nil {
+			return v, nil
+		} else if owed == 0 {
+			return v, fmt.Errorf("%w %.80q to %q: %w", serialport.ErrGarbled, line, query, err)
+		}
 	}
-	if v, err = parse(line); err != nil {
-		return v, fmt.Errorf("%w %.80q to %q: %w", serialport.ErrGarbled, line, query, err)
-	}
-	return v, nil
 }
 
 // AskTwice is Ask for values that there is nothing else to check against, where
