@@ -206,19 +206,26 @@ func (t *target) hold(ctx context.Context, d drivers.Device, span time.Duration)
 		return err
 	}
 	end := after(span)
-	if span > 0 {
-		// An output that is stalled must not prolong the light. Closing the rig reports a failure.
-		defer time.AfterFunc(span, func() { _ = d.Halt() }).Stop()
-	}
-	if err := t.print(state); err != nil {
+	if err := t.announce(d, state, span); err != nil {
 		return err
 	}
-	fmt.Fprintf(t.cmd.ErrOrStderr(), "%v is ON until this command ends\n", d)
 	select {
 	case <-ctx.Done():
 	case <-end:
 	}
 	return context.Cause(ctx)
+}
+
+// announce halts a device itself if a stalled output outlasts the span.
+func (t *target) announce(d drivers.Device, state *term.DeviceState, span time.Duration) error {
+	if span > 0 {
+		defer time.AfterFunc(span, func() { _ = d.Halt() }).Stop() // closing the rig reports a failure
+	}
+	if err := t.print(state); err != nil {
+		return err
+	}
+	fmt.Fprintf(t.cmd.ErrOrStderr(), "%v is ON until this command ends\n", d)
+	return nil
 }
 
 // after never fires for zero.
