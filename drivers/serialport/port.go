@@ -169,9 +169,10 @@ func (p *Port) Do(ctx context.Context, f func(*Turn) error) error {
 	return p.take(&Turn{port: p, ctx: ctx, halted: calls.Done()}, f)
 }
 
-// Preempt is Do for a halt, and returns within limit. Every Do that is
-// running, waiting, or started meanwhile fails with ErrHalted, so none can
-// undo what f did. While f times out or meets bad replies, it is called again.
+// Preempt is Do for a halt, and returns within limit unless the host stalls.
+// Every Do that is running, waiting, or started meanwhile fails with ErrHalted,
+// so none can undo what f did. While f times out or meets bad replies, it is
+// called again.
 func (p *Port) Preempt(limit time.Duration, f func(*Turn) error) error {
 	p.mu.Lock()
 	p.halts++
@@ -185,8 +186,8 @@ func (p *Port) Preempt(limit time.Duration, f func(*Turn) error) error {
 		}
 	}()
 
-	ctx, cancel := context.WithTimeoutCause(context.Background(), limit, fmt.Errorf("%w: gave up after %v", ErrTimeout, limit))
-	defer cancel()
+	ctx, stop := withPatience(limit, time.After)
+	defer stop()
 	return p.take(&Turn{port: p, ctx: ctx}, func(t *Turn) error {
 		err := f(t)
 		for transient(err) && t.Sleep(retryPause) == nil {

@@ -1,0 +1,27 @@
+package serialport
+
+import (
+	"context"
+	"fmt"
+	"time"
+)
+
+const patienceSteps = 20
+
+// withPatience returns a context that ends after limit, counted in short steps.
+// A host that stands still, swapping or suspended, thus uses up one step at
+// most, where a deadline would pass before the instrument had been asked.
+func withPatience(limit time.Duration, after func(time.Duration) <-chan time.Time) (_ context.Context, stop func()) {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	go func() {
+		for range patienceSteps {
+			select {
+			case <-after(limit / patienceSteps):
+			case <-ctx.Done():
+				return
+			}
+		}
+		cancel(fmt.Errorf("%w: gave up after %v", ErrTimeout, limit))
+	}()
+	return ctx, func() { cancel(nil) }
+}
