@@ -152,7 +152,7 @@ func (p *Profile) Check(ctx context.Context, c config.Config, o Options) (Compar
 	o.Steps, o.Quick = p.Steps(), true
 	c.Timing.SwitchSettle = max(c.Timing.SwitchSettle, valueOr(p.Schedule.SwitchSettle, 0))
 	var result Comparison
-	err := open(ctx, &c, &o, func(ctx context.Context, s *session) error {
+	err := open(ctx, &c, &o, func(ctx context.Context, s *survey) error {
 		if err := p.fits(&c, s.rig); err != nil {
 			return err
 		}
@@ -169,7 +169,7 @@ func (p *Profile) Check(ctx context.Context, c config.Config, o Options) (Compar
 }
 
 // checkGuard tries the times of the profile that is being checked.
-func (s *session) checkGuard(ctx context.Context) error {
+func (s *survey) checkGuard(ctx context.Context) error {
 	fresh, trying := s.profile, *s.checked
 	if trying.Measured.Guard == nil || trying.Schedule.Guard == nil || len(trying.Schedule.RTT) == 0 {
 		return nil

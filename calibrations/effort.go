@@ -55,7 +55,7 @@ func newEffort(realTime bool, o *Options) effort {
 
 // estimate guesses how long the steps take, from the configured times and from
 // how long the lasers took to lock on their first channels.
-func (s *session) estimate(steps []Step, locking drivers.Time) time.Duration {
+func (s *survey) estimate(steps []Step, locking drivers.Time) time.Duration {
 	const (
 		// A pulse is waited for, and then darkness. A search has about this many points.
 		pulse  = 3 * drivers.Millisecond

@@ -28,7 +28,7 @@ const (
 	guardStages = 4
 )
 
-func (s *session) measureGuard(ctx context.Context) error {
+func (s *survey) measureGuard(ctx context.Context) error {
 	if s.checked != nil {
 		return s.checkGuard(ctx)
 	}
@@ -60,7 +60,7 @@ func (s *session) measureGuard(ctx context.Context) error {
 // and by what a pulse falls short of its gate. Light that lasts too long is
 // left to the search, since more tolerance would only hide damage; but a
 // verdict must wait for its end, and on a short fibre only tolerance makes it.
-func (s *session) measureTails(ctx context.Context) error {
+func (s *survey) measureTails(ctx context.Context) error {
 	g := &Guard{Confidence: confidence}
 	shortfall, nearest := drivers.Time(0), drivers.Never
 	for i, onu := range s.onus {
@@ -80,7 +80,7 @@ func (s *session) measureTails(ctx context.Context) error {
 }
 
 // measureTail returns no samples for a receiver that is reset, as it may not show when light ends.
-func (s *session) measureTail(ctx context.Context, onu int) (Figure, error) {
+func (s *survey) measureTail(ctx context.Context, onu int) (Figure, error) {
 	receiver, gate := s.network.Home(onu), s.rig.ONUs[onu].Gate
 	if err := s.settle(ctx, onu, receiver); err != nil || s.rig.Receivers[receiver].Resets {
 		return Figure{}, err
@@ -112,7 +112,7 @@ func (s *session) measureTail(ctx context.Context, onu int) (Figure, error) {
 	return tails.figure(s.limits.Resolution, 2*doubts.median()), nil
 }
 
-func (s *session) searchSameRoute(ctx context.Context) error {
+func (s *survey) searchSameRoute(ctx context.Context) error {
 	p, k := s.profile, s.sameRoute()
 	// Below this floor the timestamper could lose edges.
 	var floor drivers.Time
@@ -132,7 +132,7 @@ func (s *session) searchSameRoute(ctx context.Context) error {
 
 // searchRouteChange gives a gap first to the guard that is needed anyway, then
 // to the switch or tuning time, and what is left to the guard again.
-func (s *session) searchRouteChange(ctx context.Context) (err error) {
+func (s *survey) searchRouteChange(ctx context.Context) (err error) {
 	g, k := s.profile.Measured.Guard, s.routeChange()
 	if len(k.trials) == 0 {
 		return nil
@@ -146,7 +146,7 @@ func (s *session) searchRouteChange(ctx context.Context) (err error) {
 }
 
 // search widens a guess until no trial fails, and then bisects down to the floor.
-func (s *session) search(ctx context.Context, k *kind, floor, guess drivers.Time, space func(gap drivers.Time) spacing) (*Search, error) {
+func (s *survey) search(ctx context.Context, k *kind, floor, guess drivers.Time, space func(gap drivers.Time) spacing) (*Search, error) {
 	found := &Search{Lone: k.lone()}
 	// All gaps above high pass, and all below low fail or are not to be tried.
 	low, high := floor-1, drivers.Never
@@ -182,7 +182,7 @@ func (s *session) search(ctx context.Context, k *kind, floor, guess drivers.Time
 }
 
 // suspect names what can damage bursts that are far apart.
-func (s *session) suspect() string {
+func (s *survey) suspect() string {
 	if s.config.EdgeTolerance != config.Auto {
 		return "edge_tolerance may be too small, so try auto"
 	}
@@ -190,7 +190,7 @@ func (s *session) suspect() string {
 }
 
 // confirmGuard adds the margin, and then tries the result at length.
-func (s *session) confirmGuard(ctx context.Context) error {
+func (s *survey) confirmGuard(ctx context.Context) error {
 	p, g := s.profile, s.profile.Measured.Guard
 	if g.Least = g.SameRoute.Gap; g.RouteChange != nil {
 		g.Least = max(g.Least, g.RouteChange.Gap-s.steering())
@@ -220,7 +220,7 @@ func (s *session) confirmGuard(ctx context.Context) error {
 }
 
 // confirm tries the scheduled times for each search of g, and returns the series that failed, if any.
-func (s *session) confirm(ctx context.Context, g *Guard) (failed *Point, err error) {
+func (s *survey) confirm(ctx context.Context, g *Guard) (failed *Point, err error) {
 	kinds, guard := []*kind{s.sameRoute(), s.routeChange()}, *s.profile.Schedule.Guard
 	for i, search := range []*Search{g.SameRoute, g.RouteChange} {
 		if search == nil {

@@ -19,7 +19,7 @@ const (
 	thinking    = 100 * drivers.Microsecond
 )
 
-func (s *session) measureHost(ctx context.Context) error {
+func (s *survey) measureHost(ctx context.Context) error {
 	if s.profile.Measured.Host != nil {
 		return nil
 	}
@@ -54,7 +54,7 @@ func (s *session) measureHost(ctx context.Context) error {
 
 // wake closes a gate that is closed already, at one deadline after another,
 // and returns how late each was done.
-func (s *session) wake(ctx context.Context) (samples, error) {
+func (s *survey) wake(ctx context.Context) (samples, error) {
 	late := make(samples, s.wakes)
 	for i := range late {
 		if ctx.Err() != nil {
@@ -77,7 +77,7 @@ type command struct {
 	call func() error
 }
 
-func (s *session) commands(ctx context.Context) []command {
+func (s *survey) commands(ctx context.Context) []command {
 	list := []command{{"timestamper", func() (err error) {
 		s.edges, err = s.rig.Edges(s.edges[:0])
 		return err
@@ -119,7 +119,7 @@ func (h *Host) slowestLaser() (slowest drivers.Time) {
 	return slowest
 }
 
-func (s *session) timeCommand(ctx context.Context, call func() error) (Figure, error) {
+func (s *survey) timeCommand(ctx context.Context, call func() error) (Figure, error) {
 	var took samples
 	err := s.repeat(ctx, commandCalls, func() error {
 		before := s.now()
@@ -134,7 +134,7 @@ func (s *session) timeCommand(ctx context.Context, call func() error) (Figure, e
 }
 
 // repeat calls sample up to n times, and fewer if it is slow.
-func (s *session) repeat(ctx context.Context, n int, sample func() error) error {
+func (s *survey) repeat(ctx context.Context, n int, sample func() error) error {
 	began := s.now()
 	for i := 0; i < n && (i < s.fewest || s.now()-began < patience); i++ {
 		if ctx.Err() != nil {
@@ -149,7 +149,7 @@ func (s *session) repeat(ctx context.Context, n int, sample func() error) error 
 
 // scheduleHost sets how late an action may be. Lateness beyond that costs a
 // burst but harms no result, so the rarest stalls are not waited for.
-func (s *session) scheduleHost(h *Host) {
+func (s *survey) scheduleHost(h *Host) {
 	var jitter, lead drivers.Time
 	if s.rig.RealTime {
 		jitter = roundUp(leastJitter+min(2*h.P99, h.Max), 2)

@@ -27,7 +27,7 @@ type watch struct {
 	rises   int
 }
 
-func (s *session) look(w *watch) (err error) {
+func (s *survey) look(w *watch) (err error) {
 	s.edges, err = s.rig.Edges(s.edges[:0])
 	for _, e := range s.edges {
 		if e.Receiver != w.receiver || e.Rising == w.lit {
@@ -46,13 +46,13 @@ func (s *session) look(w *watch) (err error) {
 }
 
 // settle is Rig.Settle, with a hint for a dark path.
-func (s *session) settle(ctx context.Context, onu, receiver int) error {
+func (s *survey) settle(ctx context.Context, onu, receiver int) error {
 	return s.explainDark(s.rig.Settle(ctx, onu, receiver))
 }
 
 // awaitStable waits until a receiver has stayed lit, or dark, for long enough
 // to outlast a bounce of whatever was commanded at since.
-func (s *session) awaitStable(ctx context.Context, w *watch, lit bool, since drivers.Time) error {
+func (s *survey) awaitStable(ctx context.Context, w *watch, lit bool, since drivers.Time) error {
 	limit := s.config.Timing.LightLimit
 	for began := s.now(); ; {
 		now := s.now()
@@ -79,14 +79,14 @@ func (s *session) awaitStable(ctx context.Context, w *watch, lit bool, since dri
 }
 
 // explainDark adds that a dark path may only be a slow one.
-func (s *session) explainDark(err error) error {
+func (s *survey) explainDark(err error) error {
 	if errors.Is(err, rig.ErrDark) && s.rig.Switch != nil && s.rig.RealTime {
 		return fmt.Errorf("%w; if the switch is slower than that, raise timing.light_limit", err)
 	}
 	return err
 }
 
-func (s *session) sleepUntil(ctx context.Context, t drivers.Time) error {
+func (s *survey) sleepUntil(ctx context.Context, t drivers.Time) error {
 	for ctx.Err() == nil {
 		now := s.now()
 		if !s.rig.RealTime || t-now <= longestNap {
@@ -99,12 +99,12 @@ func (s *session) sleepUntil(ctx context.Context, t drivers.Time) error {
 }
 
 // rest lets the receivers of a dark bench recover, for as long as configured and some more.
-func (s *session) rest(ctx context.Context, more drivers.Time) error {
+func (s *survey) rest(ctx context.Context, more drivers.Time) error {
 	return s.sleepUntil(ctx, s.now()+s.config.Timing.Receiver+more)
 }
 
 // withLight opens an ONU's gate for the length of f, and leaves the bench dark.
-func (s *session) withLight(ctx context.Context, onu int, f func() error) error {
+func (s *survey) withLight(ctx context.Context, onu int, f func() error) error {
 	gate := s.rig.ONUs[onu].Gate
 	err := gate.Set(true)
 	if err == nil {

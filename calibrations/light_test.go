@@ -34,7 +34,7 @@ func TestLostEdgesAreBouncesOrFailedTrials(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	err = open(t.Context(), &c, &Options{Quick: true}, func(ctx context.Context, s *session) error {
+	err = open(t.Context(), &c, &Options{Quick: true}, func(ctx context.Context, s *survey) error {
 		stamper := &sluggish{Timestamper: s.rig.Timestamper, spacing: 700 * drivers.Nanosecond, last: map[int]drivers.Time{}}
 		s.rig.Timestamper = stamper
 		if err := s.run(ctx, Steps()); err != nil {

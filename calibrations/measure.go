@@ -96,7 +96,7 @@ func (o *Options) plan(a scheduler.Architecture) []Step {
 // no safe gap an ErrNoGuard. There is no profile with an error.
 func Measure(ctx context.Context, c config.Config, o Options) (*Profile, error) {
 	var p *Profile
-	err := open(ctx, &c, &o, func(ctx context.Context, s *session) error {
+	err := open(ctx, &c, &o, func(ctx context.Context, s *survey) error {
 		if p = s.profile; o.Resume != nil {
 			if err := o.Resume.fits(&c, s.rig); err != nil {
 				return err
@@ -112,8 +112,8 @@ func Measure(ctx context.Context, c config.Config, o Options) (*Profile, error) 
 	return p, nil
 }
 
-// A session is one calibration of an open bench.
-type session struct {
+// A survey is one calibration of an open bench.
+type survey struct {
 	*Options
 	effort
 	rig     *rig.Rig
@@ -131,7 +131,7 @@ type session struct {
 	edges  []drivers.Edge
 }
 
-func open(ctx context.Context, c *config.Config, o *Options, use func(context.Context, *session) error) error {
+func open(ctx context.Context, c *config.Config, o *Options, use func(context.Context, *survey) error) error {
 	if err := o.Check(); err != nil {
 		return err
 	}
@@ -141,7 +141,7 @@ func open(ctx context.Context, c *config.Config, o *Options, use func(context.Co
 		t.LightLimit = max(t.LightLimit, t.LockLimit)
 	}
 	return rig.Use(ctx, c, o.Rig, func(ctx context.Context, r *rig.Rig) error {
-		s := &session{
+		s := &survey{
 			Options: o, effort: newEffort(r.RealTime, o), rig: r, config: c, network: c.Network(),
 			limits: r.Timestamper.Limits(), profile: newProfile(c, r),
 		}
@@ -172,7 +172,7 @@ func newProfile(c *config.Config, r *rig.Rig) *Profile {
 	return p
 }
 
-func (s *session) run(ctx context.Context, steps []Step) error {
+func (s *survey) run(ctx context.Context, steps []Step) error {
 	began := s.now()
 	if err := s.rig.Prepare(ctx); err != nil {
 		return err
@@ -191,17 +191,17 @@ func (s *session) run(ctx context.Context, steps []Step) error {
 	return nil
 }
 
-func (s *session) report(done, total int) error {
+func (s *survey) report(done, total int) error {
 	if s.Progress == nil {
 		return nil
 	}
 	return s.Progress(Progress{Step: s.step, Done: done, Total: total, Profile: s.profile})
 }
 
-func (s *session) now() drivers.Time { return s.rig.Clock.Now() }
+func (s *survey) now() drivers.Time { return s.rig.Clock.Now() }
 
 // punctually calls f on the kind of thread that a run gets, and says what that is.
-func (s *session) punctually(f func() error) (thread string, err error) {
+func (s *survey) punctually(f func() error) (thread string, err error) {
 	if clock, ok := s.rig.Clock.(*wallclock.Clock); ok && clock.Precise() {
 		locked := wallclock.LockThread()
 		defer locked.Unlock()

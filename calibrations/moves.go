@@ -41,7 +41,7 @@ type mechanism struct {
 }
 
 // measureMoves fills in what m lacks. A move is measured together with its way back.
-func (s *session) measureMoves(ctx context.Context, mech *mechanism, m, checked *Moves) error {
+func (s *survey) measureMoves(ctx context.Context, mech *mechanism, m, checked *Moves) error {
 	var done, total int
 	for _, device := range mech.devices {
 		total += len(s.pairs(mech, device, checked))
@@ -68,7 +68,7 @@ func (s *session) measureMoves(ctx context.Context, mech *mechanism, m, checked 
 }
 
 // pairs lists one way of each of a device's moves.
-func (s *session) pairs(mech *mechanism, device int, checked *Moves) (pairs []move) {
+func (s *survey) pairs(mech *mechanism, device int, checked *Moves) (pairs []move) {
 	if checked != nil {
 		if d := checked.find(device); d != nil {
 			return []move{{d.From, d.To}}
@@ -100,7 +100,7 @@ func (m *Moves) find(index int) *Mover {
 // errFixed reports a laser that cannot tune, on a bench that does not need it to.
 var errFixed = errors.New("fixed")
 
-func (s *session) measureDevice(ctx context.Context, mech *mechanism, d *Mover, pairs []move, measured func() error) error {
+func (s *survey) measureDevice(ctx context.Context, mech *mechanism, d *Mover, pairs []move, measured func() error) error {
 	var moves int
 	for _, pair := range pairs {
 		ways := slices.Compact([]move{pair, pair.back()})
@@ -124,7 +124,7 @@ func (s *session) measureDevice(ctx context.Context, mech *mechanism, d *Mover, 
 	return mech.finish(ctx, d.Index)
 }
 
-func (s *session) measurePair(ctx context.Context, mech *mechanism, d *Mover, ways []move) error {
+func (s *survey) measurePair(ctx context.Context, mech *mechanism, d *Mover, ways []move) error {
 	if err := mech.place(ctx, d.Index, ways[0].from); err != nil {
 		return err
 	}
@@ -149,7 +149,7 @@ func (s *session) measurePair(ctx context.Context, mech *mechanism, d *Mover, wa
 }
 
 // enter adds the samples of one move to a device's record.
-func (s *session) enter(d *Mover, m move, timings []timing, floor drivers.Time) {
+func (s *survey) enter(d *Mover, m move, timings []timing, floor drivers.Time) {
 	column := func(field func(timing) drivers.Time) (all samples) {
 		for _, t := range timings {
 			all = append(all, field(t))
@@ -185,7 +185,7 @@ func (s *session) enter(d *Mover, m move, timings []timing, floor drivers.Time) 
 	}
 }
 
-func (s *session) tabulate(table *[][]drivers.Time, m move, t drivers.Time) {
+func (s *survey) tabulate(table *[][]drivers.Time, m move, t drivers.Time) {
 	if len(*table) == 0 {
 		*table = newTable(len(s.rig.Receivers), len(s.rig.Receivers))
 	}
@@ -219,7 +219,7 @@ func (m *Moves) worst() [][]drivers.Time {
 // allow returns the time that covers every move, before its margin. For a slow
 // device that includes accepting, which is how long a run waits for its command
 // before the burst is late; up to queue such commands may fall due together.
-func (s *session) allow(m *Moves, slow bool, queue int) (total, accepting drivers.Time) {
+func (s *survey) allow(m *Moves, slow bool, queue int) (total, accepting drivers.Time) {
 	for _, d := range m.Devices {
 		total, accepting = max(total, d.Longest), max(accepting, d.Command)
 	}

@@ -10,7 +10,7 @@ import (
 
 const restedPings = 3
 
-func (s *session) measureRTT(ctx context.Context) error {
+func (s *survey) measureRTT(ctx context.Context) error {
 	p := s.profile
 	if p.Measured.RTT == nil {
 		offset, err := s.rangeReference(ctx)
@@ -34,7 +34,7 @@ func (s *session) measureRTT(ctx context.Context) error {
 }
 
 // rangeReference returns the delay of the electronics, or nil without a reference path.
-func (s *session) rangeReference(ctx context.Context) (*Figure, error) {
+func (s *survey) rangeReference(ctx context.Context) (*Figure, error) {
 	if s.rig.Reference == nil {
 		return nil, nil
 	}
@@ -46,7 +46,7 @@ func (s *session) rangeReference(ctx context.Context) (*Figure, error) {
 	return &offset, err
 }
 
-func (s *session) rangeONU(ctx context.Context, onu int, offset *Figure) (Range, error) {
+func (s *survey) rangeONU(ctx context.Context, onu int, offset *Figure) (Range, error) {
 	r, flights := Range{ONU: onu}, map[int]Figure{}
 	home := s.network.Home(onu)
 	// Home comes last, which is where a laser must be left.
@@ -83,7 +83,7 @@ func (s *session) rangeONU(ctx context.Context, onu int, offset *Figure) (Range,
 }
 
 // ping measures a path that stands, by the timestamper and by the finest instrument there is.
-func (s *session) ping(ctx context.Context, gate drivers.Line, receiver int) (delay, flight Figure, err error) {
+func (s *survey) ping(ctx context.Context, gate drivers.Line, receiver int) (delay, flight Figure, err error) {
 	if delay, flight, err = s.echoes(ctx, gate, receiver, s.pings, 0); err != nil {
 		return delay, flight, err
 	}
@@ -101,7 +101,7 @@ func (s *session) ping(ctx context.Context, gate drivers.Line, receiver int) (de
 	return delay, flight, err
 }
 
-func (s *session) echoes(ctx context.Context, gate drivers.Line, receiver, n int, rest drivers.Time) (delay, flight Figure, err error) {
+func (s *survey) echoes(ctx context.Context, gate drivers.Line, receiver, n int, rest drivers.Time) (delay, flight Figure, err error) {
 	var delays, flights, doubts samples
 	for range n {
 		if err := s.rest(ctx, rest); err != nil {

@@ -9,7 +9,7 @@ import (
 )
 
 // ports returns, by switch port, the ONUs that have a laser.
-func (s *session) ports() map[int][]int {
+func (s *survey) ports() map[int][]int {
 	ports := map[int][]int{}
 	for _, onu := range s.onus {
 		ports[s.network.Port(onu)] = append(ports[s.network.Port(onu)], onu)
@@ -19,7 +19,7 @@ func (s *session) ports() map[int][]int {
 
 // A router times the switch.
 type router struct {
-	*session
+	*survey
 	members map[int][]int
 	order   []int
 	skews   []drivers.Time
@@ -27,7 +27,7 @@ type router struct {
 	slowest drivers.Time
 }
 
-func (s *session) measureSwitch(ctx context.Context) error {
+func (s *survey) measureSwitch(ctx context.Context) error {
 	m := &s.profile.Measured
 	if m.Switch == nil {
 		m.Switch = new(Moves)
@@ -35,7 +35,7 @@ func (s *session) measureSwitch(ctx context.Context) error {
 	if s.rig.Switch == nil {
 		return nil
 	}
-	r := &router{session: s, members: s.ports(), skews: s.profile.skews()}
+	r := &router{survey: s, members: s.ports(), skews: s.profile.skews()}
 	r.order = slices.Sorted(maps.Keys(r.members))
 	mech := &mechanism{name: "port", devices: r.order, regains: len(r.order) > 1, place: r.place, time: r.time}
 	var checked *Moves
@@ -98,7 +98,7 @@ func (r *router) displace(ctx context.Context, port, receiver int) error {
 
 // scheduleSwitch sets the switch time. A receiver that is slower than the rest
 // needs more, but for what the guard gives: a route is commanded in its middle.
-func (s *session) scheduleSwitch() {
+func (s *survey) scheduleSwitch() {
 	m, schedule := s.profile.Measured.Switch, &s.profile.Schedule
 	if m == nil || m.Slowest.Samples == 0 {
 		return

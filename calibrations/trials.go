@@ -50,7 +50,7 @@ func trial(first, from, second, to int) testbed.Trial {
 }
 
 // nextONU returns the first ONU after onu, in a circle, that suits; or else onu.
-func (s *session) nextONU(onu int, suits func(other int) bool) int {
+func (s *survey) nextONU(onu int, suits func(other int) bool) int {
 	at := slices.Index(s.onus, onu)
 	for _, other := range slices.Concat(s.onus[at+1:], s.onus[:at]) {
 		if suits(other) {
@@ -61,7 +61,7 @@ func (s *session) nextONU(onu int, suits func(other int) bool) int {
 }
 
 // sameRoute has each ONU followed by another that shares its route.
-func (s *session) sameRoute() *kind {
+func (s *survey) sameRoute() *kind {
 	k, n := new(kind), &s.network
 	for _, onu := range s.onus {
 		if n.Architecture.HasSwitch() {
@@ -84,7 +84,7 @@ func (s *session) sameRoute() *kind {
 
 // routeChange has every move that was measured: a port or a laser that goes to
 // another receiver, and a port that wins one back.
-func (s *session) routeChange() *kind {
+func (s *survey) routeChange() *kind {
 	k, n := &kind{changes: true, steering: s.steering()}, &s.network
 	moves, members := s.profile.Measured.Switch, s.ports()
 	if n.Architecture == scheduler.Splitter {
@@ -116,23 +116,23 @@ func (s *session) routeChange() *kind {
 }
 
 // scheduledSteering returns the schedule's entry for a route change, or nil.
-func (s *session) scheduledSteering() *drivers.Time {
+func (s *survey) scheduledSteering() *drivers.Time {
 	if s.network.Architecture == scheduler.Splitter {
 		return s.profile.Schedule.LaserTuning
 	}
 	return s.profile.Schedule.SwitchSettle
 }
 
-func (s *session) steering() drivers.Time { return valueOr(s.scheduledSteering(), 0) }
+func (s *survey) steering() drivers.Time { return valueOr(s.scheduledSteering(), 0) }
 
 // stray is the edge tolerance that a run derives from the schedule.
-func (s *session) stray() drivers.Time {
+func (s *survey) stray() drivers.Time {
 	schedule := &s.profile.Schedule
 	return valueOr(schedule.HostJitter, 0) + valueOr(schedule.Gate, s.config.Timing.Gate) + s.limits.Resolution
 }
 
 // try plays one series through the executor, under the terms of a run with the schedule so far.
-func (s *session) try(ctx context.Context, k *kind, at spacing, a allowance) (Point, error) {
+func (s *survey) try(ctx context.Context, k *kind, at spacing, a allowance) (Point, error) {
 	c, g := *s.config, s.profile.Measured.Guard
 	s.profile.setTiming(&c)
 	// Virtual ONUs are not tried, but their round trips of zero would decide the time scale.

@@ -17,7 +17,7 @@ const (
 	longestPoll  = drivers.Millisecond
 )
 
-func (s *session) measureTuning(ctx context.Context) error {
+func (s *survey) measureTuning(ctx context.Context) error {
 	m := &s.profile.Measured
 	if m.Tuning == nil {
 		m.Tuning = new(Moves)
@@ -45,14 +45,14 @@ func (s *session) measureTuning(ctx context.Context) error {
 
 // receiverOf returns where an ONU's light is watched for on a channel. Only on
 // a splitter does the channel choose that.
-func (s *session) receiverOf(onu, channel int) int {
+func (s *survey) receiverOf(onu, channel int) int {
 	if s.network.Architecture == scheduler.Splitter {
 		return channel
 	}
 	return s.network.Home(onu)
 }
 
-func (s *session) placeLaser(ctx context.Context, onu, channel int) error {
+func (s *survey) placeLaser(ctx context.Context, onu, channel int) error {
 	if _, err := s.tune(ctx, onu, channel); err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func (s *session) placeLaser(ctx context.Context, onu, channel int) error {
 	return s.settle(ctx, onu, s.receiverOf(onu, channel))
 }
 
-func (s *session) homeLaser(ctx context.Context, onu int) error {
+func (s *survey) homeLaser(ctx context.Context, onu int) error {
 	if err := s.placeLaser(ctx, onu, s.network.Home(onu)); !errors.Is(err, errFixed) {
 		return err
 	}
@@ -70,7 +70,7 @@ func (s *session) homeLaser(ctx context.Context, onu int) error {
 }
 
 // tune returns how long the laser took over the command.
-func (s *session) tune(ctx context.Context, onu, channel int) (drivers.Time, error) {
+func (s *survey) tune(ctx context.Context, onu, channel int) (drivers.Time, error) {
 	laser, before := s.rig.ONUs[onu].Laser, s.now()
 	err := laser.Tune(ctx, s.config.Channel(channel))
 	if errors.Is(err, drivers.ErrUnsupported) && s.network.Architecture != scheduler.Splitter {
@@ -84,7 +84,7 @@ func (s *session) tune(ctx context.Context, onu, channel int) (drivers.Time, err
 
 // timeTuning opens the gate only after the command. The receiver is then
 // rested, and shows even a darkness too short for it to recover from.
-func (s *session) timeTuning(ctx context.Context, onu int, m move) (t timing, err error) {
+func (s *survey) timeTuning(ctx context.Context, onu int, m move) (t timing, err error) {
 	if err := s.rest(ctx, 0); err != nil {
 		return t, err
 	}
@@ -109,7 +109,7 @@ func (s *session) timeTuning(ctx context.Context, onu int, m move) (t timing, er
 }
 
 // awaitLock returns two times between which a laser locked.
-func (s *session) awaitLock(ctx context.Context, onu int, since drivers.Time) (unlocked, locked drivers.Time, err error) {
+func (s *survey) awaitLock(ctx context.Context, onu int, since drivers.Time) (unlocked, locked drivers.Time, err error) {
 	laser, limit := s.rig.ONUs[onu].Laser, s.config.Timing.LockLimit
 	for unlocked = since; err == nil; {
 		asked := s.now()

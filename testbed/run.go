@@ -94,8 +94,8 @@ func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) 
 	return controller.Resolve(c, limits)
 }
 
-// A session is one run on an open bench.
-type session struct {
+// An experiment is one run on an open bench.
+type experiment struct {
 	*Options
 	rig      *rig.Rig
 	input    *input
@@ -105,52 +105,52 @@ type session struct {
 }
 
 func runOn(ctx context.Context, r *rig.Rig, c *config.Config, in *input, o *Options) (_ record.Summary, err error) {
-	s := &session{Options: o, rig: r, input: in, summary: record.NewSummary(c), manifest: record.Manifest{
+	e := &experiment{Options: o, rig: r, input: in, summary: record.NewSummary(c), manifest: record.Manifest{
 		Format: record.Format, ID: cmp.Or(o.ID, NewID(c)), Version: Version(), Started: time.Now().UTC(), Seed: c.Seed,
 		Ending: record.Ending{State: record.Running}, Instruments: r.Instruments, Config: *c, Calibration: o.Calibration,
 	}}
 	if o.Out != "" {
-		if s.recorder, err = recorder.Create(o.Out, &s.manifest); err != nil {
+		if e.recorder, err = recorder.Create(o.Out, &e.manifest); err != nil {
 			return record.Summary{}, err
 		}
 	}
-	err = s.play(ctx)
-	s.manifest.Ending = endingOf(err)
-	s.summary.State, s.summary.Notes = s.manifest.Ending.State, append(in.notes(), s.summary.Notes...)
-	if closeErr := s.recorder.Close(&s.manifest, &s.summary); !errors.Is(err, closeErr) && closeErr != nil {
-		err, s.summary.State = errors.Join(err, closeErr), record.Failed
+	err = e.play(ctx)
+	e.manifest.Ending = endingOf(err)
+	e.summary.State, e.summary.Notes = e.manifest.Ending.State, append(in.notes(), e.summary.Notes...)
+	if closeErr := e.recorder.Close(&e.manifest, &e.summary); !errors.Is(err, closeErr) && closeErr != nil {
+		err, e.summary.State = errors.Join(err, closeErr), record.Failed
 	}
-	return s.summary, err
+	return e.summary, err
 }
 
 // play lights the bench, and darkens it before it returns.
-func (s *session) play(ctx context.Context) (err error) {
+func (e *experiment) play(ctx context.Context) (err error) {
 	var ctl *controller.Controller
-	progress := startProgress(s.Progress)
+	progress := startProgress(e.Progress)
 	defer func() {
 		// The halt goes first, as the other two can be kept waiting.
-		err = errors.Join(err, s.rig.Halt())
+		err = errors.Join(err, e.rig.Halt())
 		ctl.Close()
 		progress.stop()
 	}()
 
-	c := &s.manifest.Config
-	if s.input.isStream() && c.Duration == config.Auto {
+	c := &e.manifest.Config
+	if e.input.isStream() && c.Duration == config.Auto {
 		c.Duration = 0
 	}
-	ctl, err = controller.New(ctx, s.rig, c, s.input.source(c, s.recorder), s.recorder)
+	ctl, err = controller.New(ctx, e.rig, c, e.input.source(c, e.recorder), e.recorder)
 	if err != nil {
 		return err
 	}
 
-	s.manifest.Terms = ctl.Terms()
-	if err := s.recorder.Manifest(&s.manifest); err != nil {
+	e.manifest.Terms = ctl.Terms()
+	if err := e.recorder.Manifest(&e.manifest); err != nil {
 		return err
 	}
-	if s.Started != nil {
-		s.Started(s.manifest)
+	if e.Started != nil {
+		e.Started(e.manifest)
 	}
-	s.summary, err = ctl.Run(ctx, progress.offer)
+	e.summary, err = ctl.Run(ctx, progress.offer)
 	return err
 }
 

@@ -89,7 +89,7 @@ func twice(steps ...string) (all []serialtest.Step) {
 const identity = "*IDN?>SANTEC,TSL-550,06020001,0001.0000"
 
 func TestTwoLetterWire(t *testing.T) {
-	serialtest.Run(t, "session", func(t *testing.T) {
+	serialtest.Run(t, "exchanges", func(t *testing.T) {
 		closeShutter := lines("SC", "SU>000000", "SC>anything", "SU>000000")
 		port := serialtest.Script(t, slices.Concat(
 			twice(identity), lines("LF", "LF", "SU>000000", "LF", "SU>000000"), closeShutter,
@@ -108,7 +108,7 @@ func TestTwoLetterWire(t *testing.T) {
 }
 
 func TestSCPIWire(t *testing.T) {
-	serialtest.Run(t, "session", func(t *testing.T) {
+	serialtest.Run(t, "exchanges", func(t *testing.T) {
 		closeShutter := slices.Concat(lines(":POW:SHUT 1"), twice(":POW:SHUT?>1"))
 		port := serialtest.Script(t, slices.Concat(
 			twice("*IDN?>SANTEC,TSL-570,21000001,0001.0000"), twice(":POW:STAT 0", ":POW:STAT?>0"), closeShutter,

@@ -25,9 +25,6 @@ func Trace(ctx context.Context, c config.Config, o Options) (*Result, error) {
 }
 
 func playTrace(ctx context.Context, c config.Config, o Options) (*Result, error) {
-	if c.Trace.Loop && c.Duration <= 0 {
-		return nil, c.Errorf("trace.loop", "plays without end: give a --duration, or --repeat the trace so many times")
-	}
 	schedulers, err := o.prepare(&c)
 	if err != nil {
 		return nil, err
