@@ -113,7 +113,11 @@ func shapeOf(c *config.Config) Shape {
 
 // String describes the network in a few words.
 func (s Shape) String() string {
-	return fmt.Sprintf("%d ONUs in %d groups with %d receivers (%s)", len(s.Groups), slices.Max(s.Groups)+1, len(s.Channels), s.Architecture)
+	groups := 0
+	for _, group := range s.Groups {
+		groups = max(groups, group+1)
+	}
+	return fmt.Sprintf("%d ONUs in %d groups with %d receivers (%s)", len(s.Groups), groups, len(s.Channels), s.Architecture)
 }
 
 func virtualONUs(r *rig.Rig) (virtual []int) {
@@ -172,9 +176,7 @@ func (p *Profile) fits(c *config.Config, r *rig.Rig) error {
 		return config.Invalid(fmt.Errorf("the profile is from other instruments: %s; run 'ponbench calibrate --bench %s --backend %s'",
 			fmt.Sprintf(format, args...), c.BenchSource, c.Backend))
 	}
-	roles := slices.AppendSeq(slices.Collect(maps.Keys(p.Instruments)), maps.Keys(r.Instruments))
-	slices.Sort(roles)
-	for _, role := range roles {
+	for _, role := range roles(p.Instruments, r.Instruments) {
 		was, is := p.Instruments[role], r.Instruments[role]
 		if was.Firmware, is.Firmware = "", ""; was != is {
 			return other("%s was %q, and is now %q", role, was, is)
@@ -184,4 +186,11 @@ func (p *Profile) fits(c *config.Config, r *rig.Rig) error {
 		return other("the ONUs with no laser were %v, and are now %v", p.Shape.Virtual, virtual)
 	}
 	return nil
+}
+
+// roles lists, in order, the roles that either set of instruments fills.
+func roles(a, b map[string]drivers.Identity) []string {
+	all := slices.AppendSeq(slices.Collect(maps.Keys(a)), maps.Keys(b))
+	slices.Sort(all)
+	return slices.Compact(all)
 }

@@ -2,6 +2,7 @@ package calibrations_test
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -155,6 +156,16 @@ func TestATwinMeasuresLikeItsBench(t *testing.T) {
 	whatIf := configure(t, shape+"duration=50ms model.switch_settle=80us")
 	if err := p.Twin(t.Context(), &whatIf); err != nil || run(t, whatIf).Bursts.Delivered == run(t, twin).Bursts.Delivered {
 		t.Errorf("a slower switch changed nothing on the twin: %v", err)
+	}
+}
+
+func TestCompareNamesEachChangedInstrument(t *testing.T) {
+	type instruments = map[string]drivers.Identity
+	before := calibrations.Profile{Instruments: instruments{"laser0": {Serial: "A"}, "laser1": {Serial: "B"}}}
+	after := calibrations.Profile{Instruments: instruments{"laser0": {Serial: "A"}, "laser1": {Serial: "C"}, "switch": {Serial: "D"}}}
+	want := []string{"laser1: B before, C after", "switch: none before, D after"}
+	if got := calibrations.Compare(&before, &after).Notes; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
 

@@ -1,6 +1,7 @@
 package calibrations
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -50,12 +51,14 @@ func Compare(before, after *Profile) Comparison {
 	}
 	note := func(what, was, is string) {
 		if was != is {
-			c.Notes = append(c.Notes, fmt.Sprintf("%s: %s before, %s after", what, was, is))
+			c.Notes = append(c.Notes, fmt.Sprintf("%s: %s before, %s after", what, cmp.Or(was, "none"), cmp.Or(is, "none")))
 		}
 	}
 	note("backend", string(before.Backend), string(after.Backend))
 	note("shape", before.Shape.String(), after.Shape.String())
-	note("instruments", fmt.Sprint(before.Instruments), fmt.Sprint(after.Instruments))
+	for _, role := range roles(before.Instruments, after.Instruments) {
+		note(role, before.Instruments[role].String(), after.Instruments[role].String())
+	}
 	note("steps", fmt.Sprint(before.Steps()), fmt.Sprint(after.Steps()))
 	return c
 }

@@ -82,7 +82,7 @@ func (s *survey) measureTails(ctx context.Context) error {
 // measureTail returns no samples for a receiver that is reset, as it may not show when light ends.
 func (s *survey) measureTail(ctx context.Context, onu int) (Figure, error) {
 	receiver, gate := s.network.Home(onu), s.rig.ONUs[onu].Gate
-	if err := s.settle(ctx, onu, receiver); err != nil || s.rig.Receivers[receiver].Resets {
+	if err := s.rig.Settle(ctx, onu, receiver); err != nil || s.rig.Receivers[receiver].Resets {
 		return Figure{}, err
 	}
 	var tails, doubts samples

@@ -45,11 +45,6 @@ func (s *survey) look(w *watch) (err error) {
 	return err
 }
 
-// settle is Rig.Settle, with a hint for a dark path.
-func (s *survey) settle(ctx context.Context, onu, receiver int) error {
-	return s.explainDark(s.rig.Settle(ctx, onu, receiver))
-}
-
 // awaitStable waits until a receiver has stayed lit, or dark, for long enough
 // to outlast a bounce of whatever was commanded at since.
 func (s *survey) awaitStable(ctx context.Context, w *watch, lit bool, since drivers.Time) error {
@@ -68,7 +63,7 @@ func (s *survey) awaitStable(ctx context.Context, w *watch, lit bool, since driv
 		case now-began <= limit+s.limits.Latency:
 			stableAt = now + max((now-since)/dwellShare, leastDwell/4)
 		case lit:
-			return s.explainDark(fmt.Errorf("%w that stays on receiver %d within %v", rig.ErrDark, w.receiver, limit))
+			return fmt.Errorf("%w that stays on receiver %d within %v: if the path is only slow, raise timing.light_limit", rig.ErrDark, w.receiver, limit)
 		default:
 			return s.rig.Stuck(w.receiver)
 		}
@@ -76,14 +71,6 @@ func (s *survey) awaitStable(ctx context.Context, w *watch, lit bool, since driv
 			return err
 		}
 	}
-}
-
-// explainDark adds that a dark path may only be a slow one.
-func (s *survey) explainDark(err error) error {
-	if errors.Is(err, rig.ErrDark) && s.rig.Switch != nil && s.rig.RealTime {
-		return fmt.Errorf("%w; if the switch is slower than that, raise timing.light_limit", err)
-	}
-	return err
 }
 
 func (s *survey) sleepUntil(ctx context.Context, t drivers.Time) error {

@@ -55,7 +55,7 @@ func (s *survey) rangeONU(ctx context.Context, onu int, offset *Figure) (Range, 
 		if !s.rig.Reaches(onu, receiver) {
 			continue
 		}
-		if err := s.settle(ctx, onu, receiver); err != nil {
+		if err := s.rig.Settle(ctx, onu, receiver); err != nil {
 			return r, err
 		}
 		delay, flight, err := s.ping(ctx, s.rig.ONUs[onu].Gate, receiver)

@@ -51,7 +51,7 @@ func (s *survey) measureSwitch(ctx context.Context) error {
 
 func (r *router) place(ctx context.Context, port, receiver int) error {
 	began := r.now()
-	err := r.settle(ctx, r.members[port][0], receiver)
+	err := r.rig.Settle(ctx, r.members[port][0], receiver)
 	r.slowest = max(r.slowest, r.now()-began)
 	return err
 }

@@ -59,7 +59,7 @@ func (s *survey) placeLaser(ctx context.Context, onu, channel int) error {
 	if _, _, err := s.awaitLock(ctx, onu, s.now()); err != nil {
 		return err
 	}
-	return s.settle(ctx, onu, s.receiverOf(onu, channel))
+	return s.rig.Settle(ctx, onu, s.receiverOf(onu, channel))
 }
 
 func (s *survey) homeLaser(ctx context.Context, onu int) error {

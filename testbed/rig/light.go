@@ -164,6 +164,8 @@ func (r *Rig) darkPath(onu, receiver int) error {
 	hint := "check its laser, its fibre and the receiver with 'ponbench doctor'"
 	if other := slices.Index(r.lit, true); other >= 0 && other != receiver {
 		hint = fmt.Sprintf("receiver %d sees it instead, so fibres may be swapped", other)
+	} else if r.Switch != nil && r.RealTime {
+		hint += "; if the switch is slower than that, raise timing.light_limit"
 	}
 	return fmt.Errorf("%w from ONU %d on receiver %d within %v: %s", ErrDark, onu, receiver, r.bench.Timing.LightLimit, hint)
 }
