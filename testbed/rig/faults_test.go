@@ -96,6 +96,7 @@ func TestLastingFaultsEndTheRun(t *testing.T) {
 	}{
 		{fault("laser1", "after=1s unplugged=true"), "laser1: .*unplugged", true, 2 * time.Second},
 		{fault("laser1", "after=1s silence=1"), "laser1: .*timed out", true, 20 * time.Second},
+		{"duration=3ms" + fault("laser1", "after=500ms silence=1"), "^the bench failed during the run: itla laser1: .*timed out", true, 20 * time.Second},
 		{chipsBench + fault("laser1", "after=1s unplugged=true"), "laser1", true, 4 * time.Second},
 		{"bench=desk-mems" + fault("switch0", "after=1s unplugged=true"), "switch0: .*unplugged", true, 3 * time.Second},
 		{fault("timestamper", "after=1s lose=0.1"), "timestamper: .*edges were lost", false, 3 * time.Second},

@@ -127,7 +127,9 @@ func (g *guard) bind(ctx context.Context) (_ context.Context, unbind func()) {
 }
 
 // watch calls check now and then, and trips the guard on its first error.
-func (g *guard) watch(name string, every time.Duration, check func() error) {
+// Await sees out a check that is under way, and returns the cause of any shutdown.
+func (g *guard) watch(name string, every time.Duration, check func() error) (await func() error) {
+	idle := make(chan struct{})
 	g.watchers.Go(func() {
 		ticker := time.NewTicker(every)
 		defer ticker.Stop()
@@ -135,6 +137,8 @@ func (g *guard) watch(name string, every time.Duration, check func() error) {
 			select {
 			case <-g.down.Done():
 				return
+			case <-idle:
+				continue
 			case <-ticker.C:
 			}
 			if err := contain(name, check); err != nil && g.err() == nil {
@@ -142,6 +146,13 @@ func (g *guard) watch(name string, every time.Duration, check func() error) {
 			}
 		}
 	})
+	return func() error {
+		select {
+		case idle <- struct{}{}:
+		case <-g.down.Done():
+		}
+		return g.err()
+	}
 }
 
 // guardedGate is a gate that does not open once its bench has shut down.

@@ -113,7 +113,7 @@ func (b *builder) guardedLaser(name string, l config.Laser, transmit drivers.Lin
 		return nil, err
 	}
 	g.power.Store(int32(status.Power))
-	b.rig.guard.watch(name, healthEvery, g.check)
+	g.awaitCheck = b.rig.guard.watch(name, healthEvery, g.check)
 	return g, nil
 }
 
@@ -125,6 +125,8 @@ type safeLaser struct {
 	opened  drivers.LaserStatus
 	// fixed is true if the power cannot be set, and shows only once there is light.
 	fixed bool
+	// awaitCheck sees out a check that is under way.
+	awaitCheck func() error
 
 	power atomic.Int32
 	// used is true if the laser has been called since the last check.

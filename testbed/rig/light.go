@@ -161,6 +161,12 @@ func (r *Rig) settle(ctx context.Context, onu, receiver int) error {
 }
 
 func (r *Rig) darkPath(onu, receiver int) error {
+	// A laser that fails its check goes dark seconds before the check says why.
+	if laser, ok := r.ONUs[onu].Laser.(*safeLaser); ok {
+		if cause := laser.awaitCheck(); cause != nil {
+			return cause
+		}
+	}
 	hint := "check its laser, its fibre and the receiver with 'ponbench doctor'"
 	if other := slices.Index(r.lit, true); other >= 0 && other != receiver {
 		hint = fmt.Sprintf("receiver %d sees it instead, so fibres may be swapped", other)
