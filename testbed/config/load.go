@@ -54,7 +54,10 @@ func Load(experimentFile string, settings ...Setting) (Config, error) {
 	var experiment document
 	if experimentFile != "" {
 		var err error
-		if experiment, err = readDocument(experimentFile); err != nil {
+		switch experiment, err = readDocument(experimentFile); {
+		case errors.Is(err, fs.ErrNotExist):
+			return Config{}, fmt.Errorf("%w: check the path; 'ponbench init' writes an experiment file", err)
+		case err != nil:
 			return Config{}, err
 		}
 	}

@@ -64,7 +64,10 @@ func open(path string) (*File, error) {
 		return New(os.Stdin)
 	}
 	file, err := os.Open(path)
-	if err != nil {
+	switch {
+	case errors.Is(err, os.ErrNotExist):
+		return nil, fmt.Errorf("%w: check the path", withoutPath(err))
+	case err != nil:
 		return nil, withoutPath(err)
 	}
 	f, err := New(file)
