@@ -2,8 +2,8 @@ package testbed
 
 import (
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/engine/traffic"
 	"github.com/ponbench/ponbench/testbed/internal/recorder"
-	"github.com/ponbench/ponbench/testbed/internal/traffic"
 	"github.com/ponbench/ponbench/testbed/trace"
 )
 

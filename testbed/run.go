@@ -21,7 +21,7 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/internal/controller"
+	"github.com/ponbench/ponbench/testbed/internal/engine/controller"
 	"github.com/ponbench/ponbench/testbed/internal/recorder"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"

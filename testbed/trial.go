@@ -9,8 +9,8 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/internal/controller"
-	"github.com/ponbench/ponbench/testbed/internal/executor"
+	"github.com/ponbench/ponbench/testbed/internal/engine/controller"
+	"github.com/ponbench/ponbench/testbed/internal/engine/executor"
 	"github.com/ponbench/ponbench/testbed/rig"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )

@@ -15,7 +15,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/ponbench/ponbench/testbed/internal/textfile"
+	"github.com/ponbench/ponbench/testbed/internal/formats/textfile"
 )
 
 // maxFileSize is far beyond any bench, and quickly refuses a capture given by mistake.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/internal/jsonfile"
+	"github.com/ponbench/ponbench/testbed/internal/formats/jsonfile"
 )
 
 var manifestFile = jsonfile.Index{Name: "manifest.json", Of: "run", Format: Format}

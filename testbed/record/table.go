@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/internal/textfile"
+	"github.com/ponbench/ponbench/testbed/internal/formats/textfile"
 )
 
 // maxRow is many times the length of any row.

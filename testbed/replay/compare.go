@@ -10,8 +10,8 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/internal/controller"
-	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/engine/controller"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"
 	"github.com/ponbench/ponbench/testbed/verdict"

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/internal/jsonfile"
+	"github.com/ponbench/ponbench/testbed/internal/formats/jsonfile"
 	"github.com/ponbench/ponbench/testbed/internal/recorder"
 )
 

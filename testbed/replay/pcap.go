@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/mpcp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/mpcp"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )

@@ -10,7 +10,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/internal/logic"
+	"github.com/ponbench/ponbench/testbed/internal/formats/logic"
 	"github.com/ponbench/ponbench/testbed/record"
 )
 

@@ -11,7 +11,7 @@ import (
 	"path/filepath"
 
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/internal/jsonfile"
+	"github.com/ponbench/ponbench/testbed/internal/formats/jsonfile"
 )
 
 var gridFile = jsonfile.Index{Name: "grid.json", Of: "sweep", Format: 1}

@@ -3,10 +3,10 @@ package trace
 import (
 	"slices"
 
-	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/internal/mpcp"
-	"github.com/ponbench/ponbench/testbed/internal/pcap"
-	"github.com/ponbench/ponbench/testbed/internal/stamp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/mpcp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/pcap"
+	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 )
 
 // hostDirections takes the capturing host for a subscriber.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ponbench/ponbench/testbed/internal/table"
+	"github.com/ponbench/ponbench/testbed/internal/formats/table"
 )
 
 var timeNames = slices.Concat(table.TimeNames, table.GapNames)

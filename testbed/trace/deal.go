@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
 )
 
 // A basis is what a packet is dealt by.

@@ -6,8 +6,8 @@ import (
 	"io"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/internal/mpcp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/mpcp"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ponbench/ponbench/testbed/internal/pcap"
+	"github.com/ponbench/ponbench/testbed/internal/formats/pcap"
 )
 
 // carrierNAT is the shared address space of RFC 6598, which operators give to subscribers.

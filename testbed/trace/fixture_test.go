@@ -13,7 +13,7 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/tracetest"
+	"github.com/ponbench/ponbench/testbed/internal/formats/tracetest"
 )
 
 const (

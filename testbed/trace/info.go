@@ -5,10 +5,10 @@ import (
 	"io"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/internal/logic"
-	"github.com/ponbench/ponbench/testbed/internal/mpcp"
-	"github.com/ponbench/ponbench/testbed/internal/pcap"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/logic"
+	"github.com/ponbench/ponbench/testbed/internal/formats/mpcp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/pcap"
 )
 
 // Info tells what a file holds. Either Traffic or Signals is set.

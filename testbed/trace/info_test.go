@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/tracetest"
+	"github.com/ponbench/ponbench/testbed/internal/formats/tracetest"
 )
 
 func publicFile(t *testing.T, name string) Options {

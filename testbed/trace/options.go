@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/table"
+	"github.com/ponbench/ponbench/testbed/internal/formats/table"
 )
 
 // Deal is a way to share the packets of a trace among ONUs.

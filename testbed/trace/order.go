@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/internal/stamp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/internal/stamp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 )
 
 // maxPacket is the size of the largest packet that is replayed.

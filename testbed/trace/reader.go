@@ -11,7 +11,7 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
 )
 
 // A Packet is one arrival at an ONU.

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/mpcp"
-	"github.com/ponbench/ponbench/testbed/internal/tracetest"
+	"github.com/ponbench/ponbench/testbed/internal/formats/mpcp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/tracetest"
 )
 
 var (

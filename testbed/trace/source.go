@@ -6,9 +6,9 @@ import (
 	"net/netip"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/internal/pcap"
-	"github.com/ponbench/ponbench/testbed/internal/stamp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/pcap"
+	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 )
 
 // absent stands for a number that a record lacks.

@@ -11,9 +11,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/internal/stamp"
-	"github.com/ponbench/ponbench/testbed/internal/table"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/table"
 )
 
 // A text is the source for tables of every kind.

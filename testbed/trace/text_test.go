@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/internal/tracetest"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/tracetest"
 )
 
 // tables all hold the same three packets.

@@ -4,8 +4,8 @@ import (
 	"errors"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/input"
-	"github.com/ponbench/ponbench/testbed/internal/stamp"
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 )
 
 var errTooLong = errors.New("the trace would last over 100 days: lower trace.max_silence, or pick a part with trace.to")

@@ -1,0 +1,45 @@
+// Package cli is the ponbench command line. A program that registers its own
+// schedulers or drivers, and then calls Main, has every command.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/ponbench/ponbench/testbed/config"
+)
+
+// Exit statuses. Collisions are a result, and exit with 0.
+const (
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInterrupted = 130
+)
+
+// Main runs the command that os.Args names. If that fails, it ends the process.
+func Main() {
+	ctx, stdout, stderr := catchSignals()
+	root := newRootCommand()
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		err = stdout.err()
+	}
+	if err != nil {
+		fmt.Fprintln(stderr, "ponbench:", err)
+		os.Exit(exitStatus(err))
+	}
+}
+
+func exitStatus(err error) int {
+	switch {
+	case errors.Is(err, context.Canceled):
+		return exitInterrupted
+	case errors.Is(err, config.ErrInvalid):
+		return exitBadInput
+	}
+	return exitFailed
+}

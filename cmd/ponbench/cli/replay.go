@@ -1,0 +1,191 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
+	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/replay"
+	"github.com/ponbench/ponbench/testbed/trace"
+)
+
+// recordFiles are those of a run's folder that could be mistaken for the run, or for a trace.
+var recordFiles = []string{"manifest.json", "summary.json", "bursts.csv", "reports.csv", "windows.csv"}
+
+// replayCommand holds the flags of replay.
+type replayCommand struct {
+	*cobra.Command
+	flags              *configFlags
+	out, edges, offset string
+	signals            []string
+	asJSON             bool
+}
+
+func newReplayCommand() *cobra.Command {
+	r := &replayCommand{Command: &cobra.Command{
+		Use:   "replay TRACE|RUN",
+		Short: "Play a packet trace, a recorded run or a logic capture against the simulator",
+		Long: `Play what was captured against the simulator. No instrument is ever opened.
+
+  replay TRACE               runs each scheduler on the packets of a pcap, pcapng or
+                             text file (- is standard input), and compares them
+  replay RUN                 predicts a recorded run burst by burst, and shows the
+                             first divergence
+  replay RUN --scheduler S   asks "what if" on the run's arrivals; so does any other setting
+  replay RUN --edges FILE    judges the run's bursts by a logic analyser's capture
+
+The result is kept as replay.json, beside the record of each simulation.
+A divergence is a result, and exits with 0.`,
+		Example: `  ponbench replay capture.pcapng --scheduler cevf,eft-vf
+  ponbench replay capture.pcap.gz --deal copies --load 0.6 --loop --duration 2s
+  ponbench replay runs/first
+  ponbench replay runs/first --scheduler cevf,lft --guard 2us
+  ponbench replay runs/first --edges analyser.vcd`,
+		Args: cobra.ExactArgs(1),
+	}}
+	experiment := slices.DeleteFunc(experimentFlags(), func(k keyFlag) bool { return k.name == "trace" })
+	for i, k := range experiment {
+		experiment[i].usage = cmp.Or(map[string]string{
+			"scheduler": "`names` of the schedulers, with commas",
+			"load":      "scale the trace's time to offer this `fraction` of all receivers' capacity",
+			"duration":  "protocol `time` to run for (default until the trace is delivered)",
+		}[k.name], k.usage)
+	}
+	bench := benchFlags()
+	bench[slices.IndexFunc(bench, func(k keyFlag) bool { return k.name == "backend" })].choices = []string{string(config.Sim)}
+	r.flags = addConfigFlags(r.Command, bench, experiment, traceFlags(), influxFlags())
+	f := r.Flags()
+	f.Bool("loop", false, "play the trace over and over, for --duration")
+	r.flags.keys = append(r.flags.keys, keyFlag{name: "loop", key: "trace.loop"})
+	f.StringVar(&r.edges, "edges", "", "judge the run by the VCD, logic CSV or TICC log in this `file`")
+	f.StringSliceVar(&r.signals, "signal", nil, "with --edges, take `NAME=RECEIVER` or NAME=RECEIVER:inverted as given (repeatable)")
+	f.StringVar(&r.offset, "offset", "", "with --edges, roughly the capture's `time` at the run's start, should the plan repeat itself")
+	f.StringVar(&r.out, "out", "", "new `folder` for the result and the records (default runs/<id>)")
+	f.BoolVar(&r.asJSON, "json", false, "print the result as JSON")
+	r.RunE = func(_ *cobra.Command, args []string) error { return r.run(args[0]) }
+	return r.Command
+}
+
+func traceFlags() []keyFlag {
+	return []keyFlag{
+		{"deal", "trace.deal", "`way` to share packets among the ONUs", words([]trace.Deal{
+			trace.DealAuto, trace.DealColumn, trace.DealLLID, trace.DealSource, trace.DealVLAN, trace.DealFlow, trace.DealTurns, trace.DealCopies,
+		})},
+		{"from", "trace.from", "leave out the trace before this `time`", nil},
+		{"to", "trace.to", "leave out the trace from this `time` on", nil},
+		{"direction", "trace.direction", "`name` of the direction to keep", words([]trace.Direction{trace.Both, trace.Upstream, trace.Downstream})},
+		{"subscribers", "trace.subscribers", "`addresses` behind the ONUs, such as 10.0.0.0/8, for --direction", nil},
+		{"repeat", "trace.repeat", "`number` of times to play the trace", nil},
+		{"max-silence", "trace.max_silence", "shorten longer gaps to this `time` (default 60s)", nil},
+		{"demand", "trace.demand", "`part` of an MPCP capture that is the traffic", words([]trace.Demand{trace.DemandPackets, trace.DemandReports})},
+	}
+}
+
+func (r *replayCommand) run(input string) error {
+	settings, err := r.flags.settings()
+	if err != nil {
+		return err
+	}
+	// Left to the bench's checks, this would be blamed on its devices.
+	if backend, _ := r.Flags().GetString("backend"); backend != "" && !strings.EqualFold(backend, string(config.Sim)) {
+		return config.Invalid(fmt.Errorf("--backend %s: a replay is always simulated; 'ponbench run --trace FILE' plays a trace on a bench", backend))
+	}
+	o := replay.Options{ID: testbed.NewID(&config.Config{Experiment: config.Experiment{Scheduler: "replay"}})}
+	o.Out = cmp.Or(r.out, filepath.Join("runs", o.ID))
+	o.Calibrate = func(c *config.Config) (json.RawMessage, error) { return applyCalibration(r.Command, c) }
+	o.Run = func(_ context.Context, c config.Config, o testbed.Options) (record.Summary, error) {
+		return runRecorded(r.Command, &c, o)
+	}
+	settings = slices.DeleteFunc(settings, func(s config.Setting) bool {
+		if s.Key == "scheduler" {
+			o.Schedulers = strings.FieldsFunc(s.Value, func(c rune) bool { return c == ',' || c == ' ' })
+		}
+		return s.Key == "scheduler" && len(o.Schedulers) > 0
+	})
+
+	result, err := r.replay(input, settings, o)
+	if err != nil {
+		return err
+	}
+	if r.asJSON {
+		warn(r.Command, result.Notes)
+		return term.JSON(r.OutOrStdout(), result)
+	}
+	term.Replay(r.OutOrStdout(), result)
+	fmt.Fprintln(r.ErrOrStderr(), "Kept in", filepath.Join(o.Out, "replay.json"))
+	return nil
+}
+
+func (r *replayCommand) replay(input string, settings []config.Setting, o replay.Options) (*replay.Result, error) {
+	if r.edges == "" && (len(r.signals) > 0 || r.offset != "") {
+		return nil, usageError(r.Command, errors.New("--signal and --offset go with --edges"))
+	}
+	if _, err := os.Stat(filepath.Join(filepath.Dir(input), "manifest.json")); err == nil && slices.Contains(recordFiles, filepath.Base(input)) {
+		return nil, config.Invalid(fmt.Errorf("%s is part of a run's record: name its folder, %s", input, filepath.Dir(input)))
+	}
+	if info, err := os.Stat(input); r.edges == "" && (err != nil || !info.IsDir()) {
+		return r.trace(input, settings, o)
+	}
+	run, err := record.Open(input)
+	if err != nil {
+		return nil, err
+	}
+	// These two ask for nothing that a replay would not do anyway.
+	changes := slices.DeleteFunc(slices.Clone(settings), func(s config.Setting) bool {
+		return s.Key == "record" || s.Key == "backend" && strings.EqualFold(s.Value, string(config.Sim))
+	})
+	switch {
+	case r.edges != "":
+		return r.judge(run, changes, o)
+	case len(changes)+len(o.Schedulers) == 0:
+		return replay.Compare(r.Context(), run, o.Out)
+	}
+	return replay.Rerun(r.Context(), run, settings, o)
+}
+
+func (r *replayCommand) trace(file string, settings []config.Setting, o replay.Options) (*replay.Result, error) {
+	c, err := config.Load("", append(settings, config.Setting{Key: "trace.file", Value: "-"})...)
+	if err != nil {
+		return nil, err
+	}
+	// As a setting, a name that starts with a bracket would be taken for a list.
+	c.Trace.File = file
+	return replay.Trace(r.Context(), c, o)
+}
+
+func (r *replayCommand) judge(run *record.Run, settings []config.Setting, common replay.Options) (*replay.Result, error) {
+	if len(common.Schedulers) > 0 {
+		settings = append(settings, config.Setting{Key: "scheduler"})
+	}
+	text, err := traceOptions(settings, "trace.time_unit", "trace.decimal_mark")
+	if err != nil {
+		return nil, err
+	}
+	o := replay.EdgeOptions{File: r.edges, Out: common.Out, TimeUnit: text.TimeUnit, DecimalMark: text.DecimalMark}
+	if err := o.Offset.UnmarshalText([]byte(cmp.Or(r.offset, "0"))); err != nil {
+		return nil, config.Invalid(fmt.Errorf("--offset: %w", err))
+	}
+	for _, word := range r.signals {
+		rest, inverted := strings.CutSuffix(word, ":inverted")
+		i := strings.LastIndexByte(rest, '=')
+		receiver, err := strconv.Atoi(rest[i+1:])
+		if i < 0 || err != nil {
+			return nil, config.Invalid(fmt.Errorf("--signal %s: write NAME=RECEIVER, such as D3=0 or D3=0:inverted", word))
+		}
+		o.Signals = append(o.Signals, replay.Signal{Name: rest[:i], Receiver: receiver, Inverted: inverted})
+	}
+	return replay.Judge(r.Context(), run, o)
+}

@@ -1,0 +1,81 @@
+package cli
+
+import (
+	"cmp"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
+	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
+)
+
+func newRunCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run [EXPERIMENT]",
+		Short: "Run one experiment",
+		Long: `Run one experiment, print its summary, and keep its record in a folder.
+
+With no file, CEVF schedules the paper's 64 ONUs in simulation. Flags override
+the experiment file, which overrides the bench file.`,
+		Example: `  ponbench run
+  ponbench run --scheduler eft-vf --load 0.6 --receivers 4
+  ponbench run --trace capture.pcap
+  ponbench run --set model.switch_settle=20us --switch-time 20us
+  ponbench run experiment.yaml --out runs/first --json`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	flags := addConfigFlags(cmd, benchFlags(), experimentFlags(), influxFlags())
+	out := cmd.Flags().String("out", "", "new `folder` for the record (default runs/<id>)")
+	asJSON := cmd.Flags().Bool("json", false, "print the summary as JSON")
+	addCalibrationFlags(cmd)
+	addWireLogFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		c, err := flags.load(args)
+		if err != nil {
+			return err
+		}
+		o := testbed.Options{ID: testbed.NewID(&c)}
+		o.Out = cmp.Or(*out, filepath.Join("runs", o.ID))
+		if o.Calibration, err = applyCalibration(cmd, &c); err != nil {
+			return err
+		}
+		summary, err := runRecorded(cmd, &c, o)
+		switch {
+		case err != nil && summary.Bursts.Granted == 0:
+		case *asJSON:
+			err = cmp.Or(err, term.JSON(cmd.OutOrStdout(), summary))
+		default:
+			term.Summary(cmd.OutOrStdout(), &summary)
+		}
+		return err
+	}
+	return cmd
+}
+
+// runRecorded runs an experiment into o.Out, shows its progress, and copies it
+// to InfluxDB if that is configured.
+func runRecorded(cmd *cobra.Command, c *config.Config, o testbed.Options) (record.Summary, error) {
+	upload, err := prepareUpload(cmd, c)
+	if err != nil {
+		return record.Summary{}, err
+	}
+	wireLog, closeWireLog, err := openWireLog(cmd)
+	if err != nil {
+		return record.Summary{}, err
+	}
+	defer closeWireLog()
+
+	live := term.NewRunProgress(cmd.ErrOrStderr(), c)
+	o.WireLog, o.Progress = wireLog, live.Update
+	o.Started = func(m record.Manifest) {
+		live.Start(&m, o.Out)
+		upload.follow(o.Out)
+	}
+	summary, err := testbed.Run(cmd.Context(), *c, o)
+	live.Stop()
+	upload.finish()
+	return summary, err
+}

@@ -1,6 +1,0 @@
-package main
-
-import "context"
-
-// catchSuspension does nothing: Windows has no Ctrl-Z.
-func catchSuspension(context.CancelCauseFunc) {}

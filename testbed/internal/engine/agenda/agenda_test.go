@@ -1,0 +1,28 @@
+package agenda_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/internal/engine/agenda"
+)
+
+func TestFirstMatchesALinearSearch(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, slots := range []int{1, 2, 3, 64, 100} {
+		a, times := agenda.New(slots), slices.Repeat([]drivers.Time{drivers.Never}, slots)
+		for range 5000 {
+			changed := rng.IntN(slots)
+			if times[changed] = drivers.Time(rng.IntN(20)); rng.IntN(3) == 0 {
+				times[changed] = drivers.Never
+			}
+			a.Set(changed, times[changed])
+			want := slices.Min(times)
+			if at, slot := a.First(); at != want || at != drivers.Never && slot != slices.Index(times, want) {
+				t.Fatalf("first of %v is slot %d at %d", times, slot, at)
+			}
+		}
+	}
+}
