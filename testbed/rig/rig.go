@@ -34,6 +34,8 @@ type Rig struct {
 	Receivers  []Receiver
 	// Timestamper is read through Edges.
 	Timestamper drivers.Timestamper
+	// Player is nil unless the bench has a sequencer, and so runs at line rate.
+	Player Player
 	// Timer, if not nil, refines ranging.
 	Timer drivers.IntervalTimer
 	// Reference, if not nil, gates the source on the reference path.
