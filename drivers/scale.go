@@ -86,5 +86,6 @@ func significant(n int64) int64 {
 	for m := n; m >= 10_000 || m <= -10_000; m /= 10 {
 		step *= 10
 	}
-	return (n/step + n%step*2/step) * step
+	roundsAway := n % step * 2 / step // 1 or -1 if the rest is half a step or more
+	return (n/step + roundsAway) * step
 }

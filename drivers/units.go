@@ -89,7 +89,8 @@ func (f Frequency) MarshalText() ([]byte, error) { return []byte(f.String()), ni
 
 // UnmarshalText reads a frequency such as 195.3THz, or a wavelength such as 1550nm.
 func (f *Frequency) UnmarshalText(text []byte) error {
-	if _, symbol := split(text); !strings.EqualFold(symbol, "nm") {
+	_, symbol := split(text)
+	if !strings.EqualFold(symbol, "nm") {
 		return parse(f, &frequencyScale, text)
 	}
 	var femtometres int64
@@ -114,12 +115,15 @@ const (
 	Dark = -99 * DBm
 )
 
+var powerScale = scale{quantity: "power", example: "10dBm", units: []unit{{"dBm", 100}}, bareZeroIsAmbiguous: true}
+
 // FromMilliwatts converts a linear power. Nothing converts to less than Dark.
 func FromMilliwatts(mw float64) Power {
 	if !(mw > 0) {
 		return Dark
 	}
-	return Power(math.Round(min(max(1000*math.Log10(mw), float64(Dark)), -float64(Dark))))
+	steps := 1000 * math.Log10(mw) // ten decibels to a decade, in hundredths
+	return Power(math.Round(min(max(steps, float64(Dark)), -float64(Dark))))
 }
 
 // Milliwatts returns the linear power.
@@ -133,7 +137,7 @@ func (p Power) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
 
 // UnmarshalText reads a power such as 10dBm.
 func (p *Power) UnmarshalText(text []byte) error {
-	return parse(p, &scale{quantity: "power", example: "10dBm", units: []unit{{"dBm", 100}}, bareZeroIsAmbiguous: true}, text)
+	return parse(p, &powerScale, text)
 }
 
 // Length is a length of fibre in millimetres.
@@ -191,7 +195,8 @@ func (b Bytes) String() string { return bytesScale.format(int64(b)) }
 //
 // Bytes has no MarshalText, so that counts stay numbers in JSON.
 func (b *Bytes) UnmarshalText(text []byte) error {
-	switch number, symbol := split(text); symbol {
+	number, symbol := split(text)
+	switch symbol {
 	case "kb", "Kb", "Mb", "Gb":
 		return parse(b, &bytesScale, []byte(number+symbol+"it"))
 	case "b", "mb", "gb":
@@ -239,7 +244,8 @@ func (r Rate) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
 
 // UnmarshalText reads a rate such as 1Gbps or 62.5 Mb/s.
 func (r *Rate) UnmarshalText(text []byte) error {
-	if _, symbol := split(text); strings.HasSuffix(symbol, "Bps") || strings.HasSuffix(symbol, "B/s") {
+	_, symbol := split(text)
+	if strings.HasSuffix(symbol, "Bps") || strings.HasSuffix(symbol, "B/s") {
 		return fmt.Errorf("rate %q looks like bytes per second: give bits per second, like 1Gbps", text)
 	}
 	return parse(r, &rateScale, text)

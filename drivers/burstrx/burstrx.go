@@ -53,7 +53,8 @@ var _ drivers.Receiver = (*Dev)(nil)
 
 // New turns the receiver's lines off.
 func New(parts Parts, opts Opts) (*Dev, error) {
-	opts.Name, opts.Clock = cmp.Or(opts.Name, "burst receiver"), chip.ClockOr(opts.Clock)
+	opts.Name = cmp.Or(opts.Name, "burst receiver")
+	opts.Clock = chip.ClockOr(opts.Clock)
 	opts.ResetWidth = cmp.Or(opts.ResetWidth, 100*drivers.Nanosecond)
 	opts.TriggerWidth = cmp.Or(opts.TriggerWidth, drivers.Microsecond)
 	opts.TriggerWait = cmp.Or(opts.TriggerWait, 500*drivers.Microsecond)

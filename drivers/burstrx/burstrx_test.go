@@ -71,7 +71,8 @@ func TestResetPulsesWithoutAllocating(t *testing.T) {
 		receiver, emu, light := open(burstrx.Opts{ResetWidth: 2 * us})
 		start := time.Now()
 		allocs := testing.AllocsPerRun(9, func() { chiptest.OK(t, receiver.Reset()) })
-		if took := time.Since(start); allocs != 0 || light.Resets != 10 || took != 20*time.Microsecond || emu.ResetPin.On() {
+		took := time.Since(start)
+		if allocs != 0 || light.Resets != 10 || took != 20*time.Microsecond || emu.ResetPin.On() {
 			t.Errorf("%d resets in %v, with %v allocations each", light.Resets, took, allocs)
 		}
 	})

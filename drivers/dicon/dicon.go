@@ -65,7 +65,8 @@ func New(ctx context.Context, port *serialport.Port, opts Opts) (*Dev, error) {
 		// The order of the identity's fields is not documented, so it is kept
 		// whole, and the size tells whether this is a 1xN.
 		d.identity.Model = line
-		if d.size, err = textlink.Read(&d.link, t, "CF?", textlink.ParseSize); err != nil {
+		d.size, err = textlink.Read(&d.link, t, "CF?", textlink.ParseSize)
+		if err != nil {
 			return fmt.Errorf("%q does not act like a DiCon module: %w", line, err)
 		}
 		if d.size.Inputs != 1 {
@@ -154,7 +155,8 @@ func (d *Dev) parseChannel(line string) (int, error) {
 }
 
 func (d *Dev) refresh(t *serialport.Turn) (err error) {
-	if d.channel, err = textlink.Read(&d.link, t, "I1?", d.parseChannel); err != nil {
+	d.channel, err = textlink.Read(&d.link, t, "I1?", d.parseChannel)
+	if err != nil {
 		d.channel = unknown
 	}
 	return err

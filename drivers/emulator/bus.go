@@ -49,7 +49,8 @@ func (s *SPI) Tx(w, r []byte) error {
 	}
 	s.wires.Lock()
 	defer s.wires.Unlock()
-	s.mosi, s.miso = append(s.mosi[:0], w...), s.miso[:0]
+	s.mosi = append(s.mosi[:0], w...)
+	s.miso = s.miso[:0]
 	for range w {
 		s.miso = append(s.miso, 0xFF)
 	}

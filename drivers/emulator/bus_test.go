@@ -27,11 +27,14 @@ import (
 func TestBusDevicesMakeABench(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const channel, us = 195_300 * drivers.Gigahertz, drivers.Microsecond
-		ctx, clock := t.Context(), wallclock.NewPortable()
-		plant := chiptest.Must(sim.NewPlant(clock,
-			sim.Layout{Routing: sim.Selectors, Ports: []int{0}, Channels: []drivers.Frequency{channel - 100*drivers.Gigahertz, channel}},
-			sim.Model{RTT: []drivers.Time{100 * us}, SwitchSettle: 30 * us, LaserTuning: 3000 * us}, 1))
-		paths, inputs := logicswitch.Binary(1, 2), []gpioedge.Input{{Receiver: 0}, {Receiver: 1, ActiveLow: true}}
+		ctx := t.Context()
+		clock := wallclock.NewPortable()
+		channels := []drivers.Frequency{channel - 100*drivers.Gigahertz, channel}
+		layout := sim.Layout{Routing: sim.Selectors, Ports: []int{0}, Channels: channels}
+		model := sim.Model{RTT: []drivers.Time{100 * us}, SwitchSettle: 30 * us, LaserTuning: 3000 * us}
+		plant := chiptest.Must(sim.NewPlant(clock, layout, model, 1))
+		paths := logicswitch.Binary(1, 2)
+		inputs := []gpioedge.Input{{Receiver: 0}, {Receiver: 1, ActiveLow: true}}
 
 		latch := lineemu.New([]*emulator.Pin{
 			emulator.NewPin("gate", false, func(on bool) { chiptest.OK(t, plant.Gate(0).Set(on)) }),
@@ -39,9 +42,12 @@ func TestBusDevicesMakeABench(t *testing.T) {
 		}, lineemu.Opts{})
 		chain := chiptest.Must(line.NewChain(latch, line.ChainOpts{}))
 		gate := chiptest.Must(chain.Line(0))
-		sw := chiptest.Must(logicswitch.New([]drivers.Line{chiptest.Must(chain.Line(1))}, logicswitch.Opts{Paths: paths}))
-		laser := chiptest.Must(sff8690.New(sff8690emu.New(plant.Source(0), sff8690emu.Opts{Clock: clock}), sff8690.Opts{}))
-		timer := chiptest.Must(tdc7200.New(tdc7200emu.New(plant.Stopwatch(), tdc7200emu.Opts{Clock: clock}), tdc7200.Opts{}))
+		selects := []drivers.Line{chiptest.Must(chain.Line(1))}
+		sw := chiptest.Must(logicswitch.New(selects, logicswitch.Opts{Paths: paths}))
+		module := sff8690emu.New(plant.Source(0), sff8690emu.Opts{Clock: clock})
+		laser := chiptest.Must(sff8690.New(module, sff8690.Opts{}))
+		converter := tdc7200emu.New(plant.Stopwatch(), tdc7200emu.Opts{Clock: clock})
+		timer := chiptest.Must(tdc7200.New(converter, tdc7200.Opts{}))
 		queue := gpioedgeemu.New(plant.EdgeSource(), gpioedgeemu.Opts{Inputs: inputs})
 		stamper := chiptest.Must(gpioedge.New(queue, gpioedge.Opts{Inputs: inputs, Clock: clock}))
 
@@ -59,7 +65,8 @@ func TestBusDevicesMakeABench(t *testing.T) {
 		if off := edges[0].At - opened - flight; max(off, -off) > 100 {
 			t.Errorf("the timer and the timestamper differ by %v", off)
 		}
-		if chiptest.OK(t, errors.Join(laser.Halt(), chain.Halt())); !plant.Dark() {
+		chiptest.OK(t, errors.Join(laser.Halt(), chain.Halt()))
+		if !plant.Dark() {
 			t.Error("not dark after Halt")
 		}
 	})

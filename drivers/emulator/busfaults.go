@@ -63,14 +63,17 @@ func (l *busLink) String() string { return l.name }
 func (l *busLink) Inject(faults BusFaults) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.faults, l.seen, l.hits = faults, 0, 0
+	l.faults = faults
+	l.seen = 0
+	l.hits = 0
 	l.random.Seed(faults.Seed, 1)
 }
 
 // exchange waits out the delay of one exchange, and returns its fate.
 func (l *busLink) exchange() busFate {
 	l.mu.Lock()
-	fate, delay := l.draw(), l.faults.Delay
+	fate := l.draw()
+	delay := l.faults.Delay
 	l.mu.Unlock()
 	time.Sleep(delay.Duration())
 	return fate
@@ -85,7 +88,8 @@ func (l *busLink) draw() (fate busFate) {
 	if f.Limit > 0 && l.hits >= f.Limit {
 		return fate
 	}
-	switch roll := float64(l.random.Uint64()>>11) / (1 << 53); {
+	roll := float64(l.random.Uint64()>>11) / (1 << 53) // from 0 to 1, in the 53 bits that a float64 holds
+	switch {
 	case f.Unplugged:
 		fate.err = errBusUnplugged
 	case roll < f.Fail:
@@ -93,7 +97,8 @@ func (l *busLink) draw() (fate busFate) {
 	case roll < f.Fail+f.Silence:
 		fate.silent = true
 	case roll < f.Fail+f.Silence+f.Garble:
-		fate.garbled, fate.bit = true, l.random.Uint64()
+		fate.garbled = true
+		fate.bit = l.random.Uint64()
 	default:
 		return fate
 	}

@@ -33,7 +33,10 @@ func NewPin(name string, activeLow bool, changed func(on bool)) *Pin {
 }
 
 // On reports whether the device sees the pin as active.
-func (p *Pin) On() bool { return p.high.Load() != p.activeLow != p.inverted.Load() }
+func (p *Pin) On() bool {
+	high := p.high.Load() != p.inverted.Load()
+	return high != p.activeLow
+}
 
 // Invert injects, or removes, wiring of the wrong polarity.
 func (p *Pin) Invert(inverted bool) {
@@ -56,8 +59,12 @@ func (p *Pin) Out(level gpio.Level) error {
 // pins are skipped, and injected BusFaults do not apply.
 func LatchPins(pins []*Pin, driven bool, level func(i int) gpio.Level) {
 	for i, p := range pins {
-		if p != nil {
-			p.high.Store(driven && bool(level(i)) || !driven && p.activeLow)
+		switch {
+		case p == nil:
+		case driven:
+			p.high.Store(bool(level(i)))
+		default:
+			p.high.Store(p.activeLow)
 		}
 	}
 	for _, p := range pins {
@@ -70,7 +77,8 @@ func LatchPins(pins []*Pin, driven bool, level func(i int) gpio.Level) {
 func (p *Pin) tell() {
 	p.telling.Lock()
 	defer p.telling.Unlock()
-	if on := p.On(); on != p.told && p.changed != nil {
+	on := p.On()
+	if on != p.told && p.changed != nil {
 		p.told = on
 		p.changed(on)
 	}

@@ -63,7 +63,8 @@ func (in *injector) exchange(request []byte, answer func([]byte) []byte) (reply 
 	}
 	roll := in.rand.Float64()
 	hit := func(chance float64) bool {
-		if roll -= chance; roll < 0 {
+		roll -= chance
+		if roll < 0 {
 			in.hits++
 		}
 		return roll < 0
@@ -87,7 +88,8 @@ func (in *injector) exchange(request []byte, answer func([]byte) []byte) (reply 
 	if len(request) > 0 && in.rand.IntN(2) == 0 {
 		return answer(damage(request)), in.Delay
 	}
-	if reply = answer(request); len(reply) > 0 {
+	reply = answer(request)
+	if len(reply) > 0 {
 		reply = damage(reply)
 	}
 	return reply, in.Delay

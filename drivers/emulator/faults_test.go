@@ -17,11 +17,15 @@ func TestEachFaultStrikesAsToldAndBySeed(t *testing.T) {
 		"silence": {Faults{Silence: 1}, func(r string, _ time.Duration) bool { return r == "" }},
 		"deaf":    {Faults{Deaf: 1}, func(r string, _ time.Duration) bool { return r == "" }},
 	} {
-		tc.faults.After, tc.faults.Limit = 2, 3
-		in, twin := newInjector(tc.faults), newInjector(tc.faults)
+		tc.faults.After = 2
+		tc.faults.Limit = 3
+		in := newInjector(tc.faults)
+		twin := newInjector(tc.faults)
 		for i := range 8 {
 			reply, delay := in.exchange([]byte("abcdef"), echo)
-			if got, want := tc.struck(string(reply), delay), i >= 2 && i < 5; got != want {
+			got := tc.struck(string(reply), delay)
+			want := i >= 2 && i < 5
+			if got != want {
 				t.Errorf("%s: exchange %d gives %q after %v", name, i, reply, delay)
 			}
 			if again, _ := twin.exchange([]byte("abcdef"), echo); string(again) != string(reply) {

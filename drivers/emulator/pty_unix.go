@@ -44,7 +44,8 @@ func openPTY() (master, slave *os.File, err error) {
 		return nil, nil, errors.Join(err, blocking.Close(), slave.Close())
 	}
 	_, err = term.MakeRaw(int(slave.Fd()))
-	if err = errors.Join(err, blocking.Close(), unix.SetNonblock(fd, true)); err != nil {
+	err = errors.Join(err, blocking.Close(), unix.SetNonblock(fd, true))
+	if err != nil {
 		return nil, nil, errors.Join(err, unix.Close(fd), slave.Close())
 	}
 	return os.NewFile(uintptr(fd), "pty"), slave, nil

@@ -155,7 +155,8 @@ func (s *Server) serve(w wire) {
 func (s *Server) poll(ctx context.Context, talker Talker, out chan<- delivery) {
 	for sleep(ctx, pollEvery) {
 		s.mu.Lock()
-		if said := talker.Poll(); len(said) > 0 {
+		said := talker.Poll()
+		if len(said) > 0 {
 			s.exchange(nil, func([]byte) []byte { return said }, out)
 		}
 		s.mu.Unlock()

@@ -104,7 +104,10 @@ func (d *Dev) start() error {
 	d.opened = d.opts.Clock.Now()
 	for i, wiring := range d.opts.Inputs {
 		in := &d.inputs[i]
-		in.Input, in.since, in.lit = wiring, now, levels>>i&1 == 1 != wiring.ActiveLow
+		high := levels>>i&1 == 1
+		in.Input = wiring
+		in.since = now
+		in.lit = high != wiring.ActiveLow
 		if in.lit {
 			d.initial = append(d.initial, drivers.Edge{At: now, Receiver: in.Receiver, Rising: true})
 		}
@@ -138,7 +141,8 @@ func (d *Dev) Limits() drivers.EdgeLimits { return d.opts.Limits }
 func (d *Dev) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	dst, d.initial = append(dst, d.initial...), nil
+	dst = append(dst, d.initial...)
+	d.initial = nil
 	if err := d.drain(); err != nil {
 		return dst, chip.Named(d.opts.Name, err)
 	}
@@ -149,8 +153,10 @@ func (d *Dev) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
 		if lost == nil {
 			lost = d.checkLoss(in, e, lit)
 		}
-		if in.seq = e.Seq; lit != in.lit {
-			in.lit, in.since = lit, max(e.At, in.since)
+		in.seq = e.Seq
+		if lit != in.lit {
+			in.lit = lit
+			in.since = max(e.At, in.since)
 			dst = append(dst, drivers.Edge{At: in.since, Receiver: in.Receiver, Rising: lit})
 		}
 	}
@@ -158,13 +164,16 @@ func (d *Dev) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
 }
 
 func (d *Dev) checkLoss(in *input, e Event, lit bool) error {
-	if missed := e.Seq - in.seq - 1; missed != 0 {
-		return fmt.Errorf("receiver %d: %w: %d before %v were dropped from the queue", in.Receiver, drivers.ErrLostEdges, missed, e.At.Brief())
+	missed := e.Seq - in.seq - 1
+	if missed != 0 {
+		return fmt.Errorf("receiver %d: %w: %d before %v were dropped from the queue",
+			in.Receiver, drivers.ErrLostEdges, missed, e.At.Brief())
 	}
 	// Edges that share an interrupt share a number, and show only as a repeat.
 	// One from the time of opening may already be in the initial level.
 	if lit == in.lit && e.At > d.opened {
-		return fmt.Errorf("receiver %d: %w: a pulse before %v was too short for the host", in.Receiver, drivers.ErrLostEdges, e.At.Brief())
+		return fmt.Errorf("receiver %d: %w: a pulse before %v was too short for the host",
+			in.Receiver, drivers.ErrLostEdges, e.At.Brief())
 	}
 	return nil
 }

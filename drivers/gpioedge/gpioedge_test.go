@@ -31,7 +31,8 @@ func (p *plant) Now() drivers.Time         { return p.now }
 func (p *plant) SleepUntil(t drivers.Time) { p.now = max(p.now, t) }
 
 func (p *plant) Edges(dst []drivers.Edge) []drivers.Edge {
-	dst, p.pending = append(dst, p.pending...), p.pending[:0]
+	dst = append(dst, p.pending...)
+	p.pending = p.pending[:0]
 	return dst
 }
 
@@ -56,7 +57,8 @@ func (p *plant) open(emu gpioedgeemu.Opts) (*gpioedge.Dev, *gpioedgeemu.Queue) {
 
 func Example() {
 	// On a bench, the queue comes from gpioedge.OpenKernel.
-	light, inputs := new(plant), []gpioedge.Input{{Receiver: 0, ActiveLow: true}}
+	light := new(plant)
+	inputs := []gpioedge.Input{{Receiver: 0, ActiveLow: true}}
 	queue := gpioedgeemu.New(light, gpioedgeemu.Opts{Inputs: inputs})
 
 	stamper, err := gpioedge.New(queue, gpioedge.Opts{Inputs: inputs, Clock: light})
@@ -76,7 +78,8 @@ func TestEdgesFollowTheLightWithoutAllocating(t *testing.T) {
 		p.bursts(0, 20)
 		p.bursts(1, 20)
 		want = append(want[:0], p.pending...)
-		if got = chiptest.Must(stamper.Edges(got[:0])); !slices.Equal(got, want) {
+		got = chiptest.Must(stamper.Edges(got[:0]))
+		if !slices.Equal(got, want) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 	})
@@ -116,7 +119,8 @@ func TestLostEdgesAreReportedAndStampingGoesOn(t *testing.T) {
 			_, err := stamper.Edges(nil)
 			chiptest.WantError(t, err, "edges: receiver 1: ", tc.cause)
 			p.bursts(1, 1)
-			if edges, next := stamper.Edges(nil); !errors.Is(err, drivers.ErrLostEdges) || next != nil || len(edges) != 2 {
+			edges, next := stamper.Edges(nil)
+			if !errors.Is(err, drivers.ErrLostEdges) || next != nil || len(edges) != 2 {
 				t.Errorf("%+v, seed %d: %v, then %v, %v", tc, seed, err, edges, next)
 			}
 		}
@@ -132,9 +136,11 @@ func TestUnpluggingIsNamed(t *testing.T) {
 
 func TestBadSetUpsAreRefused(t *testing.T) {
 	p := new(plant)
-	_, err := gpioedge.New(gpioedgeemu.New(p, gpioedgeemu.Opts{}), gpioedge.Opts{Clock: p, Inputs: make([]gpioedge.Input, 2)})
+	queue := gpioedgeemu.New(p, gpioedgeemu.Opts{})
+	_, err := gpioedge.New(queue, gpioedge.Opts{Clock: p, Inputs: make([]gpioedge.Input, 2)})
 	chiptest.WantError(t, err, "receiver 0 is negative or on two inputs")
-	_, err = gpioedge.OpenKernel(filepath.Join(t.TempDir(), "gpiochip9"), []int{4}, gpio.PullUp, wallclock.NewPortable())
+	missing := filepath.Join(t.TempDir(), "gpiochip9")
+	_, err = gpioedge.OpenKernel(missing, []int{4}, gpio.PullUp, wallclock.NewPortable())
 	chiptest.WantError(t, err, "gpiochip9:[4]: ", "precise clock")
 }
 
@@ -154,7 +160,12 @@ func FuzzEdges(f *testing.F) {
 		queue := new(script)
 		stamper := chiptest.Must(gpioedge.New(queue, gpioedge.Opts{Inputs: wiring, Clock: new(plant)}))
 		for ; len(data) >= 3; data = data[3:] {
-			*queue = append(*queue, gpioedge.Event{At: drivers.Time(data[0]), Input: int(data[1] >> 1), High: data[1]&1 == 1, Seq: uint32(data[2])})
+			*queue = append(*queue, gpioedge.Event{
+				At:    drivers.Time(data[0]),
+				Input: int(data[1] >> 1),
+				High:  data[1]&1 == 1,
+				Seq:   uint32(data[2]),
+			})
 		}
 		edges, _ := stamper.Edges(nil)
 		var last [2]drivers.Edge

@@ -39,10 +39,10 @@ type Dev struct {
 
 	// The rest is guarded by the port's turn.
 	link
-	settings map[register]uint16 // what the laser has been told
-	doubts   failsafe.Doubts
-	enabled  bool
-	since    time.Time // of the last setting
+	settings    map[register]uint16 // what the laser has been told
+	unconfirmed failsafe.Unconfirmed
+	enabled     bool
+	since       time.Time // of the last setting
 }
 
 var (
@@ -54,8 +54,11 @@ var errWentOff = errors.New("the laser switched its output off: it may have rest
 
 func newDev(port *serialport.Port, opts Opts) *Dev {
 	return &Dev{
-		port:     port,
-		link:     link{timeout: cmp.Or(opts.Timeout, 250*time.Millisecond), busyTimeout: cmp.Or(opts.BusyTimeout, 90*time.Second)},
+		port: port,
+		link: link{
+			timeout:     cmp.Or(opts.Timeout, 250*time.Millisecond),
+			busyTimeout: cmp.Or(opts.BusyTimeout, 90*time.Second),
+		},
 		settings: map[register]uint16{},
 		since:    time.Now(),
 	}
@@ -69,7 +72,8 @@ func New(ctx context.Context, port *serialport.Port, opts Opts) (*Dev, error) {
 		return nil, err
 	}
 	err := d.do(ctx, "identify", func(t *serialport.Turn) (err error) {
-		if d.settings[regPWR], err = d.read(t, regPWR); err != nil {
+		d.settings[regPWR], err = d.read(t, regPWR)
+		if err != nil {
 			return err
 		}
 		return d.identify(t)
@@ -100,7 +104,8 @@ func (d *Dev) Identity() drivers.Identity { return d.identity }
 // and keeps trying for three seconds.
 func (d *Dev) Halt() error {
 	return failsafe.Halt(d, d.port, func(t *serialport.Turn) error {
-		d.enabled, d.settings[regResEna] = false, 0
+		d.enabled = false
+		d.settings[regResEna] = 0
 		if d.outOfStep {
 			// A laser whose replies are late or lost may still be listening.
 			if err := t.Write(request{flagWrite, regResEna, 0}.encode()); err != nil {
@@ -123,7 +128,8 @@ func (d *Dev) Tune(ctx context.Context, f drivers.Frequency) error {
 			return err
 		}
 		err := d.setFrequency(t, f)
-		if d.doubts.Frequency = err != nil; err != nil {
+		d.unconfirmed.Frequency = err != nil
+		if err != nil {
 			return err
 		}
 		d.since = time.Now()
@@ -139,7 +145,8 @@ func (d *Dev) setFrequency(t *serialport.Turn, f drivers.Frequency) error {
 	const tenth = 100 * drivers.Megahertz
 	offsets := []register{regFTF, regChannelH}
 	if d.parts == 2 {
-		f, offsets = (f+tenth/2)/tenth*tenth, offsets[:1]
+		f = (f + tenth/2) / tenth * tenth
+		offsets = offsets[:1]
 	}
 	for _, reg := range offsets {
 		if _, cleared := d.settings[reg]; !cleared {
@@ -161,7 +168,8 @@ func (d *Dev) setFrequency(t *serialport.Turn, f drivers.Frequency) error {
 // beyond BusyTimeout, or if an enabled laser has an alarm or has gone off.
 func (d *Dev) Locked(ctx context.Context) (locked bool, err error) {
 	err = d.do(ctx, "wait for lock", func(t *serialport.Turn) (err error) {
-		switch locked, err = d.settle(t); {
+		locked, err = d.settle(t)
+		switch {
 		case err != nil:
 			return err
 		case !locked && time.Since(d.since) > d.busyTimeout:
@@ -175,7 +183,8 @@ func (d *Dev) Locked(ctx context.Context) (locked bool, err error) {
 }
 
 func (d *Dev) settle(t *serialport.Turn) (idle bool, err error) {
-	if idle, err = d.idle(t); err != nil || !idle || !d.enabled || d.settings[regResEna] == outputOn {
+	idle, err = d.idle(t)
+	if err != nil || !idle || !d.enabled || d.settings[regResEna] == outputOn {
 		return idle, err
 	}
 	if err := d.light(t); err != nil || d.settings[regResEna] != outputOn {
@@ -207,7 +216,7 @@ func (d *Dev) SetPower(ctx context.Context, p drivers.Power) error {
 		}
 		d.since = time.Now()
 		err := d.set(t, regPWR, uint16(p))
-		d.doubts.Power = err != nil
+		d.unconfirmed.Power = err != nil
 		return err
 	})
 }
@@ -215,7 +224,8 @@ func (d *Dev) SetPower(ctx context.Context, p drivers.Power) error {
 // Enable switches the output on or off.
 func (d *Dev) Enable(ctx context.Context, on bool) error {
 	return d.do(ctx, "switch the output", func(t *serialport.Turn) error {
-		d.enabled, d.since = on, time.Now()
+		d.enabled = on
+		d.since = time.Now()
 		if on {
 			return d.light(t)
 		}
@@ -225,7 +235,7 @@ func (d *Dev) Enable(ctx context.Context, on bool) error {
 
 // light switches the output on. If the laser is too busy for that, settle will.
 func (d *Dev) light(t *serialport.Turn) error {
-	if err := d.doubts.Check(); err != nil {
+	if err := d.unconfirmed.Check(); err != nil {
 		return err
 	}
 	if err := d.audit(t); err != nil {

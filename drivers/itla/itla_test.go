@@ -41,7 +41,10 @@ func TestAgainstEmulator(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			suite := serialtest.LaserSuite{
-				Emulate: func(s emulator.Source) emulator.Instrument { opts.Source = s; return itlaemu.New(opts) },
+				Emulate: func(s emulator.Source) emulator.Instrument {
+					opts.Source = s
+					return itlaemu.New(opts)
+				},
 				Open: func(ctx context.Context, p *serialport.Port) (drivers.LaserReader, error) {
 					return itla.New(ctx, p, itla.Opts{})
 				},
@@ -82,7 +85,8 @@ func TestTroubleInTheLaserIsNamed(t *testing.T) {
 			dev := open(t, opts, emulator.Faults{})
 			serialtest.OK(t, dev.Enable(t.Context(), true))
 			err := dev.Tune(t.Context(), 193*drivers.Terahertz)
-			if time.Sleep(2 * time.Second); err == nil {
+			time.Sleep(2 * time.Second)
+			if err == nil {
 				_, err = dev.Locked(t.Context())
 			}
 			serialtest.Fails(t, err, "itla dut", want)

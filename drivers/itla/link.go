@@ -22,11 +22,11 @@ type link struct {
 	timeout, busyTimeout time.Duration
 
 	outOfStep bool // a reply may be on its way, or part of a frame be waiting
-	// tainted says that the laser may have executed a frame that was never
+	// needsAudit says that the laser may have executed a frame that was never
 	// sent: one misaligned frame in 16 passes the checksum.
-	tainted bool
-	// misled says that a resync has failed to line the frames up.
-	misled bool
+	needsAudit bool
+	// resyncFailed says that a resync has failed to line the frames up.
+	resyncFailed bool
 }
 
 // transfer sends one frame and takes one.
@@ -45,8 +45,8 @@ func (l *link) transfer(t *serialport.Turn, req request) (reply, error) {
 
 // exchange makes one attempt at req, which the laser executes at most once.
 func (l *link) exchange(t *serialport.Turn, req request) (reply, error) {
-	doubtful := len(t.Discard()) > 0 || l.outOfStep
-	if doubtful {
+	misaligned := len(t.Discard()) > 0 || l.outOfStep
+	if misaligned {
 		if err := l.resync(t); err != nil {
 			return reply{}, err
 		}
@@ -55,7 +55,7 @@ func (l *link) exchange(t *serialport.Turn, req request) (reply, error) {
 	// Misalignment looks just like a damaged request. Two copies of a frame then
 	// make one that passes the checksum, so a write is repeated only after a resync.
 	if errors.Is(err, errRejected) && req.flags&flagWrite == 0 {
-		l.tainted = true
+		l.needsAudit = true
 		r, err = l.transfer(t, req)
 	}
 	if errors.Is(err, errChecksum) {
@@ -64,7 +64,8 @@ func (l *link) exchange(t *serialport.Turn, req request) (reply, error) {
 	if err == nil && r.reg != req.reg {
 		err = fmt.Errorf("%w: it is about %v", serialport.ErrGarbled, r.reg)
 	}
-	l.outOfStep, l.misled = err != nil, doubtful && errors.Is(err, serialport.ErrGarbled)
+	l.outOfStep = err != nil
+	l.resyncFailed = misaligned && errors.Is(err, serialport.ErrGarbled)
 	return r, err
 }
 
@@ -72,20 +73,22 @@ func (l *link) exchange(t *serialport.Turn, req request) (reply, error) {
 // could pass for that answer, so the link counts as aligned only when it takes
 // exactly four zeros, which make a NOP.
 func (l *link) resync(t *serialport.Turn) error {
-	l.outOfStep, l.tainted = true, true
+	l.outOfStep = true
+	l.needsAudit = true
 	for round := range resyncRounds {
 		if err := t.Drain(l.timeout / 10); err != nil {
 			return err
 		}
 		pause := l.timeout / 5
-		if l.misled && round == 0 {
+		if l.resyncFailed && round == 0 {
 			pause = l.timeout // a slow answer to one zero has passed for that to the next
 		}
 		frame, zeros, err := l.pad(t, pause)
 		if err != nil {
 			return err
 		}
-		if r, err := decode(frame); err == nil && r.reg == regNOP && zeros == frameSize {
+		r, err := decode(frame)
+		if err == nil && r.reg == regNOP && zeros == frameSize {
 			l.outOfStep = false
 			return nil
 		}
@@ -101,7 +104,8 @@ func (l *link) pad(t *serialport.Turn, pause time.Duration) (frame []byte, zeros
 		if zeros == frameSize {
 			pause = l.timeout
 		}
-		if frame, err = t.Read(frameSize, pause); !errors.Is(err, serialport.ErrTimeout) {
+		frame, err = t.Read(frameSize, pause)
+		if !errors.Is(err, serialport.ErrTimeout) {
 			return frame, zeros, err
 		}
 	}
@@ -138,7 +142,8 @@ func (l *link) persist(t *serialport.Turn, req request, f func() error) error {
 		if !busy || time.Now().After(deadline) {
 			return fmt.Errorf("%v: %w", req.reg, err)
 		}
-		if stop := t.Sleep(busyPoll); stop != nil {
+		stop := t.Sleep(busyPoll)
+		if stop != nil {
 			return fmt.Errorf("%v: %w: %w", req.reg, err, stop)
 		}
 	}

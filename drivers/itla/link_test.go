@@ -63,7 +63,8 @@ func TestWireVectors(t *testing.T) {
 		{"wrong register", put(regPWR, 1000), setPower + "54320000 " + resync + setPower + "343103E8", "0 03E8"},
 		{
 			"read-back after a resync", func(d *Dev, t *serialport.Turn) (string, error) {
-				d.settings[regPWR], d.tainted = 1000, true
+				d.settings[regPWR] = 1000
+				d.needsAudit = true
 				return "", d.audit(t)
 			},
 			"20310000>00310640 " + setPower + "343103E8 20310000>343103E8", "",
@@ -88,7 +89,8 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, word uint32) {
 		frame := []byte{byte(word >> 24), byte(word >> 16), byte(word >> 8), byte(word)}
 		r, err := decode(frame)
-		if again := (request{frame[0]&4 | byte(r.status), r.reg, r.data}).encode(); err == nil && string(again) != string(frame) {
+		again := (request{frame[0]&4 | byte(r.status), r.reg, r.data}).encode()
+		if err == nil && string(again) != string(frame) {
 			t.Errorf("% X reads as %+v, which is % X", frame, r, again)
 		}
 	})

@@ -11,7 +11,7 @@ import (
 	"github.com/ponbench/ponbench/drivers/serialport"
 )
 
-// do runs an action, and leaves no doubt about the settings behind.
+// do runs an action, and then checks the settings if the link had a fault.
 func (d *Dev) do(ctx context.Context, action string, f func(*serialport.Turn) error) error {
 	return failsafe.Do(ctx, d, d.port, action, func(t *serialport.Turn) error {
 		if err := f(t); err != nil {
@@ -26,7 +26,7 @@ func (d *Dev) set(t *serialport.Turn, reg register, value uint16) error {
 	if err == nil {
 		d.settings[reg] = value
 	} else if !refused(err) {
-		d.tainted = true // the write may or may not have happened
+		d.needsAudit = true // the write may or may not have happened
 	}
 	return err
 }
@@ -34,7 +34,8 @@ func (d *Dev) set(t *serialport.Turn, reg register, value uint16) error {
 // checkPower keeps a module that has restarted from being lit at its own default power.
 func (d *Dev) checkPower(t *serialport.Turn) error {
 	got, err := d.power(t, regPWR)
-	if want := drivers.Power(int16(d.settings[regPWR])); err == nil && got != want {
+	want := drivers.Power(int16(d.settings[regPWR]))
+	if err == nil && got != want {
 		return fmt.Errorf("its power is set to %v, not %v: it may have restarted", got, want)
 	}
 	return err
@@ -44,13 +45,14 @@ func (d *Dev) checkPower(t *serialport.Turn) error {
 func (d *Dev) audit(t *serialport.Turn) error {
 	const rounds = 8 // the audit itself may need a resync
 	for range rounds {
-		if !d.tainted {
+		if !d.needsAudit {
 			return nil
 		}
-		d.tainted = false
+		d.needsAudit = false
 		for _, reg := range slices.Sorted(maps.Keys(d.settings)) {
 			got, err := d.read(t, reg)
-			switch want := d.settings[reg]; {
+			want := d.settings[reg]
+			switch {
 			case err != nil, got == want:
 			case reg == regResEna && want == outputOn:
 				err = errWentOff // only the caller may light it again
@@ -58,7 +60,7 @@ func (d *Dev) audit(t *serialport.Turn) error {
 				err = d.write(t, reg, want)
 			}
 			if err != nil {
-				d.tainted = true
+				d.needsAudit = true
 				return fmt.Errorf("check the settings after a link fault: %w", err)
 			}
 		}

@@ -13,13 +13,16 @@ import (
 func (d *Dev) Status(ctx context.Context) (drivers.LaserStatus, error) {
 	s := drivers.LaserStatus{Identity: d.identity, Limits: d.limits}
 	err := d.port.Do(ctx, func(t *serialport.Turn) (err error) {
-		if s.Frequency, err = d.frequency(t, present); err != nil {
+		s.Frequency, err = d.frequency(t, present)
+		if err != nil {
 			return err
 		}
-		if s.Power, err = d.power(t, regPWR); err != nil {
+		s.Power, err = d.power(t, regPWR)
+		if err != nil {
 			return err
 		}
-		if s.Locked, err = d.idle(t); err != nil {
+		s.Locked, err = d.idle(t)
+		if err != nil {
 			return err
 		}
 		state, err := d.read(t, regResEna)
@@ -43,7 +46,8 @@ func (d *Dev) identify(t *serialport.Turn) error {
 	if err != nil {
 		return err
 	}
-	if upper := strings.ToUpper(kind); !strings.Contains(upper, "ITLA") && !strings.Contains(upper, "LASER") {
+	upper := strings.ToUpper(kind)
+	if !strings.Contains(upper, "ITLA") && !strings.Contains(upper, "LASER") {
 		return fmt.Errorf("the device type is %q, not a laser", kind)
 	}
 	id := &d.identity
@@ -51,7 +55,8 @@ func (d *Dev) identify(t *serialport.Turn) error {
 		reg register
 		dst *string
 	}{{regMFGR, &id.Maker}, {regModel, &id.Model}, {regSerNo, &id.Serial}, {regRelease, &id.Firmware}} {
-		if *field.dst, err = d.text(t, field.reg); err != nil {
+		*field.dst, err = d.text(t, field.reg)
+		if err != nil {
 			return err
 		}
 	}
@@ -66,13 +71,16 @@ func (d *Dev) identify(t *serialport.Turn) error {
 
 func (d *Dev) readLimits(t *serialport.Turn) (err error) {
 	l := &d.limits
-	if l.MinFrequency, err = d.frequency(t, lowest); err != nil {
+	l.MinFrequency, err = d.frequency(t, lowest)
+	if err != nil {
 		return err
 	}
-	if l.MaxFrequency, err = d.frequency(t, highest); err != nil {
+	l.MaxFrequency, err = d.frequency(t, highest)
+	if err != nil {
 		return err
 	}
-	if l.MinPower, err = d.power(t, regOPSL); err != nil {
+	l.MinPower, err = d.power(t, regOPSL)
+	if err != nil {
 		return err
 	}
 	l.MaxPower, err = d.power(t, regOPSH)

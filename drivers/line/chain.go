@@ -55,7 +55,8 @@ func NewChain(port spi.Port, opts ChainOpts) (*Chain, error) {
 	if err != nil {
 		return nil, chip.Named(c.name, err)
 	}
-	c.frame, c.outputs = make([]byte, chips), make([]output, 8*chips)
+	c.frame = make([]byte, chips)
+	c.outputs = make([]output, 8*chips)
 	for i := range c.outputs {
 		// The first byte sent ends in the farthest chip.
 		o := output{chain: c, index: chips - 1 - i/8, mask: 1 << (i % 8)}

@@ -35,7 +35,8 @@ func (g Group) setChain(c *Chain, mask, on uint64) (done uint64, err error) {
 	c.lock.Lock()
 	defer c.lock.Unlock()
 	done = g.stage(c, mask, on)
-	if err = c.send(); err != nil {
+	err = c.send()
+	if err != nil {
 		g.stage(c, mask, 0)
 	}
 	return done, err

@@ -75,7 +75,8 @@ func TestChainVectors(t *testing.T) {
 		off, set string
 		on       []int
 	}{{1, "00", "05", []int{0, 2}}, {2, "00 00", "80 01", []int{0, 15}}} {
-		chain := chiptest.Must(line.NewChain(chiptest.PlaySPI(t, tc.off, tc.off, tc.set), line.ChainOpts{Chips: tc.chips}))
+		port := chiptest.PlaySPI(t, tc.off, tc.off, tc.set)
+		chain := chiptest.Must(line.NewChain(port, line.ChainOpts{Chips: tc.chips}))
 		chiptest.OK(t, group(chain, tc.on...).Set(3, 3))
 
 		pins := make([]*emulator.Pin, 8*tc.chips)
@@ -94,7 +95,8 @@ func TestOpeningNeverFlashes(t *testing.T) {
 }
 
 func TestGroupsMixLinesWithoutAllocating(t *testing.T) {
-	r, pin := newRig(), emulator.NewPin("gate", false, nil)
+	r := newRig()
+	pin := emulator.NewPin("gate", false, nil)
 	g := append(group(r.chain, 1, 8, 9), chiptest.Must(line.NewPin(pin, line.Opts{})))
 	allocs := testing.AllocsPerRun(10, func() {
 		chiptest.OK(t, errors.Join(g.Set(0b1111, 0b0110), g[0].Set(true), g.Set(0b1010, 0b1000)))
@@ -116,7 +118,9 @@ func TestAFailedSetIsNotSentLater(t *testing.T) {
 }
 
 func TestHaltDarkensDespiteFaults(t *testing.T) {
-	for _, faults := range []emulator.BusFaults{{Garble: 1, Limit: 1}, {Silence: 1, Limit: 1}, {Fail: 1, Limit: 3}, {Unplugged: true}} {
+	for _, faults := range []emulator.BusFaults{
+		{Garble: 1, Limit: 1}, {Silence: 1, Limit: 1}, {Fail: 1, Limit: 3}, {Unplugged: true},
+	} {
 		r := newRig()
 		g := group(r.chain, 0, 9)
 		chiptest.OK(t, g.Set(3, 3))
@@ -144,7 +148,8 @@ func TestHaltDuringSlowTransfers(t *testing.T) {
 		synctest.Wait()
 		chiptest.OK(t, r.chain.Halt())
 		setters.Wait()
-		if wantOn(t, r.pins); r.flashes != 6 {
+		wantOn(t, r.pins)
+		if r.flashes != 6 {
 			t.Errorf("%d changes, want 6", r.flashes)
 		}
 	})

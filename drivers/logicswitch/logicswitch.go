@@ -46,7 +46,8 @@ var _ drivers.Switch = (*Dev)(nil)
 // New turns the select lines off and returns their switch. Nothing else may
 // change the lines from then on, except just before a Halt of the switch.
 func New(selects []drivers.Line, opts Opts) (*Dev, error) {
-	opts.Name, opts.Clock = cmp.Or(opts.Name, "logic switch"), chip.ClockOr(opts.Clock)
+	opts.Name = cmp.Or(opts.Name, "logic switch")
+	opts.Clock = chip.ClockOr(opts.Clock)
 	patterns, err := compile(opts.Paths, len(selects))
 	if err := cmp.Or(
 		chip.InRange("the number of select lines", len(selects), 1, 64),
@@ -56,7 +57,13 @@ func New(selects []drivers.Line, opts Opts) (*Dev, error) {
 	); err != nil {
 		return nil, chip.Named(opts.Name, err)
 	}
-	d := &Dev{opts: opts, lines: slices.Clone(selects), patterns: patterns, lock: chip.NewLock(), free: make([]drivers.Time, len(selects))}
+	d := &Dev{
+		opts:     opts,
+		lines:    slices.Clone(selects),
+		patterns: patterns,
+		lock:     chip.NewLock(),
+		free:     make([]drivers.Time, len(selects)),
+	}
 	if err := d.Halt(); err != nil {
 		return nil, err
 	}
@@ -97,7 +104,9 @@ func (d *Dev) Halt() error {
 
 // change has set bring the lines to p, and keeps track of their state and dwell.
 func (d *Dev) change(p pattern, set func(mask, on uint64) error) error {
-	moving := p.mask & (d.on ^ p.on | ^d.known)
+	// A line of the path is set if it is at the wrong level, or if its level is not known.
+	wrong := d.on ^ p.on
+	moving := p.mask & (wrong | ^d.known)
 	for i, free := range d.free {
 		if d.opts.MinDwell > 0 && moving>>i&1 != 0 {
 			d.opts.Clock.SleepUntil(free)
@@ -111,7 +120,8 @@ func (d *Dev) change(p pattern, set func(mask, on uint64) error) error {
 		}
 	}
 	d.on = d.on&^moving | p.on&moving
-	if d.known |= moving; err != nil {
+	d.known |= moving
+	if err != nil {
 		d.known &^= moving
 	}
 	return chip.Named(d.opts.Name, err)

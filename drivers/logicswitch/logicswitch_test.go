@@ -2,7 +2,7 @@ package logicswitch_test
 
 import (
 	"context"
-	"errors"
+
 	"fmt"
 	"log"
 	"testing"
@@ -86,7 +86,8 @@ func TestEveryPathConnectsWithoutAllocating(t *testing.T) {
 }
 
 func TestAChainSkipsTheOutputsBetween(t *testing.T) {
-	light, paths := new(fabric), logicswitch.Binary(1, 4)
+	light := new(fabric)
+	paths := logicswitch.Binary(1, 4)
 	emu := logicswitchemu.New(light, logicswitchemu.Opts{Paths: paths})
 	chain := chiptest.Must(line.NewChain(lineemu.New(emu.Selects, lineemu.Opts{}), line.ChainOpts{}))
 	selects := []drivers.Line{chiptest.Must(chain.Line(0)), chiptest.Must(chain.Line(1))}
@@ -125,8 +126,11 @@ func TestDwellIsPerLine(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		sw, _, _ := onPins(logicswitch.Opts{Paths: logicswitch.Binary(2, 2), MinDwell: 5 * drivers.Microsecond})
 		time.Sleep(time.Second)
-		ctx, start := t.Context(), time.Now()
-		chiptest.OK(t, errors.Join(sw.Connect(ctx, 0, 1), sw.Connect(ctx, 1, 1), sw.Connect(ctx, 0, 1), sw.Connect(ctx, 0, 0)))
+		ctx := t.Context()
+		start := time.Now()
+		for _, path := range [][2]int{{0, 1}, {1, 1}, {0, 1}, {0, 0}} {
+			chiptest.OK(t, sw.Connect(ctx, path[0], path[1]))
+		}
 		if took := time.Since(start); took != 5*time.Microsecond {
 			t.Errorf("took %v, want one dwell", took)
 		}

@@ -45,12 +45,16 @@ func compile(paths []Path, lines int) (map[route]pattern, error) {
 			return nil, fmt.Errorf("input %d to output %d is negative or listed twice", r.input, r.output)
 		}
 		if len(path.Select) != lines || strings.Trim(path.Select, "01-") != "" {
-			return nil, fmt.Errorf("input %d to output %d selects %q: write 0, 1 or - for each of the %d lines", r.input, r.output, path.Select, lines)
+			return nil, fmt.Errorf("input %d to output %d selects %q: write 0, 1 or - for each of the %d lines",
+				r.input, r.output, path.Select, lines)
 		}
 		p := parse(path.Select)
 		for _, earlier := range paths[:i] {
-			if q := patterns[route{earlier.Input, earlier.Output}]; earlier.Input == r.input && (p.on^q.on)&p.mask&q.mask == 0 {
-				return nil, fmt.Errorf("no line tells outputs %d and %d of input %d apart", earlier.Output, r.output, r.input)
+			q := patterns[route{earlier.Input, earlier.Output}]
+			distinguishing := (p.on ^ q.on) & p.mask & q.mask // matter to both paths, and differ
+			if earlier.Input == r.input && distinguishing == 0 {
+				return nil, fmt.Errorf("no line tells outputs %d and %d of input %d apart",
+					earlier.Output, r.output, r.input)
 			}
 		}
 		patterns[r] = p

@@ -33,7 +33,10 @@ type Dev struct {
 
 // New checks with one conversion that a chip answers. It has no identity to read.
 func New(port spi.Port, opts Opts) (*Dev, error) {
-	d := &Dev{name: cmp.Or(opts.Name, "mcp3008 on "+port.String()), reference: cmp.Or(opts.Reference, 3300*physic.MilliVolt)}
+	d := &Dev{
+		name:      cmp.Or(opts.Name, "mcp3008 on "+port.String()),
+		reference: cmp.Or(opts.Reference, 3300*physic.MilliVolt),
+	}
 	err := chip.InRange("the reference", d.reference, 250*physic.MilliVolt, 5500*physic.MilliVolt)
 	if err == nil {
 		d.conn, err = port.Connect(physic.MegaHertz, spi.Mode0, 8) // slow enough for any supply
@@ -71,7 +74,8 @@ func (d *Dev) convert(channel int) (code int, err error) {
 	}
 	err = chip.Retry(func() (err error) {
 		var reply [5]byte
-		if err = d.conn.Tx([]byte{0x01, 0x80 | byte(channel)<<4, 0, 0, 0}, reply[:]); err == nil {
+		err = d.conn.Tx([]byte{0x01, 0x80 | byte(channel)<<4, 0, 0, 0}, reply[:])
+		if err == nil {
 			code, err = decode(reply)
 		}
 		return err

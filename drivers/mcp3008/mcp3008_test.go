@@ -19,16 +19,22 @@ import (
 const mV = physic.MilliVolt
 
 var (
-	photodiode = mcp3008.Calibration{Dim: mcp3008.Point{Power: drivers.Dark}, Bright: mcp3008.Point{Voltage: 1000 * mV, Power: -1000}}
-	rssi       = mcp3008.Calibration{
-		Dim: mcp3008.Point{Voltage: 2500 * mV, Power: -3000}, Bright: mcp3008.Point{Voltage: 500 * mV, Power: -1000}, Logarithmic: true,
+	photodiode = mcp3008.Calibration{
+		Dim:    mcp3008.Point{Power: drivers.Dark},
+		Bright: mcp3008.Point{Voltage: 1000 * mV, Power: -1000},
+	}
+	rssi = mcp3008.Calibration{
+		Dim:         mcp3008.Point{Voltage: 2500 * mV, Power: -3000},
+		Bright:      mcp3008.Point{Voltage: 500 * mV, Power: -1000},
+		Logarithmic: true,
 	}
 	// With this reference, a code is a number of millivolts.
 	millivolts = mcp3008.Opts{Name: "adc", Reference: 1024 * mV}
 )
 
 func measure(power drivers.Power, calibration mcp3008.Calibration) (drivers.Power, error) {
-	port := mcp3008emu.New([8]mcp3008emu.Input{2: mcp3008emu.Monitor(&chiptest.Light{Level: power}, calibration)}, mcp3008emu.Opts{})
+	monitor := mcp3008emu.Monitor(&chiptest.Light{Level: power}, calibration)
+	port := mcp3008emu.New([8]mcp3008emu.Input{2: monitor}, mcp3008emu.Opts{})
 	meter, err := chiptest.Must(mcp3008.New(port, mcp3008.Opts{})).Meter(2, calibration)
 	if err != nil {
 		return 0, err
@@ -116,7 +122,8 @@ func FuzzReply(f *testing.F) {
 			return
 		}
 		v := chiptest.Must(adc.Voltage(0))
-		port := mcp3008emu.New([8]mcp3008emu.Input{func() physic.ElectricPotential { return v }}, mcp3008emu.Opts{Reference: 1024 * mV})
+		input := func() physic.ElectricPotential { return v }
+		port := mcp3008emu.New([8]mcp3008emu.Input{input}, mcp3008emu.Opts{Reference: 1024 * mV})
 		chiptest.CheckSPI(t, port, fmt.Sprintf("01 80 00 00 00 > xx %02X %X", reply[1]|0xF8, reply[2:5]))
 	})
 }

@@ -31,7 +31,8 @@ type Calibration struct {
 func (c Calibration) validate() error {
 	switch {
 	case c.Dim.Voltage == c.Bright.Voltage || c.Dim.Power >= c.Bright.Power:
-		return errors.New("the calibration needs two different voltages, and less power at the dim point than at the bright one")
+		return errors.New("the calibration needs two different voltages, " +
+			"and less power at the dim point than at the bright one")
 	case c.Logarithmic && c.Dim.Power <= drivers.Dark:
 		return errors.New("a logarithmic calibration needs some light at its dim point")
 	}
@@ -40,8 +41,10 @@ func (c Calibration) validate() error {
 
 func (c Calibration) power(v physic.ElectricPotential) drivers.Power {
 	share := float64(v-c.Dim.Voltage) / float64(c.Bright.Voltage-c.Dim.Voltage)
-	dim, bright := c.Dim.Power.Milliwatts(), c.Bright.Power.Milliwatts()
+	dim := c.Dim.Power.Milliwatts()
+	bright := c.Bright.Power.Milliwatts()
 	if c.Logarithmic {
+		// Equal steps of voltage multiply the power by equal factors.
 		return drivers.FromMilliwatts(dim * math.Pow(bright/dim, share))
 	}
 	return drivers.FromMilliwatts(dim + (bright-dim)*share)
@@ -69,7 +72,8 @@ func (m *Meter) Power(ctx context.Context) (drivers.Power, error) {
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return drivers.Dark, chip.Named(m.adc.name, err)
 	}
-	darkest, brightest := 0, steps-1
+	darkest := 0
+	brightest := steps - 1
 	if m.calibration.Bright.Voltage < m.calibration.Dim.Voltage {
 		darkest, brightest = brightest, darkest
 	}

@@ -33,19 +33,24 @@ func (d *Dev) parseState(line string) (routes, error) {
 		return nil, errors.New("want two lists of ports")
 	}
 	comma := func(r rune) bool { return r == ',' }
-	inputs, outputs := strings.FieldsFunc(m[1], comma), strings.FieldsFunc(m[2], comma)
+	inputs := strings.FieldsFunc(m[1], comma)
+	outputs := strings.FieldsFunc(m[2], comma)
 	if len(inputs) != len(outputs) {
 		return nil, errors.New("the lists differ in length")
 	}
-	r, taken := routes{}, map[int]bool{}
+	r := routes{}
+	taken := map[int]bool{}
 	for i := range inputs {
 		from, err1 := strconv.Atoi(inputs[i])
 		to, err2 := strconv.Atoi(outputs[i])
-		input, output := from-1, to-d.size.Inputs-1
+		input := from - 1
+		output := to - d.size.Inputs - 1
 		if errors.Join(err1, err2, d.size.Check(input, output)) != nil || taken[from] || taken[to] {
 			return nil, fmt.Errorf("ports %s and %s cannot be a path", inputs[i], outputs[i])
 		}
-		r[input], taken[from], taken[to] = output, true, true
+		r[input] = output
+		taken[from] = true
+		taken[to] = true
 	}
 	return r, nil
 }

@@ -65,17 +65,22 @@ var (
 // caller keeps port, and closes it.
 func New(ctx context.Context, port *serialport.Port, opts Opts) (*Dev, error) {
 	d := &Dev{port: port, opts: opts, wanted: routes{}, link: textlink.Link{
-		Terminator: "\r\n", IdentityQuery: "*idn?", Timeout: cmp.Or(opts.Timeout, 500*time.Millisecond), Pause: opts.Pause,
+		Terminator:    "\r\n",
+		IdentityQuery: "*idn?",
+		Timeout:       cmp.Or(opts.Timeout, 500*time.Millisecond),
+		Pause:         opts.Pause,
 	}}
 	err := port.Do(ctx, func(t *serialport.Turn) error {
 		line, err := d.link.Identify(t)
 		if err != nil {
 			return err
 		}
-		if d.identity, _ = textlink.ParseIdentity(line); !modelShape.MatchString(d.identity.Model) {
+		d.identity, _ = textlink.ParseIdentity(line)
+		if !modelShape.MatchString(d.identity.Model) {
 			return fmt.Errorf("%q is not a Polatis switch: check the port", line)
 		}
-		if d.size, err = textlink.Read(&d.link, t, ":oxc:swit:size?", textlink.ParseSize); err != nil {
+		d.size, err = textlink.Read(&d.link, t, ":oxc:swit:size?", textlink.ParseSize)
+		if err != nil {
 			return err
 		}
 		return d.refresh(t)
@@ -188,14 +193,16 @@ func (d *Dev) route(t *serialport.Turn, input, output int) error {
 // a damaged command may have moved some other input.
 func (d *Dev) converge(t *serialport.Turn) error {
 	if d.standing != nil {
-		if command, err := d.plan(); err == nil && command == "" {
+		command, err := d.plan()
+		if err == nil && command == "" {
 			return nil
 		}
 	}
 	return d.link.Try(t, func() error {
 		if d.standing == nil || d.opts.Shared {
 			var err error
-			if d.standing, err = textlink.AskTwice(&d.link, t, stateQuery, d.parseState); err != nil {
+			d.standing, err = textlink.AskTwice(&d.link, t, stateQuery, d.parseState)
+			if err != nil {
 				return err
 			}
 		}
@@ -207,12 +214,15 @@ func (d *Dev) converge(t *serialport.Turn) error {
 		if err := d.link.Send(t, command); err != nil {
 			return err
 		}
-		if d.standing, err = textlink.Ask(&d.link, t, stateQuery, d.parseState); err != nil {
+		d.standing, err = textlink.Ask(&d.link, t, stateQuery, d.parseState)
+		if err != nil {
 			return err
 		}
-		if left, err := d.plan(); err != nil || left != "" {
+		left, err := d.plan()
+		if err != nil || left != "" {
 			d.standing = nil
-			return fmt.Errorf("%w: the switch did not carry out %q; a port may be disabled or have failed", serialport.ErrGarbled, command)
+			return fmt.Errorf("%w: the switch did not carry out %q; a port may be disabled or have failed",
+				serialport.ErrGarbled, command)
 		}
 		return nil
 	})
@@ -221,11 +231,14 @@ func (d *Dev) converge(t *serialport.Turn) error {
 // plan returns the commands that lead from the standing paths to the wanted
 // ones. It frees ports first, since what ADD does to one in use is not documented.
 func (d *Dev) plan() (string, error) {
-	drop, add := routes{}, routes{}
+	drop := routes{}
+	add := routes{}
 	for input, output := range d.wanted {
-		if held, ok := d.standing[input]; ok && held == output {
+		held, connected := d.standing[input]
+		if connected && held == output {
 			continue
-		} else if ok {
+		}
+		if connected {
 			drop[input] = held
 		}
 		if output != nowhere {

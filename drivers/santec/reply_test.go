@@ -7,7 +7,9 @@ import (
 )
 
 func FuzzReplies(f *testing.F) {
-	for _, seed := range []string{"192.0000", "1.931e+14", "1.55e-06", "010.000", "-000005", "1", "NaN", "1e999", `0,"No error"`} {
+	for _, seed := range []string{
+		"192.0000", "1.931e+14", "1.55e-06", "010.000", "-000005", "1", "NaN", "1e999", `0,"No error"`,
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, line string) {

@@ -77,7 +77,7 @@ type Dev struct {
 
 	// The rest is guarded by the port's turn.
 	set           commandSet
-	doubts        failsafe.Doubts
+	unconfirmed   failsafe.Unconfirmed
 	enabled, open bool
 	since         time.Time // of the last setting
 }
@@ -135,7 +135,8 @@ func identify(ctx context.Context, port *serialport.Port, opts Opts) (*Dev, erro
 			return err
 		}
 		d.identity, _ = textlink.ParseIdentity(line)
-		if !strings.Contains(strings.ToUpper(d.identity.Maker), "SANTEC") || !strings.HasPrefix(d.identity.Model, "TSL") {
+		isSantec := strings.Contains(strings.ToUpper(d.identity.Maker), "SANTEC")
+		if !isSantec || !strings.HasPrefix(d.identity.Model, "TSL") {
 			return fmt.Errorf("%q is not a Santec TSL: check the port", line)
 		}
 		return nil
@@ -160,10 +161,12 @@ func (d *Dev) readLimits(ctx context.Context, given drivers.LaserLimits) error {
 		return fmt.Errorf("%v: read limits: %w", d, err)
 	}
 	if given.MinFrequency != 0 || given.MaxFrequency != 0 {
-		d.limits.MinFrequency, d.limits.MaxFrequency = given.MinFrequency, given.MaxFrequency
+		d.limits.MinFrequency = given.MinFrequency
+		d.limits.MaxFrequency = given.MaxFrequency
 	}
 	if given.MinPower != 0 || given.MaxPower != 0 {
-		d.limits.MinPower, d.limits.MaxPower = given.MinPower, given.MaxPower
+		d.limits.MinPower = given.MinPower
+		d.limits.MaxPower = given.MaxPower
 	}
 	return nil
 }
@@ -186,7 +189,8 @@ func (d *Dev) Halt() error {
 }
 
 func (d *Dev) darken(t *serialport.Turn) error {
-	d.enabled, d.open = false, false
+	d.enabled = false
+	d.open = false
 	// If the diode will not go off, the shutter matters all the more.
 	return cmp.Or(d.set.setDiode(t, false), d.set.setShutter(t, false))
 }
@@ -199,12 +203,13 @@ func (d *Dev) Tune(ctx context.Context, f drivers.Frequency) error {
 		if err := d.limits.CheckFrequency(f); err != nil {
 			return err
 		}
-		d.open, d.since = false, time.Now()
+		d.open = false
+		d.since = time.Now()
 		if err := d.set.setShutter(t, false); err != nil {
 			return err
 		}
 		err := d.set.setFrequency(t, f)
-		d.doubts.Frequency = err != nil
+		d.unconfirmed.Frequency = err != nil
 		return err
 	})
 }
@@ -214,7 +219,8 @@ func (d *Dev) Tune(ctx context.Context, f drivers.Frequency) error {
 // BusyTimeout, or has gone off.
 func (d *Dev) Locked(ctx context.Context) (locked bool, err error) {
 	err = failsafe.Do(ctx, d, d.port, "wait for lock", func(t *serialport.Turn) (err error) {
-		switch locked, err = d.settle(t); {
+		locked, err = d.settle(t)
+		switch {
 		case err != nil:
 			return err
 		case !locked && time.Since(d.since) > d.busyTimeout:
@@ -232,7 +238,8 @@ func (d *Dev) Locked(ctx context.Context) (locked bool, err error) {
 }
 
 func (d *Dev) settle(t *serialport.Turn) (idle bool, err error) {
-	if idle, err = d.set.idle(t); err != nil || !idle || d.open || !d.enabled {
+	idle, err = d.set.idle(t)
+	if err != nil || !idle || d.open || !d.enabled {
 		return idle, err
 	}
 	if err := d.set.setShutter(t, true); err != nil {
@@ -250,7 +257,7 @@ func (d *Dev) SetPower(ctx context.Context, p drivers.Power) error {
 		}
 		d.since = time.Now()
 		err := d.set.setPower(t, p)
-		d.doubts.Power = err != nil
+		d.unconfirmed.Power = err != nil
 		return err
 	})
 }
@@ -263,7 +270,7 @@ func (d *Dev) Enable(ctx context.Context, on bool) error {
 		if !on {
 			return d.darken(t)
 		}
-		if err := d.doubts.Check(); err != nil {
+		if err := d.unconfirmed.Check(); err != nil {
 			return err
 		}
 		if err := d.set.setDiode(t, true); err != nil {
@@ -280,13 +287,16 @@ func (d *Dev) Enable(ctx context.Context, on bool) error {
 func (d *Dev) Status(ctx context.Context) (drivers.LaserStatus, error) {
 	s := drivers.LaserStatus{Identity: d.identity, Limits: d.limits}
 	err := d.port.Do(ctx, func(t *serialport.Turn) (err error) {
-		if s.On, err = d.set.emitting(t); err != nil {
+		s.On, err = d.set.emitting(t)
+		if err != nil {
 			return err
 		}
-		if s.Locked, err = d.set.idle(t); err != nil {
+		s.Locked, err = d.set.idle(t)
+		if err != nil {
 			return err
 		}
-		if s.Power, err = d.set.power(t); err != nil {
+		s.Power, err = d.set.power(t)
+		if err != nil {
 			return err
 		}
 		s.Frequency, err = d.set.frequency(t)

@@ -38,17 +38,23 @@ var variants = map[string]struct {
 	emu    santecemu.Opts
 	driver santec.Opts
 }{
-	"two-letter":        {},
-	"two-letter quirks": {santecemu.Opts{NoAck: true, StaleEcho: true, Terminator: "\r\n"}, santec.Opts{Terminator: "\r\n"}},
-	"550 SCPI":          {santecemu.Opts{Model: santecemu.TSL550SCPI}, santec.Opts{Commands: santec.SCPI}},
-	"570":               {emu: santecemu.Opts{Model: santecemu.TSL570}},
-	"570 legacy":        {emu: santecemu.Opts{Model: santecemu.TSL570Legacy}},
+	"two-letter": {},
+	"two-letter quirks": {
+		santecemu.Opts{NoAck: true, StaleEcho: true, Terminator: "\r\n"},
+		santec.Opts{Terminator: "\r\n"},
+	},
+	"550 SCPI":   {santecemu.Opts{Model: santecemu.TSL550SCPI}, santec.Opts{Commands: santec.SCPI}},
+	"570":        {emu: santecemu.Opts{Model: santecemu.TSL570}},
+	"570 legacy": {emu: santecemu.Opts{Model: santecemu.TSL570Legacy}},
 }
 
 func TestAgainstEmulator(t *testing.T) {
 	for name, v := range variants {
 		t.Run(name, serialtest.LaserSuite{
-			Emulate: func(s emulator.Source) emulator.Instrument { v.emu.Source = s; return santecemu.New(v.emu) },
+			Emulate: func(s emulator.Source) emulator.Instrument {
+				v.emu.Source = s
+				return santecemu.New(v.emu)
+			},
 			Open: func(ctx context.Context, p *serialport.Port) (drivers.LaserReader, error) {
 				return santec.New(ctx, p, v.driver)
 			},
@@ -62,7 +68,8 @@ func TestAgainstEmulator(t *testing.T) {
 func TestRefusalsAreNamed(t *testing.T) {
 	for name, v := range variants {
 		serialtest.Run(t, name, func(t *testing.T) {
-			v.emu.Interlock, v.driver.Limits.MaxPower = true, 20*drivers.DBm
+			v.emu.Interlock = true
+			v.driver.Limits.MaxPower = 20 * drivers.DBm
 			port, _ := serialtest.Plug(t, santecemu.New(v.emu), emulator.Faults{})
 			dev, err := santec.New(t.Context(), port, v.driver)
 			serialtest.OK(t, err)
@@ -101,7 +108,8 @@ func TestTwoLetterWire(t *testing.T) {
 		serialtest.OK(t, dev.Tune(t.Context(), 192*drivers.Terahertz))
 		serialtest.OK(t, dev.SetPower(t.Context(), 10*drivers.DBm))
 		s, err := dev.Status(t.Context())
-		if !s.On || s.Locked || s.Power != 10*drivers.DBm || s.Frequency != 192*drivers.Terahertz || s.Identity.Serial != "06020001" {
+		asSet := s.Power == 10*drivers.DBm && s.Frequency == 192*drivers.Terahertz
+		if !s.On || s.Locked || !asSet || s.Identity.Serial != "06020001" {
 			t.Errorf("status is %+v, %v", s, err)
 		}
 	})

@@ -20,10 +20,13 @@ type scpiSet struct {
 }
 
 func (s *scpiSet) limits(t *serialport.Turn) (l drivers.LaserLimits, err error) {
-	s.unit, l.MinPower, l.MaxPower = inTerahertz, -17*drivers.DBm, 13*drivers.DBm
+	s.unit = inTerahertz
+	l.MinPower = -17 * drivers.DBm
+	l.MaxPower = 13 * drivers.DBm
 	if !s.is550 {
 		l.MinPower = -15 * drivers.DBm
-		if baseUnits, err := textlink.Read(s.link, t, ":SYST:COMM:COD?", parseBit); err != nil {
+		baseUnits, err := textlink.Read(s.link, t, ":SYST:COMM:COD?", parseBit)
+		if err != nil {
 			return l, err
 		} else if baseUnits {
 			s.unit = inHertz
@@ -34,7 +37,8 @@ func (s *scpiSet) limits(t *serialport.Turn) (l drivers.LaserLimits, err error) 
 		return l, err
 	}
 	b, err := textlink.Read(s.link, t, ":WAV:FREQ:MAX?", frequencyIn(s.unit))
-	l.MinFrequency, l.MaxFrequency = min(a, b), max(a, b)
+	l.MinFrequency = min(a, b)
+	l.MaxFrequency = max(a, b)
 	return l, err
 }
 
@@ -74,7 +78,8 @@ func (s *scpiSet) remark(t *serialport.Turn, query string) string {
 func (s *scpiSet) setBit(t *serialport.Turn, header string, want bool) error {
 	return s.apply(t, header+choose(want, " 1", " 0"), func() error {
 		for range 2 {
-			if got, err := textlink.Ask(s.link, t, header+"?", parseBit); err != nil {
+			got, err := textlink.Ask(s.link, t, header+"?", parseBit)
+			if err != nil {
 				return err
 			} else if got != want {
 				return mismatch(onOff(got), onOff(want))
@@ -152,7 +157,8 @@ func (s *scpiSet) emitting(t *serialport.Turn) (bool, error) {
 // idle takes one "busy" at its word, but wants "done" twice, as that opens the shutter.
 func (s *scpiSet) idle(t *serialport.Turn) (done bool, err error) {
 	err = s.link.Try(t, func() error {
-		if done, err = textlink.Ask(s.link, t, "*OPC?", parseBit); done {
+		done, err = textlink.Ask(s.link, t, "*OPC?", parseBit)
+		if done {
 			done, err = textlink.Ask(s.link, t, "*OPC?", parseBit)
 		}
 		return err

@@ -61,27 +61,35 @@ func (s twoLetterSet) setShutter(t *serialport.Turn, open bool) error {
 	return s.orderTwice(t, choose(open, "SO", "SC"), func(state) error { return nil })
 }
 
-// setValue ignores the reply to the setting, which may be the value from before, and asks again.
-func setValue[T any](s twoLetterSet, t *serialport.Turn, name, value string, want T, parse func(string) (T, error), compare func(got, want T) error) error {
+// setValue ignores the reply to the setting, which may be the value from before. check asks again.
+func (s twoLetterSet) setValue(t *serialport.Turn, command string, check func() error) error {
 	return s.link.Try(t, func() error {
-		if _, err := textlink.Ask(s.link, t, name+value, verbatim); err != nil {
+		if _, err := textlink.Ask(s.link, t, command, verbatim); err != nil {
 			return err
 		}
-		got, err := textlink.Ask(s.link, t, name, parse)
-		if err != nil {
-			return err
-		}
-		return compare(got, want)
+		return check()
 	})
 }
 
 func (s twoLetterSet) setFrequency(t *serialport.Turn, f drivers.Frequency) error {
 	value := strconv.FormatFloat(float64(f)/inTerahertz, 'f', 4, 64)
-	return setValue(s, t, "FQ", value, f, frequencyIn(inTerahertz), sameFrequency)
+	return s.setValue(t, "FQ"+value, func() error {
+		got, err := textlink.Ask(s.link, t, "FQ", frequencyIn(inTerahertz))
+		if err != nil {
+			return err
+		}
+		return sameFrequency(got, f)
+	})
 }
 
 func (s twoLetterSet) setPower(t *serialport.Turn, p drivers.Power) error {
-	return setValue(s, t, "OP", formatDBm(p), p, parseDBm, same)
+	return s.setValue(t, "OP"+formatDBm(p), func() error {
+		got, err := textlink.Ask(s.link, t, "OP", parseDBm)
+		if err != nil {
+			return err
+		}
+		return same(got, p)
+	})
 }
 
 func (s twoLetterSet) frequency(t *serialport.Turn) (drivers.Frequency, error) {

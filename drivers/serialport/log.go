@@ -69,7 +69,8 @@ func (l *Log) traffic(port string, direction byte, data []byte) {
 		l.err = errors.New("wire log: lines were dropped because its output is too slow")
 		return
 	}
-	l.queue = fmt.Appendf(l.queue, format, time.Now().UTC().Format("2006-01-02T15:04:05.000000Z"), port, direction, data)
+	now := time.Now().UTC().Format("2006-01-02T15:04:05.000000Z")
+	l.queue = fmt.Appendf(l.queue, format, now, port, direction, data)
 	if l.writing == nil {
 		l.writing = make(chan struct{})
 		go l.write()

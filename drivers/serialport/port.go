@@ -107,7 +107,8 @@ func dial(ctx context.Context, address string, baud int) (io.ReadWriteCloser, er
 		if err != nil {
 			return nil, err
 		}
-		if address, err = findAdapter(adapters, serial); err != nil {
+		address, err = findAdapter(adapters, serial)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -181,18 +182,20 @@ func (p *Port) Preempt(limit time.Duration, f func(*Turn) error) error {
 	defer func() {
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		if p.halts--; p.halts == 0 {
+		p.halts--
+		if p.halts == 0 {
 			p.calls, p.endCalls = context.WithCancel(context.Background())
 		}
 	}()
 
-	ctx, stop := withPatience(limit, time.After)
+	ctx, stop := withSteppedTimeout(limit, time.After)
 	defer stop()
 	return p.take(&Turn{port: p, ctx: ctx}, func(t *Turn) error {
 		err := f(t)
 		for transient(err) && t.Sleep(retryPause) == nil {
 			// The deadline's own error says less than the one before it.
-			if again := f(t); again == nil || ctx.Err() == nil {
+			again := f(t)
+			if again == nil || ctx.Err() == nil {
 				err = again
 			}
 		}

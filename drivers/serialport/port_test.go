@@ -25,6 +25,8 @@ func ping(t *serialport.Turn) error {
 	return err
 }
 
+func doNothing(*serialport.Turn) error { return nil }
+
 var pong = serialtest.Fixed("\npong\r\n")
 
 func TestEveryWaitEnds(t *testing.T) {
@@ -42,15 +44,18 @@ func TestEveryWaitEnds(t *testing.T) {
 		{func(r rig) error { r.cancel(); return nil }, context.Canceled, time.Second},
 		{func(r rig) error { return r.server.Close() }, serialport.ErrUnplugged, time.Second},
 		{func(r rig) error { return r.port.Close() }, serialport.ErrClosed, time.Second},
-		{func(r rig) error { return r.port.Preempt(time.Second, func(*serialport.Turn) error { return nil }) }, serialport.ErrHalted, time.Second},
+		{func(r rig) error { return r.port.Preempt(time.Second, doNothing) }, serialport.ErrHalted, time.Second},
 	} {
 		serialtest.Run(t, tc.want.Error(), func(t *testing.T) {
 			port, server := serialtest.Plug(t, pong, emulator.Faults{Silence: 1})
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()
-			meddled, start := make(chan error), time.Now()
+			meddled := make(chan error)
+			start := time.Now()
 			time.AfterFunc(time.Second, func() { meddled <- tc.meddle(rig{port, server, cancel}) })
-			err := port.Do(ctx, func(turn *serialport.Turn) error { return turn.Retry(func() error { return ping(turn) }) })
+			err := port.Do(ctx, func(turn *serialport.Turn) error {
+				return turn.Retry(func() error { return ping(turn) })
+			})
 			if took := time.Since(start); !errors.Is(err, tc.want) || took != tc.after {
 				t.Errorf("got %v after %v, want %v after %v", err, took, tc.want, tc.after)
 			}
@@ -107,7 +112,9 @@ func TestLogTimesEachExchange(t *testing.T) {
 }
 
 func TestBadAddresses(t *testing.T) {
-	for address, want := range map[string]string{"": "write it like", "usb:": "write it like", "serial://x": "write it like", "tcp://": "missing address"} {
+	for address, want := range map[string]string{
+		"": "write it like", "usb:": "write it like", "serial://x": "write it like", "tcp://": "missing address",
+	} {
 		_, err := serialport.Open(t.Context(), address, serialport.Opts{Baud: 9600})
 		serialtest.Fails(t, err, want)
 	}

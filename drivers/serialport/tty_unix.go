@@ -84,7 +84,8 @@ func readSysfs(class string) ([]adapter, error) {
 		if err != nil {
 			continue // a virtual terminal
 		}
-		if number := usbSerial(device); number != "" {
+		number := usbSerial(device)
+		if number != "" {
 			adapters = append(adapters, adapter{"/dev/" + tty.Name(), number})
 		}
 	}

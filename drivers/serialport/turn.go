@@ -47,7 +47,8 @@ func await[T any](t *Turn, c <-chan T, deadline time.Time) (v T, err error) {
 	if err := t.interrupted(); err != nil {
 		return v, err
 	}
-	if wait := time.Until(deadline); wait > 0 {
+	wait := time.Until(deadline)
+	if wait > 0 {
 		timer := time.NewTimer(wait)
 		defer timer.Stop()
 		select {
@@ -79,7 +80,8 @@ func (t *Turn) Sleep(d time.Duration) error {
 
 // Write sends data, or returns ErrTimeout if the link takes none for a second.
 func (t *Turn) Write(data []byte) error {
-	p, deadline := t.port, time.Now().Add(writeTimeout)
+	p := t.port
+	deadline := time.Now().Add(writeTimeout)
 	_, err := await(t, p.writable, deadline)
 	if err == nil {
 		err = t.write(bytes.Clone(data), deadline)
@@ -137,7 +139,8 @@ func (t *Turn) fill(deadline time.Time) error {
 
 // Read returns the next n bytes. After ErrTimeout, fewer stay pending.
 func (t *Turn) Read(n int, timeout time.Duration) ([]byte, error) {
-	pending, deadline := &t.port.pending, time.Now().Add(timeout)
+	pending := &t.port.pending
+	deadline := time.Now().Add(timeout)
 	for len(pending.data) < n {
 		if err := t.fill(deadline); err != nil {
 			return nil, err
@@ -152,11 +155,14 @@ func (t *Turn) Read(n int, timeout time.Duration) ([]byte, error) {
 // when it arrived. With a zero timeout it does not wait. After ErrTimeout, an
 // unfinished line stays pending.
 func (t *Turn) ReadLine(timeout time.Duration) (line []byte, arrived time.Time, err error) {
-	pending, deadline := &t.port.pending, time.Now().Add(timeout)
+	pending := &t.port.pending
+	deadline := time.Now().Add(timeout)
 	for {
 		pending.data = bytes.TrimLeft(pending.data, "\r\n")
-		if n := bytes.IndexAny(pending.data, "\r\n"); n > 0 {
-			line, pending.data = pending.data[:n:n], pending.data[n:]
+		n := bytes.IndexAny(pending.data, "\r\n")
+		if n > 0 {
+			line = pending.data[:n:n]
+			pending.data = pending.data[n:]
 			return line, pending.at, nil
 		}
 		if pending.at.After(deadline) && timeout > 0 {
@@ -202,7 +208,8 @@ func (t *Turn) Retry(f func() error) error {
 		if try == tries {
 			return fmt.Errorf("%w (%d tries)", err, tries)
 		}
-		if stop := t.Sleep(retryPause); transient(stop) {
+		stop := t.Sleep(retryPause)
+		if transient(stop) {
 			return err
 		} else if stop != nil {
 			return stop

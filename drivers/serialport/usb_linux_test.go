@@ -12,7 +12,8 @@ import (
 func TestFindByUSBSerialNumber(t *testing.T) {
 	root := t.TempDir()
 	for tty, serial := range map[string]string{"ttyUSB0": "A1", "ttyUSB1": "TWIN", "ttyUSB2": "TWIN", "ttyACM0": ""} {
-		usb, class := filepath.Join(root, "hub", tty), filepath.Join(root, "class", tty)
+		usb := filepath.Join(root, "hub", tty)
+		class := filepath.Join(root, "class", tty)
 		node := filepath.Join(usb, "interface", tty)
 		if err := errors.Join(
 			os.MkdirAll(node, 0o700), os.MkdirAll(class, 0o700), os.Symlink(node, filepath.Join(class, "device")),

@@ -72,7 +72,8 @@ func (d *Dev) Diagnostics(ctx context.Context) (Diagnostics, error) {
 	var v [5]float64
 	for i, q := range [...]sfp.Quantity{sfp.Temperature, sfp.Supply, sfp.Bias, sfp.TXPower, sfp.RXPower} {
 		var err error
-		if v[i], err = d.read(ctx, q); err != nil {
+		v[i], err = d.read(ctx, q)
+		if err != nil {
 			return Diagnostics{}, err
 		}
 	}
@@ -86,7 +87,8 @@ func (d *Dev) Diagnostics(ctx context.Context) (Diagnostics, error) {
 }
 
 func (d *Dev) read(ctx context.Context, q sfp.Quantity) (reading float64, err error) {
-	if err = ctx.Err(); err == nil {
+	err = ctx.Err()
+	if err == nil {
 		reading, err = d.monitor.Read(q)
 	}
 	return reading, chip.Named(d.name, err)

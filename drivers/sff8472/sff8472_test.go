@@ -69,7 +69,8 @@ func TestVectors(t *testing.T) {
 		},
 	} {
 		identity := make([]byte, 96)
-		identity[0], identity[92] = 3, tc.monitoring
+		identity[0] = 3
+		identity[92] = tc.monitoring
 		bus := &i2ctest.Playback{DontPanic: true, Ops: twice(0x50, 0, identity...)}
 		if tc.constants != nil {
 			bus.Ops = append(bus.Ops, twice(0x51, 0, tc.constants...)...)
@@ -123,7 +124,8 @@ func TestFaults(t *testing.T) {
 }
 
 func power(memory *sfpemu.Memory) (drivers.Power, error) {
-	module, err := sff8472.New(emulator.NewI2C("i2c", func(addr uint16, w, r []byte) bool { return memory.Serve(addr, w, r, nil) }), sff8472.Opts{})
+	bus := emulator.NewI2C("i2c", func(addr uint16, w, r []byte) bool { return memory.Serve(addr, w, r, nil) })
+	module, err := sff8472.New(bus, sff8472.Opts{})
 	if err != nil {
 		return drivers.Dark, err
 	}
@@ -134,9 +136,12 @@ func TestUnusableModulesAreRefused(t *testing.T) {
 	for want, spoil := range map[string]func(*sfpemu.Memory){
 		"not an SFP":     func(m *sfpemu.Memory) { m.A0[0] = 0x11 },
 		"no diagnostics": func(m *sfpemu.Memory) { m.A0[92] = 0 },
-		"checksum":       func(m *sfpemu.Memory) { m.A0[92], m.A2[60] = 0x58, 1 },
-		"not ready":      func(m *sfpemu.Memory) { m.A2[110] = 1 },
-		"NaN":            func(m *sfpemu.Memory) { m.A0[92] = 0x58; copy(m.A2[:], constants([]byte{0xFF, 0xFF})) },
+		"checksum": func(m *sfpemu.Memory) {
+			m.A0[92] = 0x58
+			m.A2[60] = 1
+		},
+		"not ready": func(m *sfpemu.Memory) { m.A2[110] = 1 },
+		"NaN":       func(m *sfpemu.Memory) { m.A0[92] = 0x58; copy(m.A2[:], constants([]byte{0xFF, 0xFF})) },
 	} {
 		memory := sfpemu.New("x")
 		spoil(memory)

@@ -42,9 +42,12 @@ func parseGrid(b []byte) (grid, error) {
 		return g, errors.New("the module tunes neither by channel nor by wavelength")
 	}
 	limits := g.limits()
-	if g.spacing == 0 || limits.MinFrequency < 150*drivers.Terahertz || limits.MaxFrequency > 250*drivers.Terahertz ||
-		(g.last-g.first)*g.spacing < 0 || (g.last-g.first)/g.spacing >= math.MaxUint16 {
-		return g, fmt.Errorf("the module claims an impossible grid: %v to %v in steps of %v", g.first, g.last, g.spacing)
+	optical := limits.MinFrequency >= 150*drivers.Terahertz && limits.MaxFrequency <= 250*drivers.Terahertz
+	span := g.last - g.first
+	// The steps must lead from the first channel to the last, and their number must fit the channel register.
+	if !optical || g.spacing == 0 || span*g.spacing < 0 || span/g.spacing >= math.MaxUint16 {
+		return g, fmt.Errorf("the module claims an impossible grid: %v to %v in steps of %v",
+			g.first, g.last, g.spacing)
 	}
 	return g, nil
 }

@@ -35,7 +35,8 @@ func (d *Dev) light() error {
 	if err := d.setSoftDisable(0); err != nil {
 		return err
 	}
-	d.settled, d.deadline = after(d.opts.OnTime), after(d.opts.LockTimeout)
+	d.settled = after(d.opts.OnTime)
+	d.deadline = after(d.opts.LockTimeout)
 	if d.opts.Transmit == nil {
 		return nil
 	}
@@ -44,7 +45,8 @@ func (d *Dev) light() error {
 
 // darken disables the output by every means, and waits for the light to go.
 func (d *Dev) darken() error {
-	lineErr, softErr := d.cutLine(), d.setSoftDisable(softDisable)
+	lineErr := d.cutLine()
+	softErr := d.setSoftDisable(softDisable)
 	cut := d.opts.Transmit != nil && lineErr == nil || !d.opts.LineOnly && softErr == nil
 	if !cut {
 		return fmt.Errorf("the laser may still be on: %w", errors.Join(lineErr, softErr))

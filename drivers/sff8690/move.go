@@ -28,14 +28,16 @@ func (d *Dev) request() error {
 	if err != nil {
 		return err
 	}
-	d.move.fromRest, d.move.oldFlags = before[0]&stateTuning == 0, before[regLatched-regState]
+	d.move.fromRest = before[0]&stateTuning == 0
+	d.move.oldFlags = before[regLatched-regState]
 	if d.grid.abilities&canSelfTune != 0 { // It would ignore the request.
 		if err := d.module.Update(regControl, selfTuning, 0); err != nil {
 			return err
 		}
 	}
 	err = d.module.Write(d.grid.register(), 0xFF, byte(d.move.target>>8), byte(d.move.target))
-	d.settled, d.deadline = after(d.opts.StatusLag), after(d.opts.LockTimeout)
+	d.settled = after(d.opts.StatusLag)
+	d.deadline = after(d.opts.LockTimeout)
 	return err
 }
 
@@ -69,7 +71,8 @@ func (d *Dev) advance() (locked bool, err error) {
 	case state&stateTECFault != 0:
 		return false, errors.New("the module reports a temperature-control fault")
 	case d.move.target != 0 && tuned != d.move.target:
-		return false, fmt.Errorf("the module is at %v, not %v: was it reset?", d.grid.decode(tuned), d.grid.decode(d.move.target))
+		return false, fmt.Errorf("the module is at %v, not %v: was it reset?",
+			d.grid.decode(tuned), d.grid.decode(d.move.target))
 	case d.busy(state):
 		return false, d.keepWaiting(state)
 	case time.Now().Before(d.settled):
@@ -96,7 +99,8 @@ func (d *Dev) keepWaiting(state byte) error {
 		return nil
 	}
 	if state&stateTuning == 0 && !d.lit {
-		return fmt.Errorf("no lock within %v, though tuning has ended: perhaps the module locks only when lit", d.opts.LockTimeout)
+		return fmt.Errorf("no lock within %v, though tuning has ended: perhaps the module locks only when lit",
+			d.opts.LockTimeout)
 	}
 	return fmt.Errorf("no lock within %v (state %#02x)", d.opts.LockTimeout, state)
 }

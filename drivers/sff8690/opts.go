@@ -51,7 +51,9 @@ func (o *Opts) complete() error {
 		}
 		o.OnTime = cmp.Or(o.OnTime, 2*drivers.Millisecond)
 	}
-	o.OffTime, o.OnTime, o.StatusLag = cmp.Or(o.OffTime, cautious), cmp.Or(o.OnTime, cautious), cmp.Or(o.StatusLag, cautious)
+	o.OffTime = cmp.Or(o.OffTime, cautious)
+	o.OnTime = cmp.Or(o.OnTime, cautious)
+	o.StatusLag = cmp.Or(o.StatusLag, cautious)
 	o.LockTimeout = cmp.Or(o.LockTimeout, 90*drivers.Second)
 	return cmp.Or(
 		chip.InRange("the off time", o.OffTime, 0, drivers.Second),

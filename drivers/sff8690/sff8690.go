@@ -71,7 +71,8 @@ func (d *Dev) open(bus i2c.Bus) (err error) {
 	if err := cmp.Or(d.cutLine(), d.opts.complete()); err != nil {
 		return err
 	}
-	if d.module, err = sfp.Open(bus); err != nil {
+	d.module, err = sfp.Open(bus)
+	if err != nil {
 		return err
 	}
 	if err := d.darken(); err != nil {
@@ -161,7 +162,8 @@ func (d *Dev) Status(ctx context.Context) (drivers.LaserStatus, error) {
 	controls, controlsErr := d.module.Byte(sfp.Status)
 	power, powerErr := d.readPower()
 	limits := d.grid.limits()
-	limits.MinPower, limits.MaxPower = power, power
+	limits.MinPower = power
+	limits.MaxPower = power
 	return drivers.LaserStatus{
 		Identity: d.Identity(), Frequency: d.grid.decode(tuned), Power: power, Limits: limits,
 		On:     controls&softDisable == 0 && (d.lit || d.opts.Transmit == nil),
@@ -178,8 +180,10 @@ func (d *Dev) operate(ctx context.Context, step func() error) error {
 		err = step()
 	}
 	if err != nil {
-		d.enabled, d.deadline = false, time.Time{}
-		if darkErr := d.darken(); darkErr != nil {
+		d.enabled = false
+		d.deadline = time.Time{}
+		darkErr := d.darken()
+		if darkErr != nil {
 			err = fmt.Errorf("%w; then %w", err, darkErr)
 		}
 	}

@@ -36,19 +36,23 @@ type source struct {
 func (s *source) SetPower(drivers.Power) {}
 
 func (s *source) Tune(f drivers.Frequency) drivers.Time {
-	s.frequency, s.tuned, s.flashed = f, time.Now().Add(30*time.Millisecond), s.flashed || s.on
+	s.frequency = f
+	s.tuned = time.Now().Add(30 * time.Millisecond)
+	s.flashed = s.flashed || s.on
 	return 30 * ms
 }
 
 func (s *source) Emit(on bool) drivers.Time {
-	s.on, s.flashed = on, s.flashed || on && time.Now().Before(s.tuned)
+	s.on = on
+	s.flashed = s.flashed || on && time.Now().Before(s.tuned)
 	return ms
 }
 
 func open(emu sff8690emu.Opts, opts sff8690.Opts) (*sff8690.Dev, *sff8690emu.Module, *source) {
 	light := new(source)
 	module := sff8690emu.New(light, emu)
-	if opts.Name = "onu0"; emu.HasLine {
+	opts.Name = "onu0"
+	if emu.HasLine {
 		opts.Transmit = chiptest.Must(line.NewPin(module.Transmit, line.Opts{ActiveLow: true}))
 	}
 	laser := chiptest.Must(sff8690.New(module, opts))
@@ -105,7 +109,8 @@ func TestVectors(t *testing.T) {
 		{"01", "92 79 9B", drivers.FromNanometres(1556.55), 192_600 * ghz},
 	} {
 		identity := make([]byte, 96)
-		identity[0], identity[65] = 3, 0x40
+		identity[0] = 3
+		identity[65] = 0x40
 		bus := &i2ctest.Playback{DontPanic: true}
 		expect := func(addr uint16, w, r []byte) {
 			for range 1 + min(len(r), 1) { // Reads come in pairs.
@@ -123,9 +128,13 @@ func TestVectors(t *testing.T) {
 		chiptest.OK(t, chiptest.Must(sff8690.New(bus, sff8690.Opts{OffTime: 1})).Tune(t.Context(), tc.f))
 		chiptest.OK(t, bus.Close())
 
-		light, write, got := new(source), chiptest.Hex(tc.write), make([]byte, 2)
+		light := new(source)
+		write := chiptest.Hex(tc.write)
+		got := make([]byte, 2)
 		module := sff8690emu.New(light, sff8690emu.Opts{})
-		chiptest.OK(t, errors.Join(module.Tx(0x51, []byte{127, 2}, nil), module.Tx(0x51, write, nil), module.Tx(0x51, write[:1], got)))
+		chiptest.OK(t, module.Tx(0x51, []byte{127, 2}, nil))
+		chiptest.OK(t, module.Tx(0x51, write, nil))
+		chiptest.OK(t, module.Tx(0x51, write[:1], got))
 		if light.frequency != tc.channel || !bytes.Equal(got, write[1:]) {
 			t.Errorf("%s tunes the emulator to %v, and reads back % X", tc.write, light.frequency, got)
 		}
@@ -151,7 +160,8 @@ func TestEveryKindOfModuleIsDarkWhileTuning(t *testing.T) {
 			opened := *light
 			chiptest.OK(t, errors.Join(shine(ctx, laser, 195_300*ghz), laser.Tune(ctx, target), awaitLock(ctx, laser)))
 			status := chiptest.Must(laser.Status(ctx))
-			if opened.on || !light.on || light.flashed || light.frequency != target || status.Frequency != target || !status.On {
+			onTarget := light.frequency == target && status.Frequency == target
+			if opened.on || !light.on || light.flashed || !onTarget || !status.On {
 				t.Errorf("%s: opened as %+v, then %+v, status %+v", name, opened, light, status)
 			}
 			chiptest.OK(t, errors.Join(laser.Halt(), awaitLock(ctx, laser)))
@@ -179,7 +189,8 @@ func TestErrorsLeaveTheLaserDark(t *testing.T) {
 			module.Fail(tc.faults)
 			chiptest.WantError(t, shine(t.Context(), laser, tc.f), "onu0: ", want)
 			module.Fail(sff8690emu.Faults{})
-			if _ = awaitLock(t.Context(), laser); light.on {
+			_ = awaitLock(t.Context(), laser)
+			if light.on {
 				t.Errorf("%s: lit afterwards", want)
 			}
 			chiptest.OK(t, shine(t.Context(), laser, target))
@@ -193,7 +204,8 @@ func TestAResetOrLostModuleIsReported(t *testing.T) {
 		laser, module, light := open(sff8690emu.Opts{}, sff8690.Opts{})
 		chiptest.OK(t, shine(ctx, laser, target))
 		module.PowerCycle()
-		if chiptest.WantError(t, awaitLock(ctx, laser), "was it reset?"); light.on {
+		chiptest.WantError(t, awaitLock(ctx, laser), "was it reset?")
+		if light.on {
 			t.Error("lit on the wrong channel")
 		}
 		chiptest.OK(t, shine(ctx, laser, target))
@@ -214,7 +226,8 @@ func TestHaltCutsTheLineWithoutWaitingForTheBus(t *testing.T) {
 		go func() { done <- awaitLock(t.Context(), laser) }()
 		synctest.Wait()
 		go func() { done <- laser.Halt() }()
-		if synctest.Wait(); light.on {
+		synctest.Wait()
+		if light.on {
 			t.Error("still lit")
 		}
 		chiptest.OK(t, errors.Join(<-done, <-done))

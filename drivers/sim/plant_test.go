@@ -54,7 +54,11 @@ func play(t *testing.T, routing sim.Routing, m sim.Model, script string) string 
 	clock.SleepUntil(drivers.Second)
 	var seen []string
 	for _, e := range p.EdgeSource().Edges(nil) {
-		seen = append(seen, fmt.Sprintf("r%d%s%v", e.Receiver, map[bool]string{true: "+", false: "-"}[e.Rising], e.At.Microseconds()))
+		sign := "-"
+		if e.Rising {
+			sign = "+"
+		}
+		seen = append(seen, fmt.Sprintf("r%d%s%v", e.Receiver, sign, e.At.Microseconds()))
 	}
 	return strings.Join(seen, " ")
 }
@@ -70,22 +74,27 @@ func TestLightFollowsCommands(t *testing.T) {
 		{"no path", sim.Matrix, sim.Model{}, "0 gate 0 1; 5 gate 0 0", ""},
 		{"gate, fibre and receiver delays", sim.Matrix, sim.Model{LaserOn: us, LaserOff: 2 * us, ReceiverSkew: us},
 			"0 connect 0 1; 0 gate 1 1; 5 gate 1 0", "r1+21.5 r1-27.5"},
-		{"overlaps show as their union", sim.Wired, sim.Model{}, "0 gate 1 1; 5 gate 1 0; 12 gate 0 1; 20 gate 0 0", "r0+20 r0-30"},
+		{"overlaps show as their union", sim.Wired, sim.Model{},
+			"0 gate 1 1; 5 gate 1 0; 12 gate 0 1; 20 gate 0 0", "r0+20 r0-30"},
 		{"settling ends a bounce", sim.Matrix, sim.Model{SwitchSettle: 100 * us, SwitchBounces: 1},
 			"0 gate 0 1; 0 connect 0 0", "r0+80 r0-90 r0+100"},
 		{"a short move is quicker", sim.Matrix, sim.Model{SwitchSettle: 100 * us},
 			"0 gate 0 1; 0 connect 0 0; 200 connect 0 1", "r0+100 r0-200 r1+280"},
 		{"a new command voids the last", sim.Matrix, sim.Model{SwitchSettle: 100 * us},
 			"0 gate 0 1; 0 connect 0 0; 50 connect 0 2", "r2+150"},
-		{"a matrix gives an output to one input", sim.Matrix, sim.Model{}, "0 gate 0 1; 0 connect 0 0; 50 connect 1 0", "r0+10 r0-50"},
+		{"a matrix gives an output to one input", sim.Matrix, sim.Model{},
+			"0 gate 0 1; 0 connect 0 0; 50 connect 1 0", "r0+10 r0-50"},
 		{"selectors share an output", sim.Selectors, sim.Model{}, "0 gate 0 1; 0 connect 0 0; 50 connect 1 0", "r0+10"},
 		{"dark while tuning", sim.ByWavelength, sim.Model{LaserTuning: 100 * us},
 			"0 gate 0 1; 0 tune 0 0; 200 tune 0 1", "r0+110 r0-210 r1+285"},
 		{"blind after a burst", sim.Matrix, sim.Model{ReceiverReset: 3 * us}, twoPulses, "r0+10 r0-15 r0+18 r0-30"},
 		{"a tail merges bursts", sim.Matrix, sim.Model{LaserOff: 2 * us}, twoPulses, "r0+10 r0-32"},
-		{"latched until reset", sim.Matrix, sim.Model{ReceiverLatches: true}, twoPulses + "; 50 reset 0 0", "r0+10 r0-50"},
-		{"swapped fibres", sim.Wired, sim.Model{Faults: sim.Faults{SwappedReceivers: []int{0, 2}}}, "0 gate 0 1", "r2+10"},
-		{"parts fail on time", sim.Wired, sim.Model{Faults: sim.Faults{After: 40 * us, DarkONUs: []int{0}, StuckReceivers: []int{2}}},
+		{"latched until reset", sim.Matrix, sim.Model{ReceiverLatches: true},
+			twoPulses + "; 50 reset 0 0", "r0+10 r0-50"},
+		{"swapped fibres", sim.Wired, sim.Model{Faults: sim.Faults{SwappedReceivers: []int{0, 2}}},
+			"0 gate 0 1", "r2+10"},
+		{"parts fail on time", sim.Wired,
+			sim.Model{Faults: sim.Faults{After: 40 * us, DarkONUs: []int{0}, StuckReceivers: []int{2}}},
 			"0 gate 0 1", "r0+10 r2+40 r0-50"},
 	} {
 		if got := play(t, tc.routing, tc.model, tc.script); got != tc.want {

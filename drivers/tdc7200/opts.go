@@ -44,8 +44,10 @@ type Opts struct {
 
 // complete fills in the defaults and checks the result.
 func (o *Opts) complete() error {
-	o.Reference, o.Mode = cmp.Or(o.Reference, 8*physic.MegaHertz), cmp.Or(o.Mode, 2)
-	o.Timeout, o.CalibrationPeriods = cmp.Or(o.Timeout, 100*drivers.Millisecond), cmp.Or(o.CalibrationPeriods, 10)
+	o.Reference = cmp.Or(o.Reference, 8*physic.MegaHertz)
+	o.Mode = cmp.Or(o.Mode, 2)
+	o.Timeout = cmp.Or(o.Timeout, 100*drivers.Millisecond)
+	o.CalibrationPeriods = cmp.Or(o.CalibrationPeriods, 10)
 	if !slices.Contains(calibrationPeriods, o.CalibrationPeriods) {
 		return fmt.Errorf("%d calibration periods: choose one of %v", o.CalibrationPeriods, calibrationPeriods)
 	}
@@ -81,10 +83,12 @@ func (o *Opts) registers() [configLen]byte {
 		}
 	}
 	config2 := byte(slices.Index(calibrationPeriods, o.CalibrationPeriods) << 6)
-	coarse, clock := 0xFFFF, int(float64(o.Range)/o.period())+1
+	coarse := 0xFFFF
+	clock := int(float64(o.Range)/o.period()) + 1
 	if o.Mode == 1 {
 		// The coarse counter steps every 63 stages, whose delay is only nominal.
-		coarse, clock = int(o.Range/(63*nominalStep))*3/2+1, 0xFFFF
+		coarse = int(o.Range/(63*nominalStep))*3/2 + 1
+		clock = 0xFFFF
 	}
 	return [...]byte{config1, config2, 0, 0x07, byte(coarse >> 8), byte(coarse), byte(clock >> 8), byte(clock), 0, 0}
 }

@@ -75,7 +75,8 @@ func (d *Dev) verify(armed bool) error {
 		return err
 	}
 	if !armed { // These two still tell of the last measurement.
-		want[regConfig1], want[regStatus] = got[regConfig1], got[regStatus]
+		want[regConfig1] = got[regConfig1]
+		want[regStatus] = got[regStatus]
 	}
 	switch {
 	case bytes.Equal(got, want[:]):

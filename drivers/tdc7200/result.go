@@ -21,19 +21,29 @@ func (o *Opts) interval(raw [resultLen]byte) (drivers.Time, error) {
 		}
 		v[i] = float64(word &^ (1 << 23))
 	}
-	time1, count, time2, calibration1, calibration2 := v[0], v[1], v[2], v[3], v[4]
+	time1 := v[0]
+	count := v[1]
+	time2 := v[2]
+	calibration1 := v[3]
+	calibration2 := v[4]
 
 	period := o.period()
+	// The chip counts the ring's steps over one clock period, and over CalibrationPeriods of them.
+	// The difference is free of the fixed offset that both counts have.
 	step := period * float64(o.CalibrationPeriods-1) / (calibration2 - calibration1)
-	if ratio := step / float64(nominalStep); ratio < 0.6 || ratio > 1.5 {
-		return 0, fmt.Errorf("the calibration gives a step of %.1fps, not about %v: is CLOCK at %v?", step, nominalStep, o.Reference)
+	ratio := step / float64(nominalStep)
+	if ratio < 0.6 || ratio > 1.5 {
+		return 0, fmt.Errorf("the calibration gives a step of %.1fps, not about %v: is CLOCK at %v?",
+			step, nominalStep, o.Reference)
 	}
 	picoseconds := time1 * step
 	if o.Mode == 2 {
 		// Each fine count ends at a nearby clock edge.
 		if max(time1, time2)*step > 2*period {
-			return 0, fmt.Errorf("the fine counts %.0f and %.0f are implausible: one exceeds two clock periods", time1, time2)
+			return 0, fmt.Errorf("the fine counts %.0f and %.0f are implausible: one exceeds two clock periods",
+				time1, time2)
 		}
+		// Whole periods lie between the clock edge after the start and the one after the stop.
 		picoseconds = (time1-time2)*step + count*period
 	}
 	interval := drivers.Time(math.Round(picoseconds))

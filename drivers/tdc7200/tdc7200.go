@@ -50,10 +50,12 @@ func (d *Dev) open(port spi.Port) (err error) {
 		return err
 	}
 	d.config = d.opts.registers()
-	if d.conn, err = port.Connect(4*physic.MegaHertz, spi.Mode0, 8); err != nil {
+	d.conn, err = port.Connect(4*physic.MegaHertz, spi.Mode0, 8)
+	if err != nil {
 		return err
 	}
-	if enable := d.opts.Enable; enable != nil {
+	enable := d.opts.Enable
+	if enable != nil {
 		err := enable.Set(false)
 		time.Sleep(resetWidth)
 		if err := cmp.Or(err, enable.Set(true)); err != nil {
@@ -138,7 +140,8 @@ func (d *Dev) await(ctx context.Context) (status byte, err error) {
 			return 0, errors.New("not armed, or halted since")
 		}
 		late := time.Now().After(deadline)
-		if status, err = d.readStatus(); err != nil || late || status&(statusResult|statusOverflow) != 0 {
+		status, err = d.readStatus()
+		if err != nil || late || status&(statusResult|statusOverflow) != 0 {
 			return status, err
 		}
 	}

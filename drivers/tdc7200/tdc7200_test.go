@@ -59,7 +59,8 @@ func (r *rig) fire(flight drivers.Time) {
 }
 
 func Example() {
-	ctx, bench := context.Background(), newRig(tdc7200emu.Opts{})
+	ctx := context.Background()
+	bench := newRig(tdc7200emu.Opts{})
 
 	timer, err := tdc7200.New(bench.SPI, tdc7200.Opts{})
 	if err != nil {
@@ -82,11 +83,19 @@ func TestVectors(t *testing.T) {
 		want                             drivers.Time
 	}{
 		// The datasheet's two examples, the second also with parity, and a TICC board's reading.
-		{tdc7200.Opts{Mode: 1, NoParity: true}, "01 40 00 07 00 D9 FF FF 00 00", "00104F", "000000", "000000", "00083E 005281", 247_061},
-		{tdc7200.Opts{NoParity: true}, "03 40 00 07 FF FF 3E 81 00 00", "000863", "00013E", "0000C9", "00090B 005A5D", 39_855_161},
+		{
+			tdc7200.Opts{Mode: 1, NoParity: true},
+			"01 40 00 07 00 D9 FF FF 00 00", "00104F", "000000", "000000", "00083E 005281", 247_061,
+		},
+		{
+			tdc7200.Opts{NoParity: true},
+			"03 40 00 07 FF FF 3E 81 00 00", "000863", "00013E", "0000C9", "00090B 005A5D", 39_855_161,
+		},
 		{tdc7200.Opts{}, "43 40 00 07 FF FF 3E 81 00 00", "800863", "00013E", "0000C9", "80090B 805A5D", 39_855_161},
 		{
-			tdc7200.Opts{Reference: 10 * physic.MegaHertz, CalibrationPeriods: 20, Range: 1279 * us / 10, NoParity: true},
+			tdc7200.Opts{
+				Reference: 10 * physic.MegaHertz, CalibrationPeriods: 20, Range: 1279 * us / 10, NoParity: true,
+			},
 			"03 80 00 07 FF FF 05 00 00 00", "000350", "0003E8", "0004F7", "00072F 008FDE", 99_977_031,
 		},
 	} {
@@ -126,13 +135,15 @@ func TestEmulatorVectors(t *testing.T) {
 			r.start = 125_000 - 116_014
 			r.stop = r.start + 39_855_153
 			time.Sleep(time.Millisecond)
-			time1, calibration := parity+" 08 63", "00 09 09 "+parity+" 5A 5D"
+			time1 := parity + " 08 63"
+			calibration := "00 09 09 " + parity + " 5A 5D"
 			chiptest.CheckSPI(t, r.SPI, "02 00 > xx 19", "00 00 > xx "+arm[:1]+"2",
 				"10 00 00 00 > xx "+time1, "11 00 00 00 > xx 00 01 3E", "12 00 00 00 > xx 00 00 C9",
 				"9B 000000 000000 > xx "+calibration,
 				"90"+strings.Repeat("00", 39)+" > xx "+time1+"00013E 0000C9"+strings.Repeat("00", 24)+calibration,
 				"42 1F", "02 00 > xx 00", "40 01", "00 00 00 > xx 01 xx",
-				"41 80", "43 07", "46 05", "47 00", "40 83", "80"+strings.Repeat("00", 11)+" > xx 83 80 00 07 FF FF 05 00 00 00 xx")
+				"41 80", "43 07", "46 05", "47 00", "40 83",
+				"80"+strings.Repeat("00", 11)+" > xx 83 80 00 07 FF FF 05 00 00 00 xx")
 		})
 	}
 }
@@ -141,7 +152,8 @@ func TestIntervalsAreRightToOneStep(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for mode, span := range map[int][2]drivers.Time{1: {13_000, 499_000}, 2: {300_000, 2000 * us}} {
 		synctest.Test(t, func(t *testing.T) {
-			r, opts := newRig(tdc7200emu.Opts{StopFalling: true, StepsPerMicrosecond: 17543}), tdc7200.Opts{Mode: mode, StopFalling: true}
+			r := newRig(tdc7200emu.Opts{StopFalling: true, StepsPerMicrosecond: 17543})
+			opts := tdc7200.Opts{Mode: mode, StopFalling: true}
 			timer := chiptest.Must(tdc7200.New(r, opts))
 			for range 200 {
 				time.Sleep(time.Duration(random.IntN(1000)))
@@ -170,7 +182,8 @@ func TestMissingEdgesAreToldApart(t *testing.T) {
 			r := newRig(tc.emu)
 			_, err := r.time(t.Context(), chiptest.Must(tdc7200.New(r, tdc7200.Opts{Name: "tdc"})), tc.flight)
 			chiptest.WantError(t, err, "tdc: ", tc.want)
-			if errors.Is(err, drivers.ErrNoStop) != strings.HasPrefix(tc.want, "no stop") || r.clock.Now() > 105_000*us {
+			wantNoStop := strings.HasPrefix(tc.want, "no stop")
+			if errors.Is(err, drivers.ErrNoStop) != wantNoStop || r.clock.Now() > 105_000*us {
 				t.Errorf("got %v after %v", err, r.clock.Now())
 			}
 		})
@@ -211,7 +224,8 @@ func TestFaults(t *testing.T) {
 		timer, err := tdc7200.New(r, tdc7200.Opts{Name: "tdc"})
 		for want := 100 * us; err == nil && want <= 200*us; want += 100 * us {
 			var got drivers.Time
-			if got, err = r.time(t.Context(), timer, want); err == nil && max(got-want, want-got) > 70 {
+			got, err = r.time(t.Context(), timer, want)
+			if err == nil && max(got-want, want-got) > 70 {
 				t.Errorf("got %v, want %v", got, want)
 			}
 		}

@@ -31,13 +31,17 @@ func (a *alignment) place(r Reading, arrived, latency drivers.Time) (at, correct
 	if !a.known {
 		*a = alignment{true, r, arrived}
 	}
-	seconds, elapsed := r.Seconds-a.anchor.Seconds, r.Sub(a.anchor)
+	seconds := r.Seconds - a.anchor.Seconds
+	elapsed := r.Sub(a.anchor)
+	// A line that arrives sooner than the anchor predicts shows that the anchor was placed too late.
 	drift := elapsed / maxDrift
 	correction = max(a.anchorAt+elapsed-arrived, 0)
 	if max(seconds, -seconds) > maxSpan || correction-max(drift, 0) > latency {
 		*a = alignment{}
-		return 0, 0, fmt.Errorf("%w: a timestamp lies in the future, or an earlier line took over %v", serialport.ErrGarbled, latency)
+		return 0, 0, fmt.Errorf("%w: a timestamp lies in the future, or an earlier line took over %v",
+			serialport.ErrGarbled, latency)
 	}
-	a.anchor, a.anchorAt = r, min(a.anchorAt+elapsed+drift, arrived)
+	a.anchor = r
+	a.anchorAt = min(a.anchorAt+elapsed+drift, arrived)
 	return a.anchorAt, correction, nil
 }

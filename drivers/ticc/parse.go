@@ -108,7 +108,8 @@ func (p *Parser) Parse(line []byte) (r Reading, ok bool, err error) {
 		return r, true, nil
 	}
 	if r.Seconds < 0 || r.Picoseconds < 0 {
-		return Reading{}, false, fmt.Errorf("timestamp %.80q is negative: firmware before 2025 overflows after 106 days", line)
+		err := fmt.Errorf("timestamp %.80q is negative: firmware before 2025 overflows after 106 days", line)
+		return Reading{}, false, err
 	}
 	if p.Wrap == 0 && len(digits) > 1 && digits[0] == '0' {
 		p.Wrap = len(digits)
@@ -130,7 +131,9 @@ var headers = []struct {
 func (p *Parser) comment(text []byte) error {
 	for _, h := range headers {
 		if hasPrefix(text, h.prefix) {
-			p.Mode, p.newest, p.step = h.mode, 0, declaredStep(text)
+			p.Mode = h.mode
+			p.newest = 0
+			p.step = declaredStep(text)
 			p.Headers++
 			clear(p.last[:])
 			return nil
@@ -169,13 +172,15 @@ func (p *Parser) data(line []byte) (r Reading, digits []byte, ok bool) {
 	line, debug := skipRegisters(line)
 	line, negative := bytes.CutPrefix(line, []byte("-"))
 	digits, line = cutDigits(line)
-	if r.Seconds, ok = whole(digits); !ok {
+	r.Seconds, ok = whole(digits)
+	if !ok {
 		return r, nil, false
 	}
 	r.Step = drivers.Second
 	if rest, found := bytes.CutPrefix(line, []byte(".")); found {
 		var fraction []byte
-		if fraction, line = cutDigits(rest); len(fraction) > 12 {
+		fraction, line = cutDigits(rest)
+		if len(fraction) > 12 {
 			return r, nil, false
 		}
 		for _, c := range fraction {
@@ -186,7 +191,8 @@ func (p *Parser) data(line []byte) (r Reading, digits []byte, ok bool) {
 		return r, nil, false // a bare integer could be anything
 	}
 	if negative {
-		r.Seconds, r.Picoseconds = -r.Seconds, -r.Picoseconds
+		r.Seconds = -r.Seconds
+		r.Picoseconds = -r.Picoseconds
 	}
 	r.Kind, r.Channel, ok = p.label(bytes.TrimSpace(line))
 	if debug {
@@ -220,14 +226,16 @@ func (p *Parser) unwrap(r Reading) Reading {
 	if p.Wrap > 0 {
 		period := int64(math.Pow10(min(p.Wrap, maxDigits)))
 		// One channel's lines are in time order; two channels' are only near it.
-		if behind := p.newest - period/2 - r.Seconds; behind > 0 {
+		behind := p.newest - period/2 - r.Seconds
+		if behind > 0 {
 			r.Seconds += (behind + period - 1) / period * period
 		}
 		if r.before(p.last[r.Channel]) {
 			r.Seconds += period
 		}
 	}
-	p.newest, p.last[r.Channel] = max(p.newest, r.Seconds), r
+	p.newest = max(p.newest, r.Seconds)
+	p.last[r.Channel] = r
 	return r
 }
 

@@ -23,6 +23,8 @@ func reading(kind ticc.Mode, channel byte, s, ps int64) ticc.Reading {
 	return ticc.Reading{Kind: kind, Channel: channel, Seconds: s, Picoseconds: ps}
 }
 
+const debugLine = "000848 001271 001000 001839 036830 73240178 0.000099976974 7324.017700023026 chA"
+
 var vectors = map[string]ticc.Reading{
 	"104.897999794440":         reading(ticc.Timestamp, 0, 104, 897999794440),
 	"105.897999794492":         reading(ticc.Timestamp, 0, 105, 897999794492),
@@ -43,13 +45,14 @@ var vectors = map[string]ticc.Reading{
 	"99.5 chA\n00.5 chA\n# timestamp (seconds)\n03.0 chA":        reading(ticc.Timestamp, 'A', 3, 0),
 	"000848 001271 001000 001839 036830 732 99976974 0.0731 chB": reading(ticc.Timestamp, 'B', 0, 731e8),
 
-	"000848 001271 001000 001839 036830 73240178 0.000099976974 7324.017700023026 chA": reading(ticc.Timestamp, 'A', 7324, 17700023026),
+	debugLine: reading(ticc.Timestamp, 'A', 7324, 17700023026),
 }
 
 func TestParseVectors(t *testing.T) {
 	for lines, want := range vectors {
 		got, ok, err := parse(lines)
-		if got.Step = 0; !ok || err != nil || got != want {
+		got.Step = 0
+		if !ok || err != nil || got != want {
 			t.Errorf("%q: got %+v, %v, %v; want %+v", lines, got, ok, err, want)
 		}
 	}
@@ -75,7 +78,9 @@ func TestParseLinesThatAreNotData(t *testing.T) {
 			t.Errorf("%q: got %v, %v; want %v", line, ok, err, want)
 		}
 	}
-	for _, line := range []string{"12", "1.2.3 chA", "1.0 ch", "-1.0 chA", "0.1234567890123 chA", "1 2 3 4.5 chA", "hello"} {
+	for _, line := range []string{
+		"12", "1.2.3 chA", "1.0 ch", "-1.0 chA", "0.1234567890123 chA", "1 2 3 4.5 chA", "hello",
+	} {
 		if _, ok, err := parse(line); ok || err == nil {
 			t.Errorf("%q was accepted", line)
 		}

@@ -68,7 +68,8 @@ var errRestarted = errors.New("the TICC restarted")
 func (c *counter) start(ctx context.Context, port *serialport.Port, opts Opts) error {
 	opts.Latency = cmp.Or(opts.Latency, 25*time.Millisecond)
 	opts.Timeout = cmp.Or(opts.Timeout, 500*time.Millisecond)
-	c.port, c.opts = port, opts
+	c.port = port
+	c.opts = opts
 	begin := c.awaitHeader
 	if opts.Running {
 		begin = c.joinIn
@@ -91,7 +92,8 @@ func (c *counter) awaitHeader(t *serialport.Turn) error {
 			if bytes.Contains(t.Discard(), []byte(menuPrompt)) {
 				return ErrMenu
 			}
-			return fmt.Errorf("%w: no header within %v: check the port, and that jumper JP1 is off", serialport.ErrTimeout, startLimit)
+			return fmt.Errorf("%w: no header within %v: check the port, and that jumper JP1 is off",
+				serialport.ErrTimeout, startLimit)
 		} else if err != nil {
 			return err
 		}
@@ -99,7 +101,8 @@ func (c *counter) awaitHeader(t *serialport.Turn) error {
 			return err
 		}
 	}
-	c.step, c.declared = c.parser.step, c.parser.step
+	c.step = c.parser.step
+	c.declared = c.parser.step
 	c.paired = c.parser.Firmware >= "2025" && c.parser.Mode == Timestamp
 	return nil
 }
@@ -132,7 +135,8 @@ func (c *counter) next(t *serialport.Turn, deadline time.Time) (Reading, time.Ti
 			continue
 		}
 		c.read = true
-		if c.step = cmp.Or(c.step, r.Step); r.Step != c.step || r.Kind == Timestamp && r.Channel == 0 {
+		c.step = cmp.Or(c.step, r.Step)
+		if r.Step != c.step || r.Kind == Timestamp && r.Channel == 0 {
 			return r, arrived, fmt.Errorf("%w: part of %q is missing", serialport.ErrGarbled, line)
 		}
 		return r, arrived, nil

@@ -61,7 +61,8 @@ func (b *bench) SleepUntil(t drivers.Time) { time.Sleep((t - b.Now()).Duration()
 func (b *bench) Edges(dst []drivers.Edge) []drivers.Edge {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	dst, b.edges = append(dst, b.edges...), nil
+	dst = append(dst, b.edges...)
+	b.edges = nil
 	return dst
 }
 
@@ -84,7 +85,8 @@ func (b *bench) edge(rising bool, then time.Duration) drivers.Edge {
 func (b *bench) fire(interval drivers.Time) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.lap = [2]drivers.Time{b.Now() - interval, b.Now()}; interval == 0 {
+	b.lap = [2]drivers.Time{b.Now() - interval, b.Now()}
+	if interval == 0 {
 		b.lap[1] = drivers.Never
 	}
 }
@@ -93,7 +95,8 @@ const gap = 30*time.Millisecond + 137*time.Microsecond
 
 func timestamper(t *testing.T, opts ticcemu.Opts) (*ticc.Timestamper, *bench, *emulator.Server) {
 	b := newBench()
-	opts.Edges, opts.Clock = b, b
+	opts.Edges = b
+	opts.Clock = b
 	port, server := serialtest.Plug(t, ticcemu.New(opts), emulator.Faults{Delay: 3 * time.Millisecond})
 	dev, err := ticc.NewTimestamper(t.Context(), port, ticc.Opts{Clock: b})
 	serialtest.OK(t, err)
@@ -110,7 +113,8 @@ func within(resolution drivers.Time) func(a, b drivers.Edge) bool {
 func TestEdgesLandOnTheBenchClock(t *testing.T) {
 	for _, firmware := range []ticcemu.Firmware{ticcemu.Firmware2017, ticcemu.Firmware2020, ticcemu.Firmware2025} {
 		serialtest.Run(t, string(firmware), func(t *testing.T) {
-			dev, b, _ := timestamper(t, ticcemu.Opts{Firmware: firmware, Wrap: 1, Serial: "X7", StartUp: 10 * time.Second})
+			opts := ticcemu.Opts{Firmware: firmware, Wrap: 1, Serial: "X7", StartUp: 10 * time.Second}
+			dev, b, _ := timestamper(t, opts)
 			if id := dev.Identity(); id.Firmware != string(firmware) || id.Serial != "X7" {
 				t.Errorf("identity is %+v", id)
 			}
@@ -168,8 +172,10 @@ func TestTimestamperFaults(t *testing.T) {
 		if !slices.IsSortedFunc(got, func(a, b drivers.Edge) int { return cmp.Compare(a.At, b.At) }) {
 			t.Errorf("edges out of order: %v", got)
 		}
-		switch failure = errors.Join(failure, err); {
-		case failure != nil && !errors.Is(failure, drivers.ErrLostEdges) && !errors.Is(failure, serialport.ErrUnplugged):
+		failure = errors.Join(failure, err)
+		explained := errors.Is(failure, drivers.ErrLostEdges) || errors.Is(failure, serialport.ErrUnplugged)
+		switch {
+		case failure != nil && !explained:
 			t.Errorf("no cause in %v", failure)
 		case failure != nil:
 			serialtest.Fails(t, failure, "ticc dut")
@@ -183,7 +189,8 @@ func TestTimestamperFaults(t *testing.T) {
 
 func timer(t *testing.T, opts ticcemu.Opts) (measure func(drivers.Time) (drivers.Time, error), _ *emulator.Server) {
 	b := newBench()
-	opts.Stopwatch, opts.Clock = b, b
+	opts.Stopwatch = b
+	opts.Clock = b
 	port, server := serialtest.Plug(t, ticcemu.New(opts), emulator.Faults{})
 	dev, err := ticc.NewTimer(t.Context(), port, ticc.Opts{})
 	serialtest.OK(t, err)
@@ -203,7 +210,9 @@ func timer(t *testing.T, opts ticcemu.Opts) (measure func(drivers.Time) (drivers
 const roundTrip = 97_948_120 * drivers.Picosecond
 
 func TestTimer(t *testing.T) {
-	for _, opts := range []ticcemu.Opts{{}, {Interval: true}, {Firmware: ticcemu.Firmware2020}, {Firmware: ticcemu.Firmware2025, Interval: true}} {
+	for _, opts := range []ticcemu.Opts{
+		{}, {Interval: true}, {Firmware: ticcemu.Firmware2020}, {Firmware: ticcemu.Firmware2025, Interval: true},
+	} {
 		serialtest.Run(t, fmt.Sprint(opts.Firmware, opts.Interval), func(t *testing.T) {
 			measure, _ := timer(t, opts)
 			for range 2 {
@@ -252,15 +261,15 @@ func (r *recording) Poll() []byte {
 }
 
 func TestStartUpTroubleIsNamed(t *testing.T) {
-	for want, instrument := range map[string]func() emulator.Instrument{
-		"no 10 MHz reference":  func() emulator.Instrument { return ticcemu.New(ticcemu.Opts{NoReference: true}) },
-		"choose Interval mode": func() emulator.Instrument { return ticcemu.New(ticcemu.Opts{Firmware: ticcemu.Firmware2025}) },
-		"no header within 20s": func() emulator.Instrument { return &recording{text: "1.5 chA\r\n"} },
-		"configuration menu":   func() emulator.Instrument { return &recording{text: "choose one: "} },
-		"in Period mode":       func() emulator.Instrument { return &recording{text: "5 chA\r\n# period (seconds)\r\n"} },
+	for want, instrument := range map[string]emulator.Instrument{
+		"no 10 MHz reference":  ticcemu.New(ticcemu.Opts{NoReference: true}),
+		"choose Interval mode": ticcemu.New(ticcemu.Opts{Firmware: ticcemu.Firmware2025}),
+		"no header within 20s": &recording{text: "1.5 chA\r\n"},
+		"configuration menu":   &recording{text: "choose one: "},
+		"in Period mode":       &recording{text: "5 chA\r\n# period (seconds)\r\n"},
 	} {
 		serialtest.Run(t, want, func(t *testing.T) {
-			port, _ := serialtest.Plug(t, instrument(), emulator.Faults{})
+			port, _ := serialtest.Plug(t, instrument, emulator.Faults{})
 			_, err := ticc.NewTimer(t.Context(), port, ticc.Opts{})
 			serialtest.Fails(t, err, "ticc dut", want)
 		})
@@ -269,7 +278,8 @@ func TestStartUpTroubleIsNamed(t *testing.T) {
 
 func TestJoiningARunningTICC(t *testing.T) {
 	serialtest.Run(t, "B is printed first", func(t *testing.T) {
-		port, _ := serialtest.Plug(t, &recording{text: "1.5 chA\r\n402.342588195696 chB\r\n402.342588174417 chA\r\n"}, emulator.Faults{})
+		said := &recording{text: "1.5 chA\r\n402.342588195696 chB\r\n402.342588174417 chA\r\n"}
+		port, _ := serialtest.Plug(t, said, emulator.Faults{})
 		dev, err := ticc.NewTimer(t.Context(), port, ticc.Opts{Running: true})
 		serialtest.OK(t, err)
 		if got, err := dev.Interval(t.Context()); got != 21279 {

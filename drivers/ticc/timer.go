@@ -34,7 +34,8 @@ func NewTimer(ctx context.Context, port *serialport.Port, opts Opts) (*Timer, er
 		return nil, err
 	}
 	if d.paired {
-		return nil, fmt.Errorf("%v: firmware %s holds timestamps back: choose Interval mode in its menu", d, d.identity.Firmware)
+		return nil, fmt.Errorf("%v: firmware %s holds timestamps back: choose Interval mode in its menu",
+			d, d.identity.Firmware)
 	}
 	return d, nil
 }
@@ -48,7 +49,8 @@ func (d *Timer) Resolution() drivers.Time { return max(60*drivers.Picosecond, d.
 func (d *Timer) Arm(ctx context.Context) error {
 	err := d.port.Do(ctx, func(t *serialport.Turn) error {
 		for d.armed = time.Now().Add(d.opts.Latency); ; {
-			switch _, arrived, err := d.fresh(t, d.armed); {
+			_, arrived, err := d.fresh(t, d.armed)
+			switch {
 			case errors.Is(err, serialport.ErrTimeout), arrived.After(d.armed):
 				return nil
 			case err != nil && !errors.Is(err, serialport.ErrGarbled):
@@ -65,7 +67,8 @@ func (d *Timer) Arm(ctx context.Context) error {
 // fresh is next, without the timestamps from before Arm that came too late for
 // it to drop. A line in Interval mode does not show its age.
 func (d *Timer) fresh(t *serialport.Turn, deadline time.Time) (Reading, time.Time, error) {
-	latency, armed := drivers.FromDuration(d.opts.Latency), d.armed.Sub(d.opened)
+	latency := drivers.FromDuration(d.opts.Latency)
+	armed := d.armed.Sub(d.opened)
 	for {
 		r, arrived, err := d.next(t, deadline)
 		if errors.Is(err, errRestarted) {
@@ -100,7 +103,8 @@ func (d *Timer) measure(t *serialport.Turn) (drivers.Time, error) {
 	var stops []Reading // B's line can come before A's
 	for deadline := time.Now().Add(d.opts.Timeout); ; {
 		r, arrived, err := d.fresh(t, deadline)
-		switch timedOut := errors.Is(err, serialport.ErrTimeout) || arrived.After(deadline); {
+		timedOut := errors.Is(err, serialport.ErrTimeout) || arrived.After(deadline)
+		switch {
 		case timedOut && start == nil:
 			return 0, fmt.Errorf("%w, and no start was reported within %v", drivers.ErrNoStop, d.opts.Timeout)
 		case timedOut:

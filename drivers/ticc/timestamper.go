@@ -43,10 +43,12 @@ var (
 // caller keeps port, and closes it.
 func NewTimestamper(ctx context.Context, port *serialport.Port, opts Opts) (*Timestamper, error) {
 	d := &Timestamper{counter: counter{port: port}, latest: map[int]drivers.Edge{}}
-	if opts.Inputs = slices.Clone(opts.Inputs); len(opts.Inputs) == 0 {
+	opts.Inputs = slices.Clone(opts.Inputs)
+	if len(opts.Inputs) == 0 {
 		opts.Inputs = []Input{{Rising: true}, {Rising: false}}
 	}
-	switch in := opts.Inputs; {
+	in := opts.Inputs
+	switch {
 	case opts.Clock == nil:
 		return nil, fmt.Errorf("%v: a timestamper needs a clock", d)
 	case len(in) > 2, len(in) == 2 && in[0] == in[1], in[0].Receiver < 0, in[len(in)-1].Receiver < 0:
@@ -102,7 +104,8 @@ func (d *Timestamper) collect(t *serialport.Turn) error {
 			return nil
 		case errors.Is(err, serialport.ErrGarbled), errors.Is(err, errRestarted):
 			// Either line of a pair that disagrees may be the bad one.
-			d.alignment, d.last = alignment{}, [2]Reading{}
+			d.alignment = alignment{}
+			d.last = [2]Reading{}
 			return fmt.Errorf("%w: %w", drivers.ErrLostEdges, err)
 		case err != nil:
 			return err
@@ -143,12 +146,14 @@ func (d *Timestamper) release(dst []drivers.Edge) (_ []drivers.Edge, err error) 
 		case seen:
 			e.At = max(e.At, previous.At)
 			if bothWays && e.Rising == previous.Rising {
-				err = fmt.Errorf("%w: receiver %d has two edges in one direction, the second at %v", drivers.ErrLostEdges, e.Receiver, e.At)
+				err = fmt.Errorf("%w: receiver %d has two edges in one direction, the second at %v",
+					drivers.ErrLostEdges, e.Receiver, e.At)
 			}
 		case bothWays && !e.Rising:
 			dst = append(dst, drivers.Edge{At: min(d.opened, e.At), Receiver: e.Receiver, Rising: true})
 		}
-		dst, d.latest[e.Receiver] = append(dst, e), e
+		dst = append(dst, e)
+		d.latest[e.Receiver] = e
 	}
 	d.held = slices.Delete(d.held, 0, n)
 	return dst, err

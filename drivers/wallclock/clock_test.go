@@ -26,7 +26,8 @@ func TestPortableClockKeepsVirtualTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		clock := wallclock.NewPortable()
 		for _, step := range [][2]drivers.Time{{1, 1000}, {5000, 5000}, {-1, 5000}, {3600e12, 3600e12}} {
-			if clock.SleepUntil(step[0]); clock.Now() != step[1] {
+			clock.SleepUntil(step[0])
+			if clock.Now() != step[1] {
 				t.Errorf("slept until %v, woke at %v, want %v", step[0], clock.Now(), step[1])
 			}
 		}
@@ -39,7 +40,8 @@ func TestSleepIsNeverEarlyAndDoesNotAllocate(t *testing.T) {
 	allocs := testing.AllocsPerRun(30, func() {
 		wait += 17*drivers.Microsecond + 1
 		deadline := clock.Now() + wait
-		if clock.SleepUntil(deadline); clock.Now() < deadline {
+		clock.SleepUntil(deadline)
+		if clock.Now() < deadline {
 			t.Errorf("woke early from a wait of %v", wait)
 		}
 	})

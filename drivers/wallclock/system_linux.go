@@ -25,8 +25,10 @@ func monotonicAt(start time.Time) (origin time.Duration, ok bool) {
 		if unix.ClockGettime(unix.CLOCK_MONOTONIC, &now) != nil {
 			return 0, false
 		}
-		if width := time.Since(start) - before; width < tightest {
-			tightest, origin = width, time.Duration(now.Nano())-before-width/2
+		width := time.Since(start) - before
+		if width < tightest {
+			tightest = width
+			origin = time.Duration(now.Nano()) - before - width/2
 		}
 	}
 	return origin, true

@@ -18,7 +18,9 @@ func TestKernelStampsLandOnTheClock(t *testing.T) {
 		t.Fatal(err)
 	}
 	const margin = 50 * drivers.Microsecond
-	if at, after := clock.FromMonotonic(time.Duration(stamp.Nano())), clock.Now(); at < before-margin || at > after+margin {
+	at := clock.FromMonotonic(time.Duration(stamp.Nano()))
+	after := clock.Now()
+	if at < before-margin || at > after+margin {
 		t.Errorf("a stamp taken between %v and %v converts to %v", before, after, at)
 	}
 }
@@ -41,7 +43,9 @@ func TestLockThreadReportsWhatItGotAndUndoesIt(t *testing.T) {
 	during := read()
 	thread.Unlock()
 	thread.Unlock()
-	if (during.policy == unix.SCHED_FIFO) != (thread.Priority == nil) || (during.slack <= 1) != (thread.Slack == nil) || during.procs <= before.procs {
+	priorityAgrees := (during.policy == unix.SCHED_FIFO) == (thread.Priority == nil)
+	slackAgrees := (during.slack <= 1) == (thread.Slack == nil)
+	if !priorityAgrees || !slackAgrees || during.procs <= before.procs {
 		t.Errorf("reported %q, but had %+v", thread, during)
 	}
 	if after := read(); after != before {

@@ -69,7 +69,8 @@ func (t *Thread) Unlock() {
 
 // String says what the thread got.
 func (t *Thread) String() string {
-	priority, slack := "real-time priority", "1 ns timer slack"
+	priority := "real-time priority"
+	slack := "1 ns timer slack"
 	if t.Priority != nil {
 		priority = fmt.Sprintf("ordinary priority (%v)", t.Priority)
 	}

@@ -62,8 +62,11 @@ func (r *Receiver) trigger(on bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	now := r.opts.Clock.Now()
-	if r.post(now); on {
-		r.sample, r.triggered, r.readable = r.light.Power(), now, drivers.Never
+	r.post(now)
+	if on {
+		r.sample = r.light.Power()
+		r.triggered = now
+		r.readable = drivers.Never
 	} else if now-r.triggered >= r.opts.MinTrigger {
 		r.readable = now + r.opts.PostDelay
 	}

@@ -41,7 +41,8 @@ func New(opts Opts) *Module {
 	if opts.Fabric == nil {
 		opts.Fabric = emulator.Delays{}
 	}
-	opts.Serial, opts.Outputs = cmp.Or(opts.Serial, "0001"), cmp.Or(opts.Outputs, 16)
+	opts.Serial = cmp.Or(opts.Serial, "0001")
+	opts.Outputs = cmp.Or(opts.Outputs, 16)
 	return &Module{opts: opts}
 }
 
@@ -51,7 +52,8 @@ func (m *Module) Receive(data []byte) []byte {
 		if m.opts.Echo {
 			output = request + "\r"
 		}
-		if reply := m.execute(request); reply != "" {
+		reply := m.execute(request)
+		if reply != "" {
 			output += "\n" + reply + "\r\n"
 		}
 		if m.opts.Prompt {
@@ -73,7 +75,8 @@ func (m *Module) execute(request string) (reply string) {
 		m.move(0)
 	}
 	if argument, ok := strings.CutPrefix(request, "I1 "); ok {
-		if n, err := strconv.Atoi(argument); err == nil && n >= 0 && n <= m.opts.Outputs {
+		n, err := strconv.Atoi(argument)
+		if err == nil && n >= 0 && n <= m.opts.Outputs {
 			m.move(n)
 		}
 	}
@@ -84,7 +87,8 @@ func (m *Module) move(channel int) {
 	if channel == m.channel || m.opts.Stuck {
 		return
 	}
-	if m.channel = channel; channel == 0 {
+	m.channel = channel
+	if channel == 0 {
 		m.opts.Fabric.Disconnect(m.opts.Input)
 	} else {
 		m.opts.Fabric.Connect(m.opts.Input, channel-1)

@@ -76,7 +76,8 @@ func (q *Queue) Inject(faults Faults) {
 func (q *Queue) Levels() (levels uint64, err error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if q.catchUp(); q.faults.Unplugged {
+	q.catchUp()
+	if q.faults.Unplugged {
 		return 0, errUnplugged
 	}
 	for i, in := range q.opts.Inputs {
@@ -91,10 +92,12 @@ func (q *Queue) Levels() (levels uint64, err error) {
 func (q *Queue) Drain(dst []gpioedge.Event) ([]gpioedge.Event, error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if q.catchUp(); q.faults.Unplugged {
+	q.catchUp()
+	if q.faults.Unplugged {
 		return dst, errUnplugged
 	}
-	dst, q.events = append(dst, q.events...), q.events[:0]
+	dst = append(dst, q.events...)
+	q.events = q.events[:0]
 	return dst, nil
 }
 
@@ -116,10 +119,12 @@ func (q *Queue) interrupt(input int, edge drivers.Edge) {
 	if edge.Rising == q.lit[input] {
 		return
 	}
-	if q.lit[input] = edge.Rising; q.random.Float64() < q.faults.Miss {
+	q.lit[input] = edge.Rising
+	if q.random.Float64() < q.faults.Miss {
 		return
 	}
-	if q.seq[input]++; q.random.Float64() < q.faults.Drop {
+	q.seq[input]++
+	if q.random.Float64() < q.faults.Drop {
 		return
 	}
 	q.events = append(q.events, gpioedge.Event{

@@ -48,7 +48,8 @@ func Sleep(ctx context.Context, d drivers.Time) error {
 // Retry calls try until it succeeds, three times at most, and returns its last error.
 func Retry(try func() error) (err error) {
 	for range attempts {
-		if err = try(); err == nil {
+		err = try()
+		if err == nil {
 			break
 		}
 	}

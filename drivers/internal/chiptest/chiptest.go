@@ -73,14 +73,17 @@ func CheckSPI(t testing.TB, port *emulator.SPI, script ...string) {
 	}
 }
 
-// Faults runs use once per fault and starting point, on virtual time. use
-// injects the faults, operates the device called name for at least the given
-// number of exchanges, checks what it can, and returns the driver's error.
+// A Use injects the faults, operates a device, checks what it can, and returns
+// the driver's error.
+type Use func(*testing.T, emulator.BusFaults) error
+
+// Faults runs use once per fault and starting point, on virtual time. use must
+// operate the device called name for at least the given number of exchanges.
 //
 // A single glitch must be recovered from. A lasting fault must end in an error
 // that names the device, and its cause where the bus gives one. Either way,
 // use must return within bound.
-func Faults(t *testing.T, name string, exchanges int, bound time.Duration, use func(*testing.T, emulator.BusFaults) error) {
+func Faults(t *testing.T, name string, exchanges int, bound time.Duration, use Use) {
 	for _, tc := range []struct {
 		kind, cause string
 		faults      emulator.BusFaults
@@ -94,7 +97,9 @@ func Faults(t *testing.T, name string, exchanges int, bound time.Duration, use f
 	} {
 		for seed := range 4 * exchanges {
 			faults := tc.faults
-			faults.Seed, faults.After, faults.Delay = uint64(seed), seed%exchanges, 20*drivers.Microsecond
+			faults.Seed = uint64(seed)
+			faults.After = seed % exchanges
+			faults.Delay = 20 * drivers.Microsecond
 			t.Run(fmt.Sprintf("%s/seed %d", tc.kind, seed), func(t *testing.T) {
 				synctest.Test(t, func(t *testing.T) {
 					start := time.Now()

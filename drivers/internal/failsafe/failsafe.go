@@ -15,36 +15,40 @@ import (
 // HaltLimit bounds the Halt of a serial instrument.
 const HaltLimit = 3 * time.Second
 
+// A Step is some work on a laser's port.
+type Step = func(*serialport.Turn) error
+
 // Do runs the action f on the laser's port, and halts the laser if it fails.
-func Do(ctx context.Context, laser drivers.Device, port *serialport.Port, action string, f func(*serialport.Turn) error) error {
+func Do(ctx context.Context, laser drivers.Device, port *serialport.Port, action string, f Step) error {
 	err := port.Do(ctx, f)
 	if err == nil {
 		return nil
 	}
-	if stillLit := laser.Halt(); stillLit != nil {
+	stillLit := laser.Halt()
+	if stillLit != nil {
 		return fmt.Errorf("%v: %s: %w; %w", laser, action, err, stillLit)
 	}
 	return fmt.Errorf("%v: %s: %w", laser, action, err)
 }
 
 // Halt seizes the laser's port and calls darken until it succeeds or time is up.
-func Halt(laser drivers.Device, port *serialport.Port, darken func(*serialport.Turn) error) error {
+func Halt(laser drivers.Device, port *serialport.Port, darken Step) error {
 	if err := port.Preempt(HaltLimit, darken); err != nil {
 		return fmt.Errorf("%v: cannot confirm that the output is off, so it MAY BE LIT: %w", laser, err)
 	}
 	return nil
 }
 
-// Doubts records the settings whose last change broke off, so that the laser
+// Unconfirmed records the settings whose last change broke off, so that the laser
 // could be set to anything.
-type Doubts struct{ Frequency, Power bool }
+type Unconfirmed struct{ Frequency, Power bool }
 
 // Check returns an error if it is not safe to light the laser.
-func (d Doubts) Check() error {
+func (u Unconfirmed) Check() error {
 	switch {
-	case d.Frequency:
+	case u.Frequency:
 		return errors.New("the last change of frequency failed part-way: tune again first")
-	case d.Power:
+	case u.Power:
 		return errors.New("the last change of power failed part-way: set it again first")
 	}
 	return nil

@@ -124,7 +124,12 @@ func (l *Lines) Drain(yield func(Event)) error {
 		return err
 	}
 	for _, e := range l.events[:n/size] {
-		yield(Event{Stamp: time.Duration(e.Timestamp), Offset: int(e.Offset), High: e.ID == uapi.LineEventRisingEdge, Seq: e.LineSeqno})
+		yield(Event{
+			Stamp:  time.Duration(e.Timestamp),
+			Offset: int(e.Offset),
+			High:   e.ID == uapi.LineEventRisingEdge,
+			Seq:    e.LineSeqno,
+		})
 	}
 	return nil
 }
@@ -134,7 +139,8 @@ func (l *Lines) Close() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	fd := l.fd
-	if l.fd = -1; fd < 0 {
+	l.fd = -1
+	if fd < 0 {
 		return nil
 	}
 	return unix.Close(fd)

@@ -26,7 +26,8 @@ func (in *Input) Feed(data []byte, end byte, handle func(request string) string)
 			}
 			continue
 		}
-		if request := bytes.TrimSpace(in.partial); len(request) > 0 {
+		request := bytes.TrimSpace(in.partial)
+		if len(request) > 0 {
 			replies = append(replies, handle(string(request))...)
 		}
 		in.partial = in.partial[:0]
@@ -107,7 +108,8 @@ func (q *Errors) Push(c Code) {
 func (q *Errors) Pop() string {
 	c := NoError
 	if len(*q) > 0 {
-		c, *q = (*q)[0], (*q)[1:]
+		c = (*q)[0]
+		*q = (*q)[1:]
 	}
 	return fmt.Sprintf("%d,%q", c, messages[c])
 }

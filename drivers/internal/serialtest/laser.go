@@ -44,7 +44,8 @@ func (l *Light) Beam() Beam { return l.change(func(*Beam) {}) }
 // Tune implements emulator.Source.
 func (l *Light) Tune(f drivers.Frequency) drivers.Time {
 	l.change(func(b *Beam) {
-		if b.Frequency = f; b.On {
+		b.Frequency = f
+		if b.On {
 			b.LitMoves++
 		}
 	})
@@ -225,7 +226,8 @@ func haltPersists(t *testing.T, r *laserRig) {
 func (s LaserSuite) peekThenOpen(t *testing.T, r *laserRig) {
 	got, err := s.Peek(t.Context(), r.port)
 	OK(t, err)
-	if !got.On || !got.Locked || got.Frequency != firstBeam.Frequency || got.Power != firstBeam.Power || got.Identity.Serial == "" {
+	sameBeam := got.Frequency == firstBeam.Frequency && got.Power == firstBeam.Power
+	if !got.On || !got.Locked || !sameBeam || got.Identity.Serial == "" {
 		t.Errorf("status is %+v", got)
 	}
 	r.expect(t, firstBeam)
@@ -245,7 +247,8 @@ func (s LaserSuite) survives(t *testing.T, faults emulator.Faults, recoverable b
 			continue
 		}
 		// Only a laser that cannot hear the halt may stay lit, and then the error says so.
-		if unheard := faults.UnplugAfter > 0 || faults.Deaf > 0; !unheard || !strings.Contains(err.Error(), "MAY BE LIT") {
+		unheard := faults.UnplugAfter > 0 || faults.Deaf > 0
+		if !unheard || !strings.Contains(err.Error(), "MAY BE LIT") {
 			r.expectDark(t)
 		}
 		return

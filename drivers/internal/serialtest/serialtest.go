@@ -133,11 +133,13 @@ func EachFault(t *testing.T, f func(t *testing.T, faults emulator.Faults, recove
 		for name, faults := range kinds {
 			faults.Seed = seed
 			Run(t, fmt.Sprintf("%s often, seed %d", name, seed), func(t *testing.T) { f(t, faults, false) })
-			faults.Limit, faults.After = 1, int(seed)
+			faults.Limit = 1
+			faults.After = int(seed)
 			Run(t, fmt.Sprintf("%s once, seed %d", name, seed), func(t *testing.T) { f(t, faults, true) })
 		}
 		at := 1 + int(seed)
-		Run(t, fmt.Sprintf("mute after %d", at), func(t *testing.T) { f(t, emulator.Faults{After: at, Silence: 1}, false) })
+		mute := emulator.Faults{After: at, Silence: 1}
+		Run(t, fmt.Sprintf("mute after %d", at), func(t *testing.T) { f(t, mute, false) })
 		Run(t, fmt.Sprintf("unplug after %d", at), func(t *testing.T) { f(t, emulator.Faults{UnplugAfter: at}, false) })
 	}
 }
@@ -161,7 +163,8 @@ func Call(t *testing.T, recoverable bool, f func() error) error {
 		t.Errorf("no recovery from one fault: %v", err)
 	}
 	Fails(t, err, " "+PortName)
-	if !errors.Is(err, serialport.ErrTimeout) && !errors.Is(err, serialport.ErrGarbled) && !errors.Is(err, serialport.ErrUnplugged) {
+	transient := errors.Is(err, serialport.ErrTimeout) || errors.Is(err, serialport.ErrGarbled)
+	if !transient && !errors.Is(err, serialport.ErrUnplugged) {
 		t.Errorf("the error names no cause on the link: %v", err)
 	}
 	return err

@@ -61,9 +61,11 @@ func (m *Module) Monitor() (*Monitor, error) {
 
 // Read returns q, calibrated, in its unit.
 func (m *Monitor) Read(q Quantity) (float64, error) {
-	if status, err := m.module.Byte(Status); err != nil {
+	status, err := m.module.Byte(Status)
+	if err != nil {
 		return 0, err
-	} else if status&dataNotReady != 0 {
+	}
+	if status&dataNotReady != 0 {
 		return 0, errors.New("the module's diagnostics are not ready yet")
 	}
 	data, err := m.module.Read(byte(q), 2)
@@ -71,7 +73,8 @@ func (m *Monitor) Read(q Quantity) (float64, error) {
 		return 0, err
 	}
 	value := m.calibrate(q, binary.BigEndian.Uint16(data))
-	if !(math.Abs(value) < 1<<20) {
+	// A reading has 16 bits, so no sound calibration leads this far.
+	if math.IsNaN(value) || math.Abs(value) >= 1<<20 {
 		return 0, fmt.Errorf("the module's calibration turns A2h byte %d into %g, which is impossible", q, value)
 	}
 	return value, nil
@@ -86,11 +89,14 @@ func (m *Monitor) calibrate(q Quantity, word uint16) float64 {
 		return raw
 	}
 	if at, linear := slopeAt[q]; linear {
-		slope, offset := binary.BigEndian.Uint16(m.constants[at:]), binary.BigEndian.Uint16(m.constants[at+2:])
+		slope := binary.BigEndian.Uint16(m.constants[at:])
+		offset := binary.BigEndian.Uint16(m.constants[at+2:])
+		// The slope has eight bits after the binary point (SFF-8472, section 9.3).
 		return raw*float64(slope)/256 + float64(int16(offset))
 	}
 	var value float64
-	for at := 56; at <= 72; at += 4 { // From the fourth power down.
+	// Received power is a polynomial of the reading, stored from the fourth power down.
+	for at := 56; at <= 72; at += 4 {
 		value = value*raw + float64(math.Float32frombits(binary.BigEndian.Uint32(m.constants[at:])))
 	}
 	return value

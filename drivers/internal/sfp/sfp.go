@@ -52,8 +52,14 @@ func Open(bus i2c.Bus) (*Module, error) {
 	if !slices.Contains([]byte{0x02, 0x03, 0x0B}, id[0]) {
 		return nil, fmt.Errorf("the module's type is %#02x, which is not an SFP's", id[0])
 	}
-	m.Identity = drivers.Identity{Maker: text(id[20:36]), Model: text(id[40:56]), Firmware: text(id[56:60]), Serial: text(id[68:84])}
-	m.Tunable, m.monitoring = id[65]&0x40 != 0, id[92]
+	m.Identity = drivers.Identity{
+		Maker:    text(id[20:36]),
+		Model:    text(id[40:56]),
+		Firmware: text(id[56:60]),
+		Serial:   text(id[68:84]),
+	}
+	m.Tunable = id[65]&0x40 != 0
+	m.monitoring = id[92]
 	return m, nil
 }
 

@@ -16,7 +16,8 @@ type Memory struct {
 // New returns the memory of a healthy, internally calibrated module.
 func New(model string) *Memory {
 	m := new(Memory)
-	m.A0[0], m.A0[92] = 0x03, 0x68
+	m.A0[0] = 0x03
+	m.A0[92] = 0x68
 	copy(m.A0[20:], fmt.Sprintf("%-16s", "ponbench"))
 	copy(m.A0[40:], fmt.Sprintf("%-16s%-4s", model, "1"))
 	copy(m.A0[68:], fmt.Sprintf("%-16s", "EMULATED"))
@@ -37,7 +38,8 @@ func (m *Memory) Serve(addr uint16, w, r []byte, write func(offset byte, data []
 	if addr != 0x50 && addr != 0x51 {
 		return false
 	}
-	pointer, bank := &m.pointer[addr&1], [2]*[256]byte{&m.A0, &m.A2}[addr&1]
+	pointer := &m.pointer[addr&1]
+	bank := [2]*[256]byte{&m.A0, &m.A2}[addr&1]
 	if len(w) > 0 {
 		*pointer = w[0] + byte(len(w)-1)
 	}

@@ -1,7 +1,7 @@
 // Package textlink asks questions of instruments that speak lines of text.
 //
 // Such replies have no checksum, and do not say which request they answer. So
-// after any doubt a Link asks for the instrument's identity, which it knows,
+// after any fault a Link asks for the instrument's identity, which it knows,
 // and drops all that comes before that.
 package textlink
 
@@ -30,9 +30,9 @@ type Link struct {
 	// Clean, if set, strips a line of prompts, and returns "" for an echo.
 	Clean func(string) string
 
-	identity string
-	doubt    bool // a reply may be on its way, or half a request be waiting
-	owed     int  // answers to Tell that may still come
+	identity  string
+	outOfStep bool // a reply may be on its way, or half a request be waiting
+	owed      int  // answers to Tell that may still come
 }
 
 // Identify returns the instrument's identity line. It precedes all other calls.
@@ -52,20 +52,21 @@ func (l *Link) Try(t *serialport.Turn, f func() error) error {
 		if err == nil {
 			err = f()
 		}
-		l.doubt = err != nil
+		l.outOfStep = err != nil
 		return err
 	})
 }
 
 func (l *Link) resync(t *serialport.Turn) error {
-	if !l.doubt {
+	if !l.outOfStep {
 		return nil
 	}
 	if l.identity != "" {
 		if err := l.Send(t, l.IdentityQuery); err != nil {
 			return err
 		}
-		if _, err := l.reply(t, l.IdentityQuery, func(s string) bool { return strings.HasSuffix(s, l.identity) }); err != nil {
+		_, err := l.reply(t, l.IdentityQuery, func(s string) bool { return strings.HasSuffix(s, l.identity) })
+		if err != nil {
 			return err
 		}
 	}
@@ -87,12 +88,12 @@ func (l *Link) Send(t *serialport.Turn, request string) error {
 }
 
 // Tell sends a request that may or may not be answered, and drops the answer:
-// here if it comes within patience, and else in the next Ask.
-func (l *Link) Tell(t *serialport.Turn, request string, patience time.Duration) error {
+// here if it comes within wait, and else in the next Ask.
+func (l *Link) Tell(t *serialport.Turn, request string, wait time.Duration) error {
 	if err := l.Send(t, request); err != nil {
 		return err
 	}
-	if _, _, err := t.ReadLine(patience); !errors.Is(err, serialport.ErrTimeout) {
+	if _, _, err := t.ReadLine(wait); !errors.Is(err, serialport.ErrTimeout) {
 		return err
 	}
 	l.owed++
@@ -123,14 +124,17 @@ func Ask[T any](l *Link, t *serialport.Turn, query string, parse func(string) (T
 		return v, err
 	}
 	owed := l.owed
-	for l.owed = 0; ; owed-- {
+	l.owed = 0
+	for ; ; owed-- {
 		line, err := l.reply(t, query, func(s string) bool { return s != l.identity })
 		if err != nil {
 			return v, err
 		}
-		if v, err = parse(line); err == nil {
+		v, err = parse(line)
+		if err == nil {
 			return v, nil
-		} else if owed == 0 {
+		}
+		if owed == 0 {
 			return v, fmt.Errorf("%w %.80q to %q: %w", serialport.ErrGarbled, line, query, err)
 		}
 	}

@@ -63,7 +63,10 @@ func New(opts Opts) *Laser {
 
 // Reply statuses, and the other bits of a frame's first byte.
 const (
-	ok, xe, aea, cp = 0, 1, 2, 3
+	ok  = 0
+	xe  = 1 // execution error
+	aea = 2 // a string is waiting
+	cp  = 3 // command pending
 
 	writeBit  = 1
 	replyBit  = 4
@@ -73,15 +76,19 @@ const (
 
 // Receive implements emulator.Instrument.
 func (l *Laser) Receive(data []byte) (reply []byte) {
-	for l.input = append(l.input, data...); len(l.input) >= 4; l.input = l.input[4:] {
+	l.input = append(l.input, data...)
+	for len(l.input) >= 4 {
 		l.previous = l.answer(binary.BigEndian.Uint32(l.input))
+		l.input = l.input[4:]
 		reply = binary.BigEndian.AppendUint32(reply, l.previous)
 	}
 	return reply
 }
 
 func (l *Laser) answer(frame uint32) uint32 {
-	flags, address, data := byte(frame>>24), byte(frame>>16), uint16(frame)
+	flags := byte(frame >> 24)
+	address := byte(frame >> 16)
+	data := uint16(frame)
 	switch {
 	case parity(frame) != 0:
 		return seal(ceBit, address, 0)
@@ -99,8 +106,10 @@ func (l *Laser) answer(frame uint32) uint32 {
 	default:
 		r = l.read(address)
 	}
-	if l.code = 0; r.status == xe {
-		l.code, r.data = byte(r.data), 0
+	l.code = 0
+	if r.status == xe {
+		l.code = byte(r.data)
+		r.data = 0
 	}
 	return seal(r.status, address, r.data)
 }
@@ -128,6 +137,7 @@ func (l *Laser) pending() bool {
 func (l *Laser) frequency() drivers.Frequency {
 	unsigned := func(address byte) int64 { return int64(l.stored[address]) }
 	signed := func(address byte) int64 { return int64(int16(l.stored[address])) }
+	// The three registers of the first channel count THz, 100 MHz and MHz.
 	first := unsigned(fcf1)*1e6 + unsigned(fcf2)*100 + signed(fcf3)
 	steps := unsigned(channelH)<<16 + unsigned(channel) - 1
 	return drivers.Frequency(first + steps*(signed(grid)*100+signed(grid2)) + signed(ftf))

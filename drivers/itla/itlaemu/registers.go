@@ -18,7 +18,16 @@ const (
 )
 
 // Error codes.
-const rni, rnw, rve, cip, ere, ero, cie, ivc = 1, 2, 3, 4, 6, 7, 9, 10
+const (
+	rni = 1  // register not implemented
+	rnw = 2  // register not writable
+	rve = 3  // value out of range
+	cip = 4  // an operation is pending
+	ere = 6  // extended address out of range
+	ero = 7  // extended address is read-only
+	cie = 9  // the output is on
+	ivc = 10 // invalid configuration
+)
 
 const (
 	resets      = 0x0003 // in ResEna
@@ -55,7 +64,8 @@ func (l *Laser) boot() {
 	for address := byte(fPowTh); address <= almT; address++ {
 		r[address] = 0
 	}
-	l.stored, l.window = r, nil
+	l.stored = r
+	l.window = nil
 }
 
 func (l *Laser) text(address byte) string {
@@ -120,7 +130,8 @@ func (l *Laser) write(address byte, data uint16) result {
 	if code, refuse := l.opts.Refuse[address]; refuse {
 		return failure(code)
 	}
-	if off := address == resEna && data&sena == 0; l.opts.Strict && l.pending() && !off {
+	off := address == resEna && data&sena == 0
+	if l.opts.Strict && l.pending() && !off {
 		return failure(cip)
 	}
 	switch address {
@@ -186,7 +197,8 @@ func (l *Laser) move(address byte, data uint16) result {
 	if address == ftf && (!l.on() || data == before) {
 		return result{ok, data}
 	}
-	if l.tune(); address == channel && l.pending() {
+	l.tune()
+	if address == channel && l.pending() {
 		return result{cp, pendingFlag}
 	}
 	return result{ok, data}
@@ -202,7 +214,8 @@ func (l *Laser) control(data uint16) result {
 	case !l.reachable():
 		return failure(ivc)
 	default:
-		if l.emit(true); l.opts.PendingStatus && l.pending() {
+		l.emit(true)
+		if l.opts.PendingStatus && l.pending() {
 			return result{cp, pendingFlag}
 		}
 	}

@@ -34,7 +34,8 @@ func New(fabric emulator.Fabric, opts Opts) *Switch {
 	for _, path := range opts.Paths {
 		for i := len(s.Selects); i < len(path.Select); i++ {
 			activeLow := i < len(opts.ActiveLow) && opts.ActiveLow[i]
-			s.Selects = append(s.Selects, emulator.NewPin(fmt.Sprint("select ", i), activeLow, func(bool) { s.follow() }))
+			pin := emulator.NewPin(fmt.Sprint("select ", i), activeLow, func(bool) { s.follow() })
+			s.Selects = append(s.Selects, pin)
 		}
 	}
 	s.follow()

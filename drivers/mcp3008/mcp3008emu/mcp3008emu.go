@@ -55,16 +55,19 @@ func (c converter) transact(mosi, miso []byte) {
 		case clock == 0 && in == 0:
 			continue
 		case clock <= 4:
-			command, out = command<<1|in, 1
+			command = command<<1 | in
+			out = 1
 		case clock == 5:
-			code, out = c.sample(command&8 != 0, command&7), 1
+			code = c.sample(command&8 != 0, command&7)
+			out = 1
 		case clock == 6:
 		case clock <= 16:
 			out = code >> (16 - clock) & 1
 		default:
 			out = code >> (clock - 16) & 1
 		}
-		if clock++; out == 0 {
+		clock++
+		if out == 0 {
 			miso[i/8] &^= 0x80 >> (i % 8)
 		}
 	}

@@ -45,7 +45,8 @@ func New(opts Opts) *Switch {
 		opts.Fabric = emulator.Delays{}
 	}
 	opts.Serial = cmp.Or(opts.Serial, "0001")
-	opts.Inputs, opts.Outputs = cmp.Or(max(opts.Inputs, 0), 16), cmp.Or(max(opts.Outputs, 0), 16)
+	opts.Inputs = cmp.Or(max(opts.Inputs, 0), 16)
+	opts.Outputs = cmp.Or(max(opts.Outputs, 0), 16)
 	return &Switch{opts: opts, partner: make([]int, 1+opts.Inputs+opts.Outputs)}
 }
 
@@ -88,7 +89,8 @@ func (s *Switch) state() string {
 	var from, to []string
 	for port := 1; port <= s.opts.Inputs; port++ {
 		if s.partner[port] != 0 {
-			from, to = append(from, strconv.Itoa(port)), append(to, strconv.Itoa(s.partner[port]))
+			from = append(from, strconv.Itoa(port))
+			to = append(to, strconv.Itoa(s.partner[port]))
 		}
 	}
 	return "(@" + strings.Join(from, ",") + "),(@" + strings.Join(to, ",") + ")"
@@ -122,7 +124,8 @@ func (s *Switch) change(c scpi.Command) scpi.Code {
 	from, code1 := ports(first+")", 1, s.opts.Inputs)
 	to, code2 := ports(second, s.opts.Inputs+1, len(s.partner)-1)
 	all := slices.Concat(from, to)
-	switch code := cmp.Or(code1, code2); {
+	code := cmp.Or(code1, code2)
+	switch {
 	case code != scpi.NoError:
 		return code
 	case c.Is(connect + "SUB"):
@@ -174,7 +177,8 @@ func (s *Switch) join(from, to int) {
 	}
 	s.free(from)
 	s.free(to)
-	s.partner[from], s.partner[to] = to, from
+	s.partner[from] = to
+	s.partner[to] = from
 	settled := time.Now().Add(s.opts.Fabric.Connect(from-1, to-s.opts.Inputs-1).Duration())
 	if settled.After(s.settledAt) {
 		s.settledAt = settled
@@ -182,8 +186,10 @@ func (s *Switch) join(from, to int) {
 }
 
 func (s *Switch) free(port int) {
-	if other := s.partner[port]; other != 0 {
-		s.partner[port], s.partner[other] = 0, 0
+	other := s.partner[port]
+	if other != 0 {
+		s.partner[port] = 0
+		s.partner[other] = 0
 		s.opts.Fabric.Disconnect(min(port, other) - 1)
 	}
 }

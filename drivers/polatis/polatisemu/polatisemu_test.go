@@ -16,7 +16,8 @@ func TestWireVectors(t *testing.T) {
 			t.Helper()
 			serialtest.Check(t, emu, serialtest.Lines("\n", "\r\n", steps...)...)
 		}
-		play(":oxc:swit:conn:add (@1,2,3),(@17,18,19)", `:oxc:swit:conn:port? 2>"18"`, ":oxc:swit:conn:stat?>(@1,2,3),(@17,18,19)", "*opc?>0")
+		play(":oxc:swit:conn:add (@1,2,3),(@17,18,19)", `:oxc:swit:conn:port? 2>"18"`)
+		play(":oxc:swit:conn:stat?>(@1,2,3),(@17,18,19)", "*opc?>0")
 		time.Sleep(20 * time.Millisecond)
 		play(":oxc:swit:conn:sub (@1),(@17);*opc?>1", `:oxc:swit:conn:port? 1>""`, "OXC:SWITCH:SIZE?>16,16")
 		paths.Expect(t, map[int]int{1: 1, 2: 2})

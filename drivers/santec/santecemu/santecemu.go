@@ -68,7 +68,8 @@ func New(opts Opts) *Laser {
 	if opts.Source == nil {
 		opts.Source = emulator.Delays{}
 	}
-	opts.Serial, opts.Terminator = cmp.Or(opts.Serial, "00000001"), cmp.Or(opts.Terminator, "\r")
+	opts.Serial = cmp.Or(opts.Serial, "00000001")
+	opts.Terminator = cmp.Or(opts.Terminator, "\r")
 	typical := drivers.LaserLimits{
 		MinFrequency: drivers.FromNanometres(1630), MaxFrequency: drivers.FromNanometres(1500),
 		MinPower: -17 * drivers.DBm, MaxPower: 13 * drivers.DBm,
@@ -91,7 +92,8 @@ func (l *Laser) Receive(data []byte) []byte {
 		if l.opts.Model != TSL550 {
 			return l.errors.Run(request, end, l.execute)
 		}
-		if reply := l.twoLetter(request); reply != "" {
+		reply := l.twoLetter(request)
+		if reply != "" {
 			return reply + end
 		}
 		return ""
@@ -137,12 +139,14 @@ func (l *Laser) setDBm(dbm float64) bool {
 func (l *Laser) setMilliwatts(mw float64) bool { return l.setDBm(10 * math.Log10(mw)) }
 
 func (l *Laser) tune() {
-	l.tuned, l.tunedAt = true, time.Now().Add(l.opts.Source.Tune(l.frequency).Duration())
+	l.tuned = true
+	l.tunedAt = time.Now().Add(l.opts.Source.Tune(l.frequency).Duration())
 }
 
 func (l *Laser) setOutput(diode, closed bool) {
 	was := l.lit()
-	l.diode, l.closed = diode && !l.opts.Interlock, closed
+	l.diode = diode && !l.opts.Interlock
+	l.closed = closed
 	if l.diode && !l.tuned {
 		l.tune()
 	}

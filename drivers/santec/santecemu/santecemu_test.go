@@ -14,8 +14,10 @@ func TestWireVectors(t *testing.T) {
 		steps []string
 	}{
 		"550 SCPI": {santecemu.Opts{Model: santecemu.TSL550SCPI}, []string{
-			identity, ":WAV 1550", ":WAV?>1550.000", ":POW 10", ":POW?>10.000", ":POW:STAT?>0", ":POW:STAT 1", ":POW:STAT?>1",
-			`:SYST:ERR?>0,"No error"`, ":WAV 9999", `:SYST:ERR?>-222,"Data out of range"`, "*OPC?>0", "*ESR?>144", "*ESR?>0",
+			identity, ":WAV 1550", ":WAV?>1550.000", ":POW 10", ":POW?>10.000",
+			":POW:STAT?>0", ":POW:STAT 1", ":POW:STAT?>1",
+			`:SYST:ERR?>0,"No error"`, ":WAV 9999", `:SYST:ERR?>-222,"Data out of range"`,
+			"*OPC?>0", "*ESR?>144", "*ESR?>0",
 			":source:power:unit 1", "POW?>10.000", "LO", `:SYST:ERR?>-113,"Undefined header"`, ":WAV:MIN?>1500.000",
 		}},
 		"570": {santecemu.Opts{Model: santecemu.TSL570}, []string{
@@ -23,7 +25,8 @@ func TestWireVectors(t *testing.T) {
 			":SYST:COMM:COD 0", ":WAV?>1510.000", ":FREQ 193.1", ":WAV:FREQ?>193.10000",
 		}},
 		"two-letter": {santecemu.Opts{NoAck: true}, []string{
-			identity, "SU>000000", "WA1560.123>1560.123", "WA1560>1560.000", "WA>1560.000", "FQ192>192.0000", "FQ>192.0000",
+			identity, "SU>000000", "WA1560.123>1560.123", "WA1560>1560.000", "WA>1560.000",
+			"FQ192>192.0000", "FQ>192.0000",
 			"AT10>010.000", "AT>010.000", "LO", "SU>-000003", ":WAV?",
 		}},
 		"stale echo": {santecemu.Opts{StaleEcho: true}, []string{"WA1560.123>1550.000", "WA>1560.123"}},

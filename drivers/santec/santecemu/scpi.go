@@ -118,7 +118,8 @@ func (l *Laser) asPower(p drivers.Power) string {
 
 func (l *Laser) set(c scpi.Command) scpi.Code {
 	if c.Is("*CLS") || c.Is("*RST") {
-		l.errors, l.events = nil, 0
+		l.errors = nil
+		l.events = 0
 		return scpi.NoError
 	}
 	apply := l.setter(c)

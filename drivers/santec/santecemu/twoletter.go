@@ -73,7 +73,9 @@ func (l *Laser) value(name string) string {
 }
 
 func (l *Laser) status() string {
-	sign, control, busy := "", 0, 0
+	sign := ""
+	control := 0
+	busy := 0
 	if l.diode {
 		sign = "-"
 	}

@@ -36,6 +36,7 @@ func New(light emulator.Detector, opts Opts) *emulator.I2C {
 	return emulator.NewI2C("emulated I2C", func(addr uint16, w, r []byte) bool {
 		reading := max(1, light.Power().Milliwatts()*10_000)
 		if opts.External {
+			// The raw reading is the positive root of the calibration's polynomial.
 			reading = (math.Sqrt(c1*c1+4*c2*(reading-c0)) - c1) / (2 * c2)
 		}
 		memory.Put(104, reading)

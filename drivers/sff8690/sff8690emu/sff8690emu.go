@@ -65,8 +65,10 @@ type Module struct {
 
 // New powers up a module on its first channel.
 func New(source emulator.Source, opts Opts) *Module {
-	opts.First, opts.Last = cmp.Or(opts.First, 191_350*drivers.Gigahertz), cmp.Or(opts.Last, 196_100*drivers.Gigahertz)
-	opts.Spacing, opts.Clock = cmp.Or(opts.Spacing, 50*drivers.Gigahertz), chip.ClockOr(opts.Clock)
+	opts.First = cmp.Or(opts.First, 191_350*drivers.Gigahertz)
+	opts.Last = cmp.Or(opts.Last, 196_100*drivers.Gigahertz)
+	opts.Spacing = cmp.Or(opts.Spacing, 50*drivers.Gigahertz)
+	opts.Clock = chip.ClockOr(opts.Clock)
 	m := &Module{source: source, opts: opts}
 	m.I2C = emulator.NewI2C("emulated I2C", m.serve)
 	if opts.HasLine {
@@ -118,7 +120,8 @@ func (m *Module) serve(addr uint16, w, r []byte) bool {
 	defer m.mu.Unlock()
 	m.refresh()
 	paged := m.memory.A2[127] == 2
-	if clear(m.memory.A2[128:]); paged {
+	clear(m.memory.A2[128:])
+	if paged {
 		copy(m.memory.A2[128:], m.page[128:])
 	}
 	if paged && addr == 0x51 && len(w) == 1 && w[0] <= 172 && int(w[0])+len(r) > 172 {
@@ -146,7 +149,8 @@ func (m *Module) refresh() {
 		m.moving = false
 		m.page[172] |= 0x08
 	}
-	if m.memory.Put(102, 0); m.lit {
+	m.memory.Put(102, 0)
+	if m.lit {
 		m.memory.Put(102, m.opts.Power.Milliwatts()*10_000)
 	}
 }
@@ -184,16 +188,21 @@ func (m *Module) tune(channel int) {
 	}
 	takes := m.source.Tune(f)
 	now := m.opts.Clock.Now()
-	m.moving, m.admitted, m.tuned = true, now+m.opts.StatusLag, now+takes
+	m.moving = true
+	m.admitted = now + m.opts.StatusLag
+	m.tuned = now + takes
 }
 
 // emit lights the source unless the pin or the soft control forbids it.
 func (m *Module) emit() {
-	if m.memory.A2[110] &^= 0x80; m.Transmit != nil && !m.Transmit.On() {
+	m.memory.A2[110] &^= 0x80
+	if m.Transmit != nil && !m.Transmit.On() {
 		m.memory.A2[110] |= 0x80
 	}
-	if lit := m.memory.A2[110]&0xC0 == 0; lit != m.lit {
+	lit := m.memory.A2[110]&0xC0 == 0
+	if lit != m.lit {
 		takes := m.source.Emit(lit)
-		m.lit, m.stable = lit, m.opts.Clock.Now()+takes
+		m.lit = lit
+		m.stable = m.opts.Clock.Now() + takes
 	}
 }

@@ -16,7 +16,8 @@ func (c *Chip) measure() {
 	}
 	now := c.opts.Clock.Now() // First, or a stall in between would look like an overflow.
 	start, stop := c.watch.Lap()
-	if start == drivers.Never || start == c.stale || c.config[0]&0x08 != 0 != c.opts.StartFalling {
+	wantsFallingStart := c.config[0]&0x08 != 0
+	if start == drivers.Never || start == c.stale || wantsFallingStart != c.opts.StartFalling {
 		return
 	}
 	c.config[2] |= 0x08
@@ -24,12 +25,17 @@ func (c *Chip) measure() {
 	period := 1e12 * float64(physic.Hertz) / float64(c.opts.Reference)
 	step := 1e6 / c.opts.StepsPerMicrosecond
 	word := func(at int) float64 { return float64(binary.BigEndian.Uint16(c.config[at:])) }
-	limit, overflow := word(4)*63*step, byte(0x02)
+	limit := word(4) * 63 * step
+	overflow := byte(0x02)
 	if c.config[0]&0x06 != 0 {
-		limit, overflow = (word(6)+1)*period, 0x04
+		limit = (word(6) + 1) * period
+		overflow = 0x04
 	}
 	flight := float64(stop - start)
-	switch seen := stop != drivers.Never && c.config[0]&0x10 != 0 == c.opts.StopFalling && flight >= word(8)*period; {
+	wantsFallingStop := c.config[0]&0x10 != 0
+	masked := flight < word(8)*period // CLOCK_CNTR_STOP_MASK hides early stops.
+	seen := stop != drivers.Never && wantsFallingStop == c.opts.StopFalling && !masked
+	switch {
 	case seen && flight < limit:
 		c.config[2] |= 0x11
 		c.count(float64(start), flight, period, step)
@@ -46,7 +52,8 @@ func (c *Chip) measure() {
 // count fills in the results. All its arguments are in picoseconds.
 func (c *Chip) count(start, flight, period, step float64) {
 	steps := func(t float64) uint32 { return uint32(math.Round(t / step)) }
-	c.results[11], c.results[12] = steps(period), steps(period*[...]float64{2, 10, 20, 40}[c.config[1]>>6])
+	c.results[11] = steps(period)
+	c.results[12] = steps(period * [...]float64{2, 10, 20, 40}[c.config[1]>>6])
 	if c.config[0]&0x06 == 0 {
 		c.results[0] = steps(flight)
 		return
@@ -54,5 +61,7 @@ func (c *Chip) count(start, flight, period, step float64) {
 	// The ring runs from each edge to the next clock; the clock counts in between.
 	lead := period - math.Mod(start, period)
 	clocks := math.Ceil((flight - lead) / period)
-	c.results[0], c.results[1], c.results[2] = steps(lead), uint32(max(clocks, 0)), steps(lead+clocks*period-flight)
+	c.results[0] = steps(lead)
+	c.results[1] = uint32(max(clocks, 0))
+	c.results[2] = steps(lead + clocks*period - flight)
 }

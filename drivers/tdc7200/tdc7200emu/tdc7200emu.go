@@ -52,7 +52,8 @@ type Chip struct {
 
 // New returns a chip in its reset state.
 func New(watch emulator.Stopwatch, opts Opts) *Chip {
-	opts.Reference, opts.Clock = cmp.Or(opts.Reference, 8*physic.MegaHertz), chip.ClockOr(opts.Clock)
+	opts.Reference = cmp.Or(opts.Reference, 8*physic.MegaHertz)
+	opts.Clock = chip.ClockOr(opts.Clock)
 	opts.StepsPerMicrosecond = cmp.Or(opts.StepsPerMicrosecond, 18000)
 	c := &Chip{watch: watch, opts: opts}
 	c.SPI = emulator.NewSPI("emulated SPI", c.transact)
@@ -73,7 +74,8 @@ func New(watch emulator.Stopwatch, opts Opts) *Chip {
 func (c *Chip) reset(awake drivers.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.awake, c.results = awake, [13]uint32{}
+	c.awake = awake
+	c.results = [13]uint32{}
 	c.config = [...]byte{0x00, 0x40, 0x00, 0x07, 0xFF, 0xFF, 0xFF, 0xFF, 0x00, 0x00}
 }
 
@@ -84,7 +86,9 @@ func (c *Chip) transact(mosi, miso []byte) {
 		return
 	}
 	c.measure()
-	increment, write, address := mosi[0]&0x80 != 0, mosi[0]&0x40 != 0, int(mosi[0]&0x3F)
+	increment := mosi[0]&0x80 != 0
+	write := mosi[0]&0x40 != 0
+	address := int(mosi[0] & 0x3F)
 	for in, out := mosi[1:], miso[1:]; len(in) > 0; address++ {
 		n := 1
 		switch {
@@ -101,7 +105,9 @@ func (c *Chip) transact(mosi, miso []byte) {
 		default:
 			return
 		}
-		if in, out = in[n:], out[n:]; !increment {
+		in = in[n:]
+		out = out[n:]
+		if !increment {
 			return
 		}
 	}
@@ -114,7 +120,9 @@ func (c *Chip) write(address int, value byte) {
 	case address == 0 && value&1 == 0: // Clearing START_MEAS has no effect.
 		c.config[0] = value | c.config[0]&1
 	case address == 0:
-		c.config[0], c.config[2], c.results = value, 0, [13]uint32{}
+		c.config[0] = value
+		c.config[2] = 0
+		c.results = [13]uint32{}
 		c.stale, _ = c.watch.Lap()
 	default:
 		c.config[address] = value

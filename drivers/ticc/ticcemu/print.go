@@ -30,12 +30,14 @@ func (c *Counter) banner() []byte {
 }
 
 func (c *Counter) header() []byte {
-	title, unit := "# timestamp", "seconds with 11 decimal places"
+	title := "# timestamp"
+	unit := "seconds with 11 decimal places"
 	if c.opts.Interval {
 		title = "# time interval A->B"
 	}
 	if c.opts.Firmware == Firmware2017 {
-		title, unit = strings.Replace(title, "# time ", "#time ", 1), "seconds"
+		title = strings.Replace(title, "# time ", "#time ", 1)
+		unit = "seconds"
 	}
 	return fmt.Appendf(nil, "\r\n\r\n%s (%s)\r\n", title, unit)
 }
@@ -44,9 +46,11 @@ func (c *Counter) header() []byte {
 func (c *Counter) seconds(t drivers.Time, wrap int) string {
 	sign := ""
 	if t < 0 {
-		sign, t = "-", -t
+		sign = "-"
+		t = -t
 	}
-	whole, fraction := fmt.Sprintf("%0*d", max(wrap, 1), int64(t/drivers.Second)), fmt.Sprintf("%012d", int64(t%drivers.Second))
+	whole := fmt.Sprintf("%0*d", max(wrap, 1), int64(t/drivers.Second))
+	fraction := fmt.Sprintf("%012d", int64(t%drivers.Second))
 	if wrap > 0 {
 		whole = whole[len(whole)-wrap:]
 	}

@@ -99,7 +99,8 @@ func New(opts Opts) *Counter {
 	if len(opts.Inputs) == 0 {
 		opts.Inputs = []Input{{Rising: true}, {Rising: false}}
 	}
-	opts.Serial, opts.Firmware = cmp.Or(opts.Serial, "00000001"), cmp.Or(opts.Firmware, Firmware2017)
+	opts.Serial = cmp.Or(opts.Serial, "00000001")
+	opts.Firmware = cmp.Or(opts.Firmware, Firmware2017)
 	opts.StartUp = cmp.Or(opts.StartUp, 100*time.Millisecond)
 	c := &Counter{opts: opts, lap: [2]drivers.Time{drivers.Never, drivers.Never}}
 	c.Opened()
@@ -128,7 +129,8 @@ func (c *Counter) Receive(data []byte) []byte {
 
 // Poll implements emulator.Talker.
 func (c *Counter) Poll() (output []byte) {
-	events, up := c.events(), time.Since(c.since)
+	events := c.events()
+	up := time.Since(c.since)
 	switch {
 	// The boot loader's pause gives a client time to flush its input.
 	case c.phase == booting && up >= c.opts.StartUp/2:
@@ -138,7 +140,8 @@ func (c *Counter) Poll() (output []byte) {
 		c.phase = stalled
 		return []byte("\r\n# No COARSE_CLOCK... is 10 MHz connected?\r\n")
 	case c.phase == prompting && up >= c.opts.StartUp:
-		c.phase, c.since = measuring, time.Now()
+		c.phase = measuring
+		c.since = time.Now()
 		if c.opts.Clock != nil && (c.opts.Edges != nil || c.opts.Stopwatch != nil) {
 			c.origin = c.opts.Clock.Now()
 		}
@@ -158,13 +161,15 @@ func (c *Counter) events() (events []event) {
 		start, stop := c.opts.Stopwatch.Lap()
 		for channel, at := range [2]drivers.Time{start, stop} {
 			if at != drivers.Never && at != c.lap[channel] {
-				events, c.lap[channel] = append(events, event{channel, at}), at
+				events = append(events, event{channel, at})
+				c.lap[channel] = at
 			}
 		}
 	case c.opts.Edges != nil:
 		c.edges = c.opts.Edges.Edges(c.edges[:0])
 		for _, e := range c.edges {
-			if channel := slices.Index(c.opts.Inputs, Input{e.Receiver, e.Rising}); channel == 0 || channel == 1 {
+			channel := slices.Index(c.opts.Inputs, Input{e.Receiver, e.Rising})
+			if channel == 0 || channel == 1 {
 				events = append(events, event{channel, e.At})
 			}
 		}
@@ -184,7 +189,8 @@ func (c *Counter) stamp(output []byte, e event) []byte {
 		return output
 	}
 	c.blindTil[e.channel] = e.at + deadTime
-	if c.seen[e.channel]++; c.seen[e.channel] <= 2 && c.opts.Firmware != Firmware2017 {
+	c.seen[e.channel]++
+	if c.seen[e.channel] <= 2 && c.opts.Firmware != Firmware2017 {
 		return output
 	}
 	if c.opts.Interval {

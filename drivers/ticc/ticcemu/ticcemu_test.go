@@ -14,7 +14,8 @@ import (
 type pairs struct{ second drivers.Time }
 
 func (p *pairs) Edges(dst []drivers.Edge) []drivers.Edge {
-	if p.second++; p.second > 402 {
+	p.second++
+	if p.second > 402 {
 		return dst
 	}
 	at := p.second*drivers.Second + 342588195696

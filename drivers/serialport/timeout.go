@@ -6,17 +6,17 @@ import (
 	"time"
 )
 
-const patienceSteps = 20
+const timeoutSteps = 20
 
-// withPatience returns a context that ends after limit, counted in short steps.
+// withSteppedTimeout returns a context that ends after limit, counted in short steps.
 // A host that stands still, swapping or suspended, thus uses up one step at
 // most, where a deadline would pass before the instrument had been asked.
-func withPatience(limit time.Duration, after func(time.Duration) <-chan time.Time) (_ context.Context, stop func()) {
+func withSteppedTimeout(limit time.Duration, after func(time.Duration) <-chan time.Time) (context.Context, func()) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	go func() {
-		for range patienceSteps {
+		for range timeoutSteps {
 			select {
-			case <-after(limit / patienceSteps):
+			case <-after(limit / timeoutSteps):
 			case <-ctx.Done():
 				return
 			}
