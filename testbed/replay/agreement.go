@@ -10,8 +10,8 @@ import (
 
 const sampleSize = 512
 
-// A tally builds an Agreement in bounded memory.
-type tally struct {
+// An agreementCounter builds an Agreement in bounded memory.
+type agreementCounter struct {
 	Agreement
 	verdicts     [verdict.Late + 1]verdict.Counts
 	sum, squares float64
@@ -20,7 +20,7 @@ type tally struct {
 }
 
 // count takes a burst that both sides have. A late one is held against neither.
-func (t *tally) count(seen, predicted verdict.Verdict, late, sameGrant, agreed bool) {
+func (t *agreementCounter) count(seen, predicted verdict.Verdict, late, sameGrant, agreed bool) {
 	t.Bursts++
 	t.verdicts[seen].Add(predicted, 1)
 	if sameGrant {
@@ -34,17 +34,22 @@ func (t *tally) count(seen, predicted verdict.Verdict, late, sameGrant, agreed b
 	}
 }
 
-func (t *tally) diverge(line int64, b *record.Burst, differences ...Difference) {
-	if t.Divergences++; t.First == nil {
-		t.First = &Divergence{Line: line, ONU: b.ONU, Receiver: b.Receiver, StartPS: int64(b.Start), Differences: differences}
+func (t *agreementCounter) diverge(line int64, b *record.Burst, differences ...Difference) {
+	t.Divergences++
+	if t.First == nil {
+		t.First = &Divergence{
+			Line: line, ONU: b.ONU, Receiver: b.Receiver, StartPS: int64(b.Start), Differences: differences,
+		}
 	}
 }
 
-func (t *tally) residual(at, residual drivers.Time) {
-	r, us := &t.Residuals, residual.Microseconds()
+func (t *agreementCounter) residual(at, residual drivers.Time) {
+	r := &t.Residuals
+	us := residual.Microseconds()
 	if r.Count == 0 {
 		r.MinUS, r.MaxUS = us, us
 	}
+	// Every other sample is dropped whenever there are too many, so those that stay are evenly spread.
 	if r.Count%(1<<t.thinning) == 0 {
 		if len(r.Sample) == sampleSize {
 			for i := range sampleSize / 2 {
@@ -56,10 +61,13 @@ func (t *tally) residual(at, residual drivers.Time) {
 		r.Sample = append(r.Sample, Residual{AtS: at.Seconds(), ResidualUS: us})
 	}
 	r.Count++
-	r.MinUS, r.MaxUS, t.sum, t.squares = min(r.MinUS, us), max(r.MaxUS, us), t.sum+us, t.squares+us*us
+	r.MinUS = min(r.MinUS, us)
+	r.MaxUS = max(r.MaxUS, us)
+	t.sum += us
+	t.squares += us * us
 }
 
-func (t *tally) agreement() *Agreement {
+func (t *agreementCounter) agreement() *Agreement {
 	a := t.Agreement
 	a.Verdicts = map[verdict.Verdict]verdict.Counts{}
 	for _, v := range verdict.All() {
@@ -68,7 +76,10 @@ func (t *tally) agreement() *Agreement {
 		}
 	}
 	a.AgreedPct = 100 * float64(a.Agreed) / float64(max(a.Bursts-a.Late, 1))
-	r, n := &a.Residuals, float64(max(a.Residuals.Count, 1))
-	r.MeanUS, r.RMSUS, r.Sample = t.sum/n, math.Sqrt(t.squares/n), append([]Residual{}, r.Sample...)
+	r := &a.Residuals
+	n := float64(max(r.Count, 1))
+	r.MeanUS = t.sum / n
+	r.RMSUS = math.Sqrt(t.squares / n)
+	r.Sample = append([]Residual{}, r.Sample...) // never null in JSON
 	return &a
 }

@@ -37,11 +37,13 @@ func compare(ctx context.Context, run *record.Run) (*Result, error) {
 		return nil, err
 	}
 	if c.Bursts == 0 && c.Divergences == 0 {
-		return nil, config.Invalid(fmt.Errorf("%s holds no burst to compare: the run ended before it had recorded any", run.Dir))
+		return nil, invalidf("%s holds no burst to compare: the run ended before it had recorded any", run.Dir)
 	}
 	notes := endingNotes(run)
-	notes.If(!t.exact && run.Config.Backend == config.Sim, "the simulator cannot repeat this run's noise, so seen times are compared within the edge tolerance")
-	notes.If(c.unexplained > 0, "left out the last %s, for which the record has lost the reports", input.Count(c.unexplained, "burst"))
+	notes.If(!t.exact && run.Config.Backend == config.Sim,
+		"the simulator cannot repeat this run's noise, so seen times are compared within the edge tolerance")
+	notes.If(c.unexplained > 0, "left out the last %s, for which the record has lost the reports",
+		input.Count(c.unexplained, "burst"))
 	notes.If(c.halted != nil, "the simulated bench failed: %v", c.halted)
 	return &Result{Kind: OfRun, Input: run.Dir, Notes: notes, Agreement: c.agreement(), Recorded: &run.Summary}, nil
 }
@@ -49,7 +51,8 @@ func compare(ctx context.Context, run *record.Run) (*Result, error) {
 func checkPerBurst(run *record.Run) error {
 	switch {
 	case run.Config.Record != config.RecordBursts:
-		return config.Invalid(fmt.Errorf("%s kept only a summary, and this needs every burst: repeat the run with --record bursts", run.Dir))
+		return invalidf("%s kept only a summary, and this needs every burst: repeat the run with --record bursts",
+			run.Dir)
 	case run.Terms == nil:
 		return errUnranged(run)
 	}
@@ -57,7 +60,12 @@ func checkPerBurst(run *record.Run) error {
 }
 
 func errUnranged(run *record.Run) error {
-	return config.Invalid(fmt.Errorf("%s holds no burst: the run ended before its bench was ranged", run.Dir))
+	return invalidf("%s holds no burst: the run ended before its bench was ranged", run.Dir)
+}
+
+// invalidf returns a config.ErrInvalid.
+func invalidf(format string, args ...any) error {
+	return config.Invalid(fmt.Errorf(format, args...))
 }
 
 func endingNotes(run *record.Run) (notes input.Notes) {
@@ -65,13 +73,14 @@ func endingNotes(run *record.Run) (notes input.Notes) {
 	if run.Summary.State == record.Running {
 		state = "killed, or is still going"
 	}
-	notes.If(run.Summary.State != record.Complete, "the run is not complete (%s): used its record as far as it goes", state)
+	notes.If(run.Summary.State != record.Complete,
+		"the run is not complete (%s): used its record as far as it goes", state)
 	return notes
 }
 
 // A comparison merges the recorded and the predicted bursts, which both come in order of their ends.
 type comparison struct {
-	tally
+	agreementCounter
 	*twin
 	next func() (record.Burst, error, bool)
 	// predicted is the first prediction not yet compared, if more is true.
@@ -84,32 +93,40 @@ type comparison struct {
 }
 
 func (c *comparison) compareAll() error {
-	err := c.advance()
-	for seen, readErr := range c.run.Bursts() {
-		if err = cmp.Or(err, readErr); err != nil {
+	if err := c.advance(); err != nil {
+		return err
+	}
+	for seen, err := range c.run.Bursts() {
+		if err != nil {
 			return err
 		}
-		err = c.place(&seen)
+		if err := c.place(&seen); err != nil {
+			return err
+		}
 		c.line++
 	}
 	// Only a complete run is bound to have sent all that it planned.
-	for err == nil && c.more && c.run.Summary.State == record.Complete {
-		err = c.lack()
+	for c.more && c.run.Summary.State == record.Complete {
+		if err := c.skipUnrecorded(); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 func (c *comparison) advance() (err error) {
 	c.predicted, err, c.more = c.next()
 	if errors.Is(err, rig.ErrStuck) {
 		// The bench that was recorded will have failed just here.
-		c.halted, c.more, err = err, false, nil
+		c.halted = err
+		c.more = false
+		return nil
 	}
 	return err
 }
 
-// lack takes the prediction as one that the record lacks.
-func (c *comparison) lack() error {
+// skipUnrecorded counts the prediction as one that the record lacks.
+func (c *comparison) skipUnrecorded() error {
 	c.diverge(c.line, &c.predicted, Difference{Column: "row", Seen: "absent", Predicted: "present"})
 	return c.advance()
 }
@@ -125,7 +142,7 @@ func (c *comparison) place(seen *record.Burst) error {
 		if cmp.Or(cmp.Compare(seen.End, p.End), cmp.Compare(seen.ONU, p.ONU)) < 0 {
 			break
 		}
-		if err := c.lack(); err != nil {
+		if err := c.skipUnrecorded(); err != nil {
 			return err
 		}
 	}
@@ -138,10 +155,14 @@ func (c *comparison) place(seen *record.Burst) error {
 	return nil
 }
 
-// isSameBurst lets any one of three marks be the thing that differs.
+// isSameBurst lets any one of the ONU, the request and the end be the thing that differs.
 func isSameBurst(a, b *record.Burst) bool {
-	onu, requested, end := a.ONU == b.ONU, a.Requested == b.Requested, a.End == b.End
-	return onu && (requested || end) || requested && end && a.Receiver == b.Receiver
+	sameRequest := a.Requested == b.Requested
+	sameEnd := a.End == b.End
+	if a.ONU == b.ONU {
+		return sameRequest || sameEnd
+	}
+	return sameRequest && sameEnd && a.Receiver == b.Receiver
 }
 
 func (c *comparison) pair(seen, predicted *record.Burst) {
@@ -161,11 +182,13 @@ func (c *comparison) pair(seen, predicted *record.Burst) {
 		d.verdicts(seen.Verdict, predicted.Verdict)
 	}
 	delivered := seen.Verdict == verdict.Delivered && predicted.Verdict == verdict.Delivered
-	switch rules := c.run.Terms.Rules; {
+	rules := c.run.Terms.Rules
+	switch {
 	case c.exact:
 		d.light(seen, predicted, 0, 0)
 		d.actions(seen, predicted)
 	case delivered:
+		// Either start may be one tolerance from the plan.
 		// Light may linger, or latch, for as long as its verdict waits.
 		d.light(seen, predicted, 2*rules.Tolerance, rules.Tolerance+rules.Lag)
 	}

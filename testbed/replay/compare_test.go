@@ -33,7 +33,8 @@ func wantNoDivergence(t *testing.T, run *record.Run) {
 	t.Helper()
 	r := must(replay.Compare(t.Context(), run, ""))(t)
 	a, bursts := r.Agreement, run.Summary.Bursts
-	if a.First != nil || a.Divergences != 0 || a.Agreed != bursts.Granted || a.SameGrants != bursts.Granted || a.Residuals.RMSUS != 0 || len(r.Notes) > 0 {
+	allAgree := a.First == nil && a.Divergences == 0 && a.Agreed == bursts.Granted && a.SameGrants == bursts.Granted
+	if !allAgree || a.Residuals.RMSUS != 0 || len(r.Notes) > 0 {
 		t.Fatalf("%d of %d agree, first %+v, notes %q", a.Agreed, bursts.Granted, a.First, r.Notes)
 	}
 	for seen, predicted := range a.Verdicts {
@@ -46,8 +47,10 @@ func wantNoDivergence(t *testing.T, run *record.Run) {
 // wantRepeated checks that a what-if with no change is the run itself.
 func wantRepeated(t *testing.T, run *record.Run) {
 	t.Helper()
-	got, want := *must(replay.Rerun(t.Context(), run, nil, replay.Options{Out: t.TempDir()}))(t).Summary, run.Summary
-	if got.Notes, want.Notes = nil, nil; !reflect.DeepEqual(got, want) {
+	got := *must(replay.Rerun(t.Context(), run, nil, replay.Options{Out: t.TempDir()}))(t).Summary
+	want := run.Summary
+	got.Notes, want.Notes = nil, nil
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("repeated as\n%+v, recorded as\n%+v", got, want)
 	}
 }
@@ -56,13 +59,15 @@ func TestSimulatedRunsReplayExactly(t *testing.T) {
 	t.Parallel()
 	stream := "duration=auto trace.file=" + sparseTrace(t)
 	for _, words := range []string{
-		"", "scheduler=eft-vf load=0.8", "scheduler=lft architecture=switched", "architecture=routed", "load=1.3 buffer=20kB",
+		"", "scheduler=eft-vf load=0.8", "scheduler=lft architecture=switched",
+		"architecture=routed", "load=1.3 buffer=20kB",
 		"architecture=splitter model.laser_tuning=30us tuning_time=20us",
 		"model.switch_settle=20us model.switch_bounces=2",
 		"scheduler=cevf-route model.switch_settle=20us timing.switch_settle=20us",
 		"model.rtt_drift=100us", "model.rtt_drift=100us track_rtt=no", "model.jitter=60ns", "model.jitter=0s",
 		"model.receiver_latches=yes", "time_scale=7", "load=0.001 duration=1s traffic=poisson",
-		"sizing=fixed max_grant=5000B", "sizing=gated line_rate=2.48832Gbps", "model.rtt_min=150us model.rtt_max=150us",
+		"sizing=fixed max_grant=5000B", "sizing=gated line_rate=2.48832Gbps",
+		"model.rtt_min=150us model.rtt_max=150us",
 		stream, stream + " sizing=fixed max_grant=3000B scheduler=eft",
 	} {
 		t.Run(strings.Split(words, "trace.file")[0], func(t *testing.T) {
@@ -91,9 +96,27 @@ func TestARunOnAUsedRigIsComparedWithinTolerance(t *testing.T) {
 	must(testbed.Run(t.Context(), c, testbed.Options{Rig: used}))(t)
 	r := must(replay.Compare(t.Context(), recordedWith(t, c, testbed.Options{Rig: used}), ""))(t)
 	// Two draws of 2 ns jitter differ by 2.8 ns.
-	if rms := r.Agreement.Residuals.RMSUS; r.Agreement.Divergences != 0 || rms < 0.002 || rms > 0.004 || !hasNote(r, "noise") {
+	rms := r.Agreement.Residuals.RMSUS
+	if r.Agreement.Divergences != 0 || rms < 0.002 || rms > 0.004 || !hasNote(r, "noise") {
 		t.Errorf("%+v, rms %v us, notes %q", r.Agreement.First, rms, r.Notes)
 	}
+}
+
+// changeCell gives one cell of bursts.csv another value that is still valid.
+func changeCell(lines []string, line int, column string) []string {
+	cells := strings.Split(lines[line-1], ",")
+	i := slices.Index(strings.Split(lines[0], ","), column)
+	n, _ := strconv.Atoi(cells[i])
+	switch column {
+	case "onu":
+		cells[i] = strconv.Itoa((n + 1) % 9)
+	case "verdict":
+		cells[i] = "late"
+	default:
+		cells[i] = strconv.Itoa(n ^ 1)
+	}
+	lines[line-1] = strings.Join(cells, ",")
+	return lines
 }
 
 func TestAPlantedFaultIsTheFirstDivergence(t *testing.T) {
@@ -102,21 +125,15 @@ func TestAPlantedFaultIsTheFirstDivergence(t *testing.T) {
 	bursts := burstsOf(t, run)
 	for _, line := range []int{2, 40, 700, len(bursts) + 1} {
 		faults := map[string]func([]string) []string{
-			"row":       func(lines []string) []string { return slices.Delete(lines, line-1, line) },
-			"row twice": func(lines []string) []string { return slices.Insert(lines, line-1, lines[min(line+9, len(bursts)-20)]) },
+			"row": func(lines []string) []string { return slices.Delete(lines, line-1, line) },
+			"row twice": func(lines []string) []string {
+				return slices.Insert(lines, line-1, lines[min(line+9, len(bursts)-20)])
+			},
 		}
-		for _, column := range []string{"onu", "receiver", "bytes", "requested_ps", "start_ps", "end_ps", "seen_start_ps", "seen_end_ps", "verdict"} {
-			faults[column] = func(lines []string) []string {
-				cells, i := strings.Split(lines[line-1], ","), slices.Index(strings.Split(lines[0], ","), column)
-				n, _ := strconv.Atoi(cells[i])
-				if cells[i] = strconv.Itoa(n ^ 1); column == "onu" {
-					cells[i] = strconv.Itoa((n + 1) % 9)
-				} else if column == "verdict" {
-					cells[i] = "late"
-				}
-				lines[line-1] = strings.Join(cells, ",")
-				return lines
-			}
+		for _, column := range []string{
+			"onu", "receiver", "bytes", "requested_ps", "start_ps", "end_ps", "seen_start_ps", "seen_end_ps", "verdict",
+		} {
+			faults[column] = func(lines []string) []string { return changeCell(lines, line, column) }
 		}
 		for column, plant := range faults {
 			a := must(replay.Compare(t.Context(), edited(t, run, "bursts.csv", plant), ""))(t).Agreement
@@ -135,11 +152,13 @@ func TestAChangedReportDivergesAtItsBurst(t *testing.T) {
 	var at string
 	a := must(replay.Compare(t.Context(), edited(t, run, "reports.csv", func(lines []string) []string {
 		cells := strings.Split(lines[500], ",")
-		at, cells[3], cells[4] = cells[0], "90000", "90000"
+		at = cells[0]
+		cells[3], cells[4] = "90000", "90000"
 		lines[500] = strings.Join(cells, ",")
 		return lines
 	}), ""))(t).Agreement
-	if requested, _ := strconv.ParseInt(at, 10, 64); a.First == nil || a.First.StartPS < requested || a.First.StartPS > requested+1e9 {
+	requested := must(strconv.ParseInt(at, 10, 64))(t)
+	if a.First == nil || a.First.StartPS < requested || a.First.StartPS > requested+1e9 {
 		t.Errorf("first divergence %+v, for a report at %s", a.First, at)
 	}
 }
@@ -163,11 +182,16 @@ func TestWhatIfKeepsTheArrivals(t *testing.T) {
 	stream, generated := recorded(t, small+"duration=auto trace.file="+path), recorded(t, small)
 	check(t, os.Remove(path))
 	for _, run := range []*record.Run{stream, generated} {
-		for _, words := range []string{"guard=5us", "receivers=3", "architecture=splitter line_rate=10Gbps", "model.rtt_max=300us"} {
-			r := must(replay.Rerun(t.Context(), run, settings(words), replay.Options{Out: t.TempDir(), Schedulers: []string{"cevf", "eft"}}))(t)
+		for _, words := range []string{
+			"guard=5us", "receivers=3", "architecture=splitter line_rate=10Gbps", "model.rtt_max=300us",
+		} {
+			o := replay.Options{Out: t.TempDir(), Schedulers: []string{"cevf", "eft"}}
+			r := must(replay.Rerun(t.Context(), run, settings(words), o))(t)
+			want := run.Summary
 			for _, got := range r.Runs {
-				if got.Bytes.Offered != run.Summary.Bytes.Offered || got.DelayUS == run.Summary.DelayUS || len(r.Notes) > 0 {
-					t.Errorf("%s with %s: %+v against %+v, notes %q", got.Scheduler, words, got.Bytes, run.Summary.Bytes, r.Notes)
+				if got.Bytes.Offered != want.Bytes.Offered || got.DelayUS == want.DelayUS || len(r.Notes) > 0 {
+					t.Errorf("%s with %s: %+v against %+v, notes %q",
+						got.Scheduler, words, got.Bytes, want.Bytes, r.Notes)
 				}
 			}
 			if b := r.Runs[0].Bursts; b.Delivered != b.Granted {

@@ -51,14 +51,14 @@ func Judge(ctx context.Context, run *record.Run, o EdgeOptions) (*Result, error)
 		return nil, err
 	}
 	return keep(o.Out, func() (*Result, error) {
-		file, err := reopenable(ctx, o.File)
+		file, err := makeRereadable(ctx, o.File)
 		if err != nil {
 			return nil, err
 		}
 		defer file.close()
 		c := &capture{EdgeOptions: o, path: file.path, run: run, scale: drivers.Time(run.Config.TimeScale)}
 		r, err := c.judge(ctx)
-		return r, file.blame(err)
+		return r, file.withUserName(err)
 	})
 }
 
@@ -80,62 +80,79 @@ type capture struct {
 	light  []align.Pulses
 	finest drivers.Time
 	fit    align.Fit
-	// blur is how far sampling can have moved an edge.
-	blur  drivers.Time
-	wired map[int]Signal
+	// samplingError is how far sampling can have moved an edge.
+	samplingError drivers.Time
+	wired         map[int]Signal
 }
 
 func (c *capture) judge(ctx context.Context) (*Result, error) {
-	for _, step := range []func(context.Context) error{c.survey, c.readPlan, c.align} {
+	for _, step := range []func(context.Context) error{c.readFirstEdges, c.readPlan, c.align} {
 		if err := step(ctx); err != nil {
 			return nil, err
 		}
 	}
-	h := newHearing(c)
-	if err := h.hear(ctx); err != nil {
+	j := newCaptureJudge(c)
+	if err := j.judgeAll(ctx); err != nil {
 		return nil, err
 	}
-	e := &h.edges
-	e.File, e.Format, e.RisingOnly, e.OffsetS, e.SkewPPM = c.File, c.format, c.risingOnly, c.fit.Clock.Offset().Seconds(), 1e6*c.fit.Clock.Skew()
+	e := &j.edges
+	e.File = c.File
+	e.Format = c.format
+	e.RisingOnly = c.risingOnly
+	e.OffsetS = c.fit.Clock.Offset().Seconds()
+	e.SkewPPM = 1e6 * c.fit.Clock.Skew()
 	e.Signals = slices.SortedFunc(maps.Values(c.wired), func(a, b Signal) int { return a.Receiver - b.Receiver })
-	c.notes.If(c.fit.Ambiguous && c.Offset == 0, "the plan repeats itself, and other offsets fit as well: give the rough one with --offset")
-	c.notes.If(c.risingOnly, "the capture shows only when light begins: light that ends early or late passes as delivered, and a burst merged with the one before as missing")
+	c.notes.If(c.fit.Ambiguous && c.Offset == 0,
+		"the plan repeats itself, and other offsets fit as well: give the rough one with --offset")
+	c.notes.If(c.risingOnly, "the capture shows only when light begins: light that ends early or late passes as "+
+		"delivered, and a burst merged with the one before as missing")
 	return &Result{
 		Kind: OfEdges, Input: c.run.Dir, Notes: append(endingNotes(c.run), c.notes...),
-		Agreement: h.agreement(), Edges: e, Recorded: &c.run.Summary,
+		Agreement: j.agreement(), Edges: e, Recorded: &c.run.Summary,
 	}, nil
 }
 
-// read opens the capture, and calls see with each edge.
-func (c *capture) read(ctx context.Context, opened func(*logic.Reader) error, see func(logic.Edge) error) (r *logic.Reader, err error) {
-	if r, err = logic.Open(c.path, logic.Options{TimeUnit: c.TimeUnit, DecimalMark: strings.ToLower(c.DecimalMark)}); err != nil {
-		return nil, config.Invalid(err)
-	}
-	defer func() { err = cmp.Or(err, r.Close()) }()
-	for err = opened(r); err == nil && ctx.Err() == nil; {
-		e, readErr := r.Next()
-		if errors.Is(readErr, io.EOF) {
-			return r, nil
-		}
-		if err = config.Invalid(readErr); err == nil {
-			err = see(e)
-		}
-	}
-	return r, cmp.Or(err, context.Cause(ctx))
+func (c *capture) open() (*logic.Reader, error) {
+	r, err := logic.Open(c.path, logic.Options{TimeUnit: c.TimeUnit, DecimalMark: strings.ToLower(c.DecimalMark)})
+	return r, config.Invalid(err)
 }
 
-// survey keeps the first edges of each signal that may show a receiver.
-func (c *capture) survey(ctx context.Context) error {
-	var bySignal []*candidate
-	r, err := c.read(ctx, func(r *logic.Reader) (err error) {
-		c.initial, bySignal = r.Signals(), make([]*candidate, len(r.Signals()))
-		c.candidates, err = candidatesOf(c.initial, c.Signals, c.run.Config.Receivers)
-		for i := range c.candidates {
-			bySignal[c.candidates[i].index] = &c.candidates[i]
+// eachEdge calls see with every edge that r has left.
+func eachEdge(ctx context.Context, r *logic.Reader, see func(logic.Edge) error) error {
+	for ctx.Err() == nil {
+		e, err := r.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
 		}
+		if err != nil {
+			return config.Invalid(err)
+		}
+		if err := see(e); err != nil {
+			return err
+		}
+	}
+	return context.Cause(ctx)
+}
+
+// readFirstEdges keeps the first edges of each signal that may show a receiver.
+func (c *capture) readFirstEdges(ctx context.Context) (err error) {
+	r, err := c.open()
+	if err != nil {
 		return err
-	}, func(e logic.Edge) error {
-		switch s := bySignal[e.Signal]; {
+	}
+	defer func() { err = cmp.Or(err, r.Close()) }()
+	c.initial = r.Signals()
+	c.candidates, err = candidatesOf(c.initial, c.Signals, c.run.Config.Receivers)
+	if err != nil {
+		return err
+	}
+	bySignal := make([]*candidate, len(c.initial))
+	for i := range c.candidates {
+		bySignal[c.candidates[i].index] = &c.candidates[i]
+	}
+	err = eachEdge(ctx, r, func(e logic.Edge) error {
+		s := bySignal[e.Signal]
+		switch {
 		case s == nil || len(s.Starts)+len(s.Ends) >= fitEdges/len(c.candidates):
 		case e.Rising:
 			s.Starts = append(s.Starts, e.At)
@@ -147,26 +164,33 @@ func (c *capture) survey(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	c.format, c.risingOnly, c.notes = r.Format(), r.RisingOnly(), r.Notes()
+	c.format = r.Format()
+	c.risingOnly = r.RisingOnly()
+	c.notes = r.Notes()
 	c.first, c.last = r.Span()
 	if c.risingOnly && slices.ContainsFunc(c.Signals, func(s Signal) bool { return s.Inverted }) {
-		return signalError("the capture has only rising edges, and those of an inverted signal do not show when light begins")
+		return signalError("the capture has only rising edges, " +
+			"and those of an inverted signal do not show when light begins")
 	}
 	return nil
 }
 
 // readPlan joins the bursts into each receiver's light.
 func (c *capture) readPlan(ctx context.Context) error {
-	c.light, c.finest = make([]align.Pulses, c.run.Config.Receivers), c.run.Config.Guard*c.scale
+	c.light = make([]align.Pulses, c.run.Config.Receivers)
+	c.finest = c.run.Config.Guard * c.scale
 	for r, err := range requests(ctx, c.run) {
 		if err != nil {
 			return err
 		}
-		if b := r.burst; isReal(c.run, b) {
-			p := &c.light[b.Receiver]
-			p.Starts, p.Ends = append(p.Starts, b.Start*c.scale), append(p.Ends, b.End*c.scale)
-			c.finest = min(c.finest, (b.End-b.Start)*c.scale)
+		b := r.burst
+		if !isReal(c.run, b) {
+			continue
 		}
+		p := &c.light[b.Receiver]
+		p.Starts = append(p.Starts, b.Start*c.scale)
+		p.Ends = append(p.Ends, b.End*c.scale)
+		c.finest = min(c.finest, (b.End-b.Start)*c.scale)
 	}
 	for i := range c.light {
 		join(&c.light[i])
@@ -193,12 +217,13 @@ func join(p *align.Pulses) {
 func (c *capture) seenLight() ([]align.Pulses, error) {
 	light := make([]align.Pulses, len(c.light))
 	for e, err := range c.run.Edges() {
-		switch p := &light[e.Receiver]; {
-		case err != nil:
+		if err != nil {
 			return nil, err
-		case e.Rising:
+		}
+		p := &light[e.Receiver]
+		if e.Rising {
 			p.Starts = append(p.Starts, e.At*c.scale)
-		default:
+		} else {
 			p.Ends = append(p.Ends, e.At*c.scale)
 		}
 	}
@@ -210,15 +235,22 @@ func (c *capture) align(ctx context.Context) (err error) {
 	for i := range signals {
 		signals[i] = c.candidates[i].Signal
 	}
-	rules, step := c.run.Terms.Rules, align.Step(signals)
+	rules := c.run.Terms.Rules
+	step := align.Step(signals)
 	terms := align.Terms{
-		Tolerance: max(rules.Tolerance*c.scale, drivers.Nanosecond) + min(step, c.finest), Linger: rules.Lag * c.scale / 2, Offset: c.Offset,
+		// Sampling moves an edge by up to a step, but more than the plan's finest detail would match anything.
+		Tolerance: max(rules.Tolerance*c.scale, drivers.Nanosecond) + min(step, c.finest),
+		// A receiver that latches is reset halfway through the judge's lag.
+		Linger: rules.Lag * c.scale / 2,
+		Offset: c.Offset,
 	}
-	if c.fit, err = align.Find(ctx, signals, c.light, terms); err != nil {
+	c.fit, err = align.Find(ctx, signals, c.light, terms)
+	if err != nil {
 		return err
 	}
 	// The light of a badly damaged run is more like what the run saw than what it planned.
-	if b := &c.run.Summary.Bursts; c.fit.Share < closeFit && b.Delivered < b.Granted {
+	bursts := &c.run.Summary.Bursts
+	if c.fit.Share < closeFit && bursts.Delivered < bursts.Granted {
 		seen, err := c.seenLight()
 		if err != nil {
 			return err
@@ -236,26 +268,26 @@ func (c *capture) align(ctx context.Context) (err error) {
 
 // accept refuses a fit that would give verdicts of no worth.
 func (c *capture) accept(step drivers.Time) error {
-	// Few edges can suggest too long a step, but then they scatter less than it would make them.
-	if len(c.fit.Matches) > 0 {
-		step = min(step, 4*c.fit.Spread)
-	}
-	var cause string
-	switch coarse := step > max(c.finest, c.run.Terms.Rules.Tolerance*c.scale); {
-	case coarse && len(c.fit.Matches) > 0:
-		cause = fmt.Sprintf("is sampled every %v, too coarsely for this plan, whose shortest burst or guard lasts %v: sample faster, or raise time_scale",
-			step.Brief(), c.finest.Brief())
-	case len(c.fit.Matches) == 0:
-		cause = fmt.Sprintf("does not match the plan of %s: at no offset, and no skew up to %.0f ppm, do the edges of %s follow a receiver's bursts. "+
-			"Check that it is of this run, covers ten bursts or more, and has several samples in %v; --signal NAME=RECEIVER picks other signals",
+	if len(c.fit.Matches) == 0 {
+		return c.refuse("does not match the plan of %s: at no offset, and no skew up to %.0f ppm, "+
+			"do the edges of %s follow a receiver's bursts. Check that it is of this run, covers ten bursts or more, "+
+			"and has several samples in %v; --signal NAME=RECEIVER picks other signals",
 			c.run.Dir, 1e6*align.MaxSkew, namesOf(c.candidates), c.finest.Brief())
 	}
-	if cause != "" {
-		return config.Invalid(input.Error(c.File, errors.New("the capture "+cause)))
+	// Few edges can suggest too long a step. Sampling scatters edges by half a step
+	// either way, so a step of over twice what their scatter allows is not real.
+	step = min(step, 4*c.fit.Spread)
+	if step > max(c.finest, c.run.Terms.Rules.Tolerance*c.scale) {
+		return c.refuse("is sampled every %v, too coarsely for this plan, whose shortest burst or guard lasts %v: "+
+			"sample faster, or raise time_scale", step.Brief(), c.finest.Brief())
 	}
-	var notes input.Notes
-	c.blur = step / 2
-	c.wired, notes = wire(c.candidates, c.fit.Matches, len(c.light))
+	c.samplingError = step / 2
+	wired, notes := wire(c.candidates, c.fit.Matches, len(c.light))
+	c.wired = wired
 	c.notes = append(c.notes, notes...)
 	return nil
+}
+
+func (c *capture) refuse(format string, args ...any) error {
+	return config.Invalid(input.Error(c.File, fmt.Errorf("the capture "+format, args...)))
 }

@@ -63,7 +63,8 @@ func (a analyser) capture(t testing.TB, run *record.Run, light []drivers.Edge) s
 		if a.reversed {
 			e.Receiver = len(levels) - 1 - e.Receiver
 		}
-		switch levels[e.Receiver] = e.Rising; {
+		levels[e.Receiver] = e.Rising
+		switch {
 		case a.ticc && e.Rising:
 			fmt.Fprintf(&text, "%.11f ch%c\n", clock(e.At), 'A'+e.Receiver)
 		case begun && !a.ticc:
@@ -80,7 +81,8 @@ func spoilt(bursts []record.Burst) (light []drivers.Edge, firstLine int64) {
 	first := len(bursts) * 2 / 5
 	for n := range 5 {
 		i := first + n*len(bursts)/25
-		if noFall[i] = true; n >= 3 {
+		noFall[i] = true
+		if n >= 3 {
 			receiver := bursts[i].Receiver
 			i += 1 + slices.IndexFunc(bursts[i+1:], func(b record.Burst) bool { return b.Receiver == receiver })
 		}
@@ -100,42 +102,61 @@ func spoilt(bursts []record.Burst) (light []drivers.Edge, firstLine int64) {
 func TestEdgesGiveExactlyThePlantedVerdicts(t *testing.T) {
 	t.Parallel()
 	for _, words := range []string{
-		"duration=20ms", small, small + "load=1.2 duration=400ms", small + "load=0.02", small + "time_scale=500 architecture=routed",
-		small + "duration=auto trace.file=" + sparseTrace(t), small + "receivers=1 duration=6ms",
+		"duration=20ms", small, small + "load=1.2 duration=400ms", small + "load=0.02",
+		small + "time_scale=500 architecture=routed", small + "duration=auto trace.file=" + sparseTrace(t),
+		small + "receivers=1 duration=6ms",
 	} {
 		run := recorded(t, words)
 		bursts := burstsOf(t, run)
-		light, line := spoilt(bursts)
-		part := analyser{offset: -0.004, ppm: 50, from: bursts[len(bursts)/4].Start + 200, to: bursts[len(bursts)*3/4].End - 200}
+		from, to := bursts[len(bursts)/4].Start+200, bursts[len(bursts)*3/4].End-200
 		for _, a := range []analyser{
-			{offset: 1.234567, ppm: 50}, {offset: 86400, ppm: -50, name: "rx"}, {ppm: 200, reversed: true, inverted: true}, part,
-			{offset: 0.3, ppm: 50, rate: 24e6}, {offset: 0.3, ppm: -50, rate: 4e6},
+			{offset: 1.234567, ppm: 50},
+			{offset: 86400, ppm: -50, name: "rx"},
+			{ppm: 200, reversed: true, inverted: true},
+			{offset: -0.004, ppm: 50, from: from, to: to},
+			{offset: 0.3, ppm: 50, rate: 24e6},
+			{offset: 0.3, ppm: -50, rate: 4e6},
 		} {
-			t.Run(fmt.Sprintf("%.70s/%v", words, a), func(t *testing.T) {
-				o := replay.EdgeOptions{File: a.capture(t, run, light)}
-				r := must(replay.Judge(t.Context(), run, o))(t)
-				// A saturated network repeats itself, so a part of it could be from anywhere.
-				if ambiguous := a == part && run.Config.Load > 1; hasNote(r, "--offset") != ambiguous {
-					t.Errorf("notes %q", r.Notes)
-				} else if ambiguous {
-					o.Offset = -4100 * drivers.Microsecond
-					r = must(replay.Judge(t.Context(), run, o))(t)
-				}
-				e, all := r.Edges, int64(len(bursts))
-				want := verdict.Counts{Granted: all - e.Outside, Delivered: all - e.Outside - 7, Missing: 3, Clipped: 4}
-				if e.Bursts != want || (a == part) != (e.Outside > 0) || e.Outside > all*6/10 || r.Agreement.First.Line != line {
-					t.Errorf("%+v and %d outside, first %+v; want %+v from line %d", e.Bursts, e.Outside, r.Agreement.First, want, line)
-				}
-				sample := 1 / cmp.Or(a.rate, 1e9)
-				if math.Abs(e.OffsetS-a.offset) > sample+1e-9 || math.Abs(e.SkewPPM-a.ppm) > 1e6*sample/run.Summary.DurationS*2 {
-					t.Errorf("offset %v s, skew %v ppm", e.OffsetS, e.SkewPPM)
-				}
-				if first := e.Signals[0]; first.Inverted != a.inverted || strings.HasSuffix(first.Name, "0") == (a.reversed && len(e.Signals) > 1) {
-					t.Errorf("signals %+v", e.Signals)
-				}
-			})
+			t.Run(fmt.Sprintf("%.70s/%v", words, a), func(t *testing.T) { wantPlantedVerdicts(t, run, bursts, a) })
 		}
 	}
+}
+
+func wantPlantedVerdicts(t *testing.T, run *record.Run, bursts []record.Burst, a analyser) {
+	light, line := spoilt(bursts)
+	o := replay.EdgeOptions{File: a.capture(t, run, light)}
+	r := must(replay.Judge(t.Context(), run, o))(t)
+	partial := a.to > 0
+	// A saturated network repeats itself, so a part of it could be from anywhere.
+	ambiguous := partial && run.Config.Load > 1
+	if hasNote(r, "--offset") != ambiguous {
+		t.Errorf("notes %q", r.Notes)
+	}
+	if ambiguous {
+		o.Offset = -4100 * drivers.Microsecond
+		r = must(replay.Judge(t.Context(), run, o))(t)
+	}
+	e := r.Edges
+	all := int64(len(bursts))
+	want := verdict.Counts{Granted: all - e.Outside, Delivered: all - e.Outside - 7, Missing: 3, Clipped: 4}
+	if e.Bursts != want || partial != (e.Outside > 0) || e.Outside > all*6/10 || r.Agreement.First.Line != line {
+		t.Errorf("%+v and %d outside, first %+v; want %+v from line %d",
+			e.Bursts, e.Outside, r.Agreement.First, want, line)
+	}
+	sample := 1 / cmp.Or(a.rate, 1e9)
+	if math.Abs(e.OffsetS-a.offset) > sample+1e-9 || math.Abs(e.SkewPPM-a.ppm) > 1e6*sample/run.Summary.DurationS*2 {
+		t.Errorf("offset %v s, skew %v ppm", e.OffsetS, e.SkewPPM)
+	}
+	first := e.Signals[0]
+	crossed := a.reversed && len(e.Signals) > 1
+	if first.Inverted != a.inverted || strings.HasSuffix(first.Name, "0") == crossed {
+		t.Errorf("signals %+v", e.Signals)
+	}
+}
+
+func (a analyser) judge(t *testing.T, run *record.Run, light []drivers.Edge) *replay.Result {
+	t.Helper()
+	return must(replay.Judge(t.Context(), run, replay.EdgeOptions{File: a.capture(t, run, light)}))(t)
 }
 
 func TestRangingPulsesBeforeARepeatingPlanAreIgnored(t *testing.T) {
@@ -143,9 +164,10 @@ func TestRangingPulsesBeforeARepeatingPlanAreIgnored(t *testing.T) {
 	run := recorded(t, small+"load=1.2 duration=400ms")
 	light, line := spoilt(burstsOf(t, run))
 	for i := range 200 {
-		light = append(light, drivers.Edge{At: drivers.Time(i-201) * 700 * drivers.Microsecond, Receiver: i / 2 % 2, Rising: i%2 == 0})
+		at := drivers.Time(i-201) * 700 * drivers.Microsecond
+		light = append(light, drivers.Edge{At: at, Receiver: i / 2 % 2, Rising: i%2 == 0})
 	}
-	r := must(replay.Judge(t.Context(), run, replay.EdgeOptions{File: analyser{offset: 5, ppm: 50, from: -drivers.Second}.capture(t, run, light)}))(t)
+	r := analyser{offset: 5, ppm: 50, from: -drivers.Second}.judge(t, run, light)
 	if b := r.Edges.Bursts; b.Damaged() != 7 || b.Stray != 0 || r.Edges.Outside != 0 || r.Agreement.First.Line != line {
 		t.Errorf("%+v, first %+v", r.Edges, r.Agreement.First)
 	}
@@ -153,14 +175,17 @@ func TestRangingPulsesBeforeARepeatingPlanAreIgnored(t *testing.T) {
 
 func TestARunsOwnEdgesGiveItsOwnVerdicts(t *testing.T) {
 	t.Parallel()
-	for _, words := range []string{"scheduler=eft-vf load=0.8", "model.switch_settle=5us", "model.receiver_latches=yes", "model.receiver_reset=2us"} {
+	for _, words := range []string{
+		"scheduler=eft-vf load=0.8", "model.switch_settle=5us",
+		"model.receiver_latches=yes", "model.receiver_reset=2us",
+	} {
 		run := recorded(t, small+words)
 		var light []drivers.Edge
 		for e, err := range run.Edges() {
 			check(t, err)
 			light = append(light, e)
 		}
-		r := must(replay.Judge(t.Context(), run, replay.EdgeOptions{File: analyser{offset: 2, ppm: 50}.capture(t, run, light)}))(t)
+		r := analyser{offset: 2, ppm: 50}.judge(t, run, light)
 		if r.Agreement.AgreedPct < 99.5 || r.Edges.Outside > 9 || len(r.Edges.Signals) != 2 {
 			t.Errorf("%s: %+v, recorded %+v", words, r.Edges, run.Summary.Bursts)
 		}
@@ -171,8 +196,10 @@ func TestATICCShowsOnlyStarts(t *testing.T) {
 	t.Parallel()
 	run := recorded(t, small+"time_scale=500")
 	light, _ := spoilt(burstsOf(t, run))
-	r := must(replay.Judge(t.Context(), run, replay.EdgeOptions{File: analyser{offset: 77, ppm: 50, ticc: true}.capture(t, run, light)}))(t)
-	if b := r.Edges.Bursts; !r.Edges.RisingOnly || b.Missing != 5 || b.Delivered != run.Summary.Bursts.Granted-5 || !hasNote(r, "only when light begins") {
+	r := analyser{offset: 77, ppm: 50, ticc: true}.judge(t, run, light)
+	b := r.Edges.Bursts
+	fiveMissing := b.Missing == 5 && b.Delivered == run.Summary.Bursts.Granted-5
+	if !r.Edges.RisingOnly || !fiveMissing || !hasNote(r, "only when light begins") {
 		t.Errorf("%+v, notes %q", r.Edges, r.Notes)
 	}
 }
@@ -186,7 +213,8 @@ func TestADeadReceiverCountsOnlyIfItsSignalIsKnown(t *testing.T) {
 	unwatched := must(replay.Judge(t.Context(), run, unnamed))(t).Edges.Unwatched
 	unnamed.Signals = []replay.Signal{{Name: "channel 0"}, {Name: "Channel 1", Receiver: 1}}
 	for _, o := range []replay.EdgeOptions{unnamed, {File: analyser{name: "SD"}.capture(t, run, light)}} {
-		if e := must(replay.Judge(t.Context(), run, o))(t).Edges; unwatched < 100 || e.Unwatched != 0 || e.Bursts.Missing+e.Outside < unwatched {
+		e := must(replay.Judge(t.Context(), run, o))(t).Edges
+		if unwatched < 100 || e.Unwatched != 0 || e.Bursts.Missing+e.Outside < unwatched {
 			t.Errorf("%+v, with %d bursts on the dead receiver", e, unwatched)
 		}
 	}
@@ -199,10 +227,13 @@ func TestCapturesThatCannotBeJudgedAreRefused(t *testing.T) {
 		own, _ := spoilt(burstsOf(t, run))
 		other, _ := spoilt(burstsOf(t, recorded(t, common+"seed=2")))
 		for name, file := range map[string]string{
-			"another run's": analyser{}.capture(t, run, other), "too coarse": analyser{rate: 1e6, ppm: 50}.capture(t, run, own),
-			"skewed by 5 %": analyser{ppm: 50_000}.capture(t, run, own), "of two pulses": analyser{}.capture(t, run, own[:4]),
+			"another run's": analyser{}.capture(t, run, other),
+			"too coarse":    analyser{rate: 1e6, ppm: 50}.capture(t, run, own),
+			"skewed by 5 %": analyser{ppm: 50_000}.capture(t, run, own),
+			"of two pulses": analyser{}.capture(t, run, own[:4]),
 		} {
-			if r, err := replay.Judge(t.Context(), run, replay.EdgeOptions{File: file}); !errors.Is(err, config.ErrInvalid) {
+			r, err := replay.Judge(t.Context(), run, replay.EdgeOptions{File: file})
+			if !errors.Is(err, config.ErrInvalid) {
 				t.Errorf("%s, %s: got %+v, %v", common, name, r.Edges, err)
 			}
 		}

@@ -25,19 +25,22 @@ type drowsyClock struct {
 }
 
 func (c *drowsyClock) SleepUntil(t drivers.Time) {
-	if c.wakes++; c.every > 0 && c.wakes%c.every == 0 {
+	c.wakes++
+	if c.every > 0 && c.wakes%c.every == 0 {
 		t += drivers.Time(1+c.wakes%7) * drivers.Millisecond
 	}
 	c.Clock.SleepUntil(t)
 }
 
 func emulatedOn(t *testing.T, words string, oversleepsEvery int) *record.Run {
-	c, dir := must(config.Load("", settings("bench=desk duration=5ms "+words)...))(t), t.TempDir()
+	c := must(config.Load("", settings("bench=desk duration=5ms "+words)...))(t)
+	dir := t.TempDir()
 	synctest.Test(t, func(t *testing.T) {
 		check(t, rig.Use(t.Context(), &c, rig.Options{InMemory: true}, func(ctx context.Context, r *rig.Rig) error {
 			clock := &drowsyClock{Clock: r.Clock}
 			r.Clock = clock
-			_, err := testbed.Run(ctx, c, testbed.Options{Rig: r, Out: dir, Started: func(record.Manifest) { clock.every = oversleepsEvery }})
+			started := func(record.Manifest) { clock.every = oversleepsEvery }
+			_, err := testbed.Run(ctx, c, testbed.Options{Rig: r, Out: dir, Started: started})
 			return err
 		}))
 	})
@@ -47,18 +50,20 @@ func emulatedOn(t *testing.T, words string, oversleepsEvery int) *record.Run {
 func TestEmulatedRunsAgreeWithTheirTwins(t *testing.T) {
 	t.Parallel()
 	for _, words := range []string{
-		"", "scheduler=eft-vf load=0.9", "onus_per_group=4 scheduler=eft", "architecture=splitter", "architecture=routed",
-		"model.switch_settle=3ms", "model.rtt_drift=10us",
+		"", "scheduler=eft-vf load=0.9", "onus_per_group=4 scheduler=eft",
+		"architecture=splitter", "architecture=routed", "model.switch_settle=3ms", "model.rtt_drift=10us",
 	} {
 		t.Run(words, func(t *testing.T) {
 			run := emulated(t, words)
 			a := must(replay.Compare(t.Context(), run, ""))(t).Agreement
-			if a.Bursts != run.Summary.Bursts.Granted || a.Bursts < 100 || a.SameGrants != a.Bursts || a.AgreedPct < 99 {
+			sameGrants := a.Bursts == run.Summary.Bursts.Granted && a.SameGrants == a.Bursts
+			if !sameGrants || a.Bursts < 100 || a.AgreedPct < 99 {
 				t.Errorf("%d of %d agree, %d grants; first %+v", a.Agreed, a.Bursts, a.SameGrants, a.First)
 			}
 			again := must(replay.Rerun(t.Context(), run, nil, replay.Options{Out: t.TempDir()}))(t)
 			if again.Backend != config.Sim || math.Abs(again.ThroughputPct-run.Summary.ThroughputPct) > 3 {
-				t.Errorf("simulated %v %% on %s, recorded %v %%", again.ThroughputPct, again.Backend, run.Summary.ThroughputPct)
+				t.Errorf("simulated %v %% on %s, recorded %v %%",
+					again.ThroughputPct, again.Backend, run.Summary.ThroughputPct)
 			}
 		})
 	}
@@ -68,7 +73,8 @@ func TestALateHostDoesNotSpoilTheAgreement(t *testing.T) {
 	t.Parallel()
 	run := emulatedOn(t, "scheduler=eft-vf load=0.6 duration=20ms", 11)
 	a := must(replay.Compare(t.Context(), run, ""))(t).Agreement
-	if a.Late != run.Summary.Bursts.Late || a.Late < a.Bursts/10 || a.Verdicts[verdict.Late].Late < a.Late*9/10 || a.AgreedPct < 99 {
+	mostPredicted := a.Verdicts[verdict.Late].Late >= a.Late*9/10
+	if a.Late != run.Summary.Bursts.Late || a.Late < a.Bursts/10 || !mostPredicted || a.AgreedPct < 99 {
 		t.Errorf("%v %% of %d agree, with %d late: %+v", a.AgreedPct, a.Bursts, a.Late, a.Verdicts)
 	}
 }

@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/formats/logic"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/replay"
@@ -53,17 +52,26 @@ func (d dump) route(kind string, port int, at drivers.Time) (receiver int) {
 
 func TestVCDHoldsThePlanInPhysicalTime(t *testing.T) {
 	t.Parallel()
-	for kind, words := range map[string]string{"switch": "switch_time=3us", "tune": "architecture=splitter tuning_time=9us"} {
+	for kind, words := range map[string]string{
+		"switch": "switch_time=3us", "tune": "architecture=splitter tuning_time=9us",
+	} {
 		run := recorded(t, small+"receivers=3 time_scale=4 model.receiver_latches=yes "+words)
-		d, strobes := dumpOf(t, run), int64(0)
+		d := dumpOf(t, run)
+		var strobes int64
 		for _, b := range burstsOf(t, run) {
-			start, end, port := 4*b.Start, 4*b.End, map[string]int{"switch": b.Group, "tune": b.ONU}[kind]
+			start, end := 4*b.Start, 4*b.End
+			// A switch must be set when the light arrives, and a laser when it leaves.
+			port, routed := b.Group, start
+			if kind == "tune" {
+				port, routed = b.ONU, start-b.Delay
+			}
 			if b.Steered != record.Absent && d.has(kind+"_%d_strobe", port, 4*b.Steered) {
 				strobes++
 			}
-			if !d.has("gate_%d", b.ONU, start-b.Delay, end-b.Delay) || !d.has("light_%d", b.Receiver, start, end) ||
-				!d.has("reset_%d", b.Receiver, end+2*run.Terms.Rules.Lag) || d.route(kind, port, start) != b.Receiver && kind == "switch" ||
-				d.route(kind, port, start-b.Delay) != b.Receiver && kind == "tune" {
+			if !d.has("gate_%d", b.ONU, start-b.Delay, end-b.Delay) ||
+				!d.has("light_%d", b.Receiver, start, end) ||
+				!d.has("reset_%d", b.Receiver, end+2*run.Terms.Rules.Lag) ||
+				d.route(kind, port, routed) != b.Receiver {
 				t.Fatalf("%s: the lines lack %+v", kind, b)
 			}
 		}
@@ -92,7 +100,8 @@ func TestOtherToolsDecodeThePCAP(t *testing.T) {
 				t.Skip(err)
 			}
 			out := string(must(exec.CommandContext(t.Context(), tool[2], tool[3:]...).Output())(t))
-			if gates, reports := strings.Count(out, tool[0]), strings.Count(out, tool[1]); int64(gates) != bursts.Granted || int64(reports) != bursts.Delivered {
+			gates, reports := strings.Count(out, tool[0]), strings.Count(out, tool[1])
+			if int64(gates) != bursts.Granted || int64(reports) != bursts.Delivered {
 				t.Errorf("%d GATEs and %d REPORTs for %+v", gates, reports, bursts)
 			}
 		})
@@ -103,11 +112,12 @@ func TestAnMPCPCaptureGivesBackItsRun(t *testing.T) {
 	t.Parallel()
 	run := recorded(t, small)
 	for _, preambles := range []bool{false, true} {
-		c := must(config.Load("", settings(small+"duration=auto model.seed=9 trace.file="+pcapOf(t, run, preambles))...))(t)
-		r := must(replay.Trace(t.Context(), c, replay.Options{Out: t.TempDir(), Schedulers: []string{"cevf", "eft"}}))(t)
+		words := small + "duration=auto model.seed=9 trace.file=" + pcapOf(t, run, preambles)
+		r := replayed(t, words, replay.Options{Out: t.TempDir(), Schedulers: []string{"cevf", "eft"}})
 		for onu, got := range r.Runs[0].ONUs {
 			want := run.Summary.ONUs[onu]
-			if math.Abs(got.RTTUS-want.RTTUS) > 0.04 || got.Bytes.Offered < want.Bytes.Delivered || got.Bytes.Offered > want.Bytes.Offered {
+			sameTraffic := want.Bytes.Delivered <= got.Bytes.Offered && got.Bytes.Offered <= want.Bytes.Offered
+			if math.Abs(got.RTTUS-want.RTTUS) > 0.04 || !sameTraffic {
 				t.Errorf("ONU %d: %+v, recorded as %+v", onu, got, want)
 			}
 		}
@@ -123,13 +133,15 @@ func TestRoundTripsFollowTheFramesOfTheirLinks(t *testing.T) {
 	t.Parallel()
 	run := recorded(t, small)
 	// Dealt by address, the OLT's own frames take ONU 0, and the others come in the order of their first REPORTs.
-	r := replayed(t, "groups=5 onus_per_group=2 trace.demand=packets trace.file="+pcapOf(t, run, false), replay.Options{Out: t.TempDir()})
+	words := "groups=5 onus_per_group=2 trace.demand=packets trace.file=" + pcapOf(t, run, false)
+	r := replayed(t, words, replay.Options{Out: t.TempDir()})
 	reports := make([]int64, len(run.Summary.ONUs))
 	for _, b := range burstsOf(t, run) {
 		reports[b.ONU]++
 	}
 	for _, got := range r.ONUs[1:] {
-		onu := slices.IndexFunc(run.Summary.ONUs, func(o record.ONU) bool { return math.Abs(o.RTTUS-got.RTTUS) < 0.04 })
+		sameRTT := func(o record.ONU) bool { return math.Abs(o.RTTUS-got.RTTUS) < 0.04 }
+		onu := slices.IndexFunc(run.Summary.ONUs, sameRTT)
 		if onu < 0 || got.Bytes.Offered != 60*reports[onu] {
 			t.Errorf("%+v is not ONU %d of the run, whose REPORTs are %v", got, onu, reports)
 		}

@@ -35,7 +35,8 @@ func keep(out string, replay func() (*Result, error)) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.Format = resultFile.Format; out == "" {
+	r.Format = resultFile.Format
+	if out == "" {
 		return r, nil
 	}
 	return r, r.save(out)

@@ -32,19 +32,25 @@ func WritePCAP(ctx context.Context, w io.Writer, run *record.Run, preambles bool
 	// Readers number the ONUs as they appear, so the first polls go in order of ONU.
 	var held []request
 	for r, err := range requests(ctx, run) {
-		if held = append(held, r); err == nil && r.At > 0 {
-			held, err = held[:0], t.answer(held)
-		}
 		if err != nil {
 			return nil, err
 		}
+		held = append(held, r)
+		if r.At == 0 {
+			continue
+		}
+		if err := t.writeRequests(held); err != nil {
+			return nil, err
+		}
+		held = held[:0]
 	}
-	if err := cmp.Or(t.answer(held), t.flush(drivers.Never), out.Flush()); err != nil {
+	if err := cmp.Or(t.writeRequests(held), t.flush(drivers.Never), out.Flush()); err != nil {
 		return nil, err
 	}
 	return append(endingNotes(run), out.Notes()...), nil
 }
 
+// A tap writes the frames that pass the OLT's port.
 type tap struct {
 	out     *mpcp.Writer
 	rate    drivers.Rate
@@ -58,28 +64,39 @@ type report struct {
 	queued drivers.Bytes
 }
 
-func (t *tap) answer(all []request) error {
+func (t *tap) writeRequests(all []request) error {
 	slices.SortFunc(all, func(a, b request) int { return cmp.Or(cmp.Compare(a.At, b.At), cmp.Compare(a.ONU, b.ONU)) })
 	for _, r := range all {
-		if latest := t.latest[r.ONU]; latest != nil && latest.burst.End == r.At {
-			latest.queued = max(r.Queued, 0)
-		}
-		err := t.flush(r.At)
-		if latest := t.latest[r.ONU]; err == nil && latest != nil {
-			err = t.write(latest)
-		}
-		if b := r.burst; err == nil && b != nil {
-			err = t.out.Gate(r.At, r.ONU, mpcp.Window{Start: b.Start - b.RTT, Length: b.End - b.Start})
-			if b.Verdict == verdict.Delivered {
-				t.latest[r.ONU] = &report{burst: b}
-				t.reports.add(b.End, t.latest[r.ONU])
-			}
-		}
-		if err != nil {
+		if err := t.writeRequest(r); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// writeRequest writes the REPORT that led to a request, if any did, and the GATE that answered it.
+func (t *tap) writeRequest(r request) error {
+	if latest := t.latest[r.ONU]; latest != nil && latest.burst.End == r.At {
+		latest.queued = max(r.Queued, 0)
+	}
+	if err := t.flush(r.At); err != nil {
+		return err
+	}
+	if latest := t.latest[r.ONU]; latest != nil {
+		if err := t.write(latest); err != nil {
+			return err
+		}
+	}
+	b := r.burst
+	if b == nil {
+		return nil
+	}
+	if b.Verdict == verdict.Delivered {
+		t.latest[r.ONU] = &report{burst: b}
+		t.reports.add(b.End, t.latest[r.ONU])
+	}
+	// A GATE counts on the ONU's clock, which is one round trip behind the arrival of its light.
+	return t.out.Gate(r.At, r.ONU, mpcp.Window{Start: b.Start - b.RTT, Length: b.End - b.Start})
 }
 
 // flush writes the earlier REPORTs that led to no request.

@@ -3,12 +3,10 @@ package replay
 import (
 	"container/heap"
 	"context"
-	"fmt"
 	"iter"
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
 )
 
@@ -68,8 +66,11 @@ func (f *rowFinder) find(r *record.Report) (*row, error) {
 	if b.Requested > r.At {
 		return nil, nil
 	}
-	if b.Requested < r.At || b.Start < r.At || b.End <= b.Start || b.End > drivers.Never/2/drivers.Time(max(f.run.Config.TimeScale, 1)) {
-		return nil, config.Invalid(fmt.Errorf("%s: line %d of bursts.csv answers no row of reports.csv: 'ponbench replay' shows where the record is damaged", f.run.Dir, b.line))
+	// Later than this, a time would overflow once it is scaled and a lag is added.
+	latest := drivers.Never / 2 / drivers.Time(max(f.run.Config.TimeScale, 1))
+	if b.Requested < r.At || b.Start < r.At || b.End <= b.Start || b.End > latest {
+		return nil, invalidf("%s: line %d of bursts.csv answers no row of reports.csv: "+
+			"'ponbench replay' shows where the record is damaged", f.run.Dir, b.line)
 	}
 	f.ahead[r.ONU] = f.ahead[r.ONU][1:]
 	return b, nil
@@ -103,7 +104,8 @@ func (t *timeline[T]) before(end drivers.Time) iter.Seq2[drivers.Time, T] {
 	return func(yield func(drivers.Time, T) bool) {
 		for len(t.events) > 0 && t.events[0].at < end {
 			first := t.events[0]
-			if heap.Pop(t); !yield(first.at, first.item) {
+			heap.Pop(t)
+			if !yield(first.at, first.item) {
 				return
 			}
 		}

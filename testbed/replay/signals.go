@@ -1,21 +1,20 @@
 package replay
 
 import (
-	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/formats/input"
 	"github.com/ponbench/ponbench/testbed/internal/formats/logic"
 	"github.com/ponbench/ponbench/testbed/replay/internal/align"
 )
 
 // receiverName matches such names as light_0, top.RX1, sd[2] and "Receiver 3".
-var receiverName = regexp.MustCompile(`(?i)(?:^|\.)(?:light|rx|receiver|sd|signal[ _-]?detect|los)[ _\[-]?(\d{1,3})\]?(?:[ _-]?(?:sd|n))?$`)
+var receiverName = regexp.MustCompile(`(?i)(?:^|\.)(?:light|rx|receiver|sd|signal[ _-]?detect|los)` +
+	`[ _\[-]?(\d{1,3})\]?(?:[ _-]?(?:sd|n))?$`)
 
 // A candidate is a signal of a capture that may show a receiver.
 type candidate struct {
@@ -49,7 +48,8 @@ func candidatesOf(signals []logic.Signal, given []Signal, receivers int) ([]cand
 		case slices.ContainsFunc(named, func(c candidate) bool { return c.index == i || c.Receiver == g.Receiver }):
 			return nil, signalError("%s=%d repeats a signal or a receiver", g.Name, g.Receiver)
 		}
-		all[i].Receiver, all[i].Inverted = g.Receiver, g.Inverted
+		all[i].Receiver = g.Receiver
+		all[i].Inverted = g.Inverted
 		named = append(named, all[i])
 	}
 	if len(named) > 0 {
@@ -59,7 +59,7 @@ func candidatesOf(signals []logic.Signal, given []Signal, receivers int) ([]cand
 }
 
 func signalError(format string, args ...any) error {
-	return config.Invalid(fmt.Errorf("--signal: "+format, args...))
+	return invalidf("--signal: "+format, args...)
 }
 
 func namesOf(candidates []candidate) string {
@@ -78,34 +78,45 @@ func namesOf(candidates []candidate) string {
 // that fits nothing still counts if the user or its name says where it
 // belongs, as its receiver may be dead.
 func wire(candidates []candidate, matches []align.Match, receivers int) (map[int]Signal, input.Notes) {
-	wired, taken := map[int]Signal{}, map[int]bool{}
+	wired := map[int]Signal{}
+	taken := map[int]bool{}
+	connect := func(c *candidate, receiver int, inverted bool) {
+		wired[c.index] = Signal{Name: c.name, Receiver: receiver, Inverted: inverted}
+		taken[receiver] = true
+	}
 	// Names may count from 0 or from 1.
 	base := candidates[matches[0].Signal].number - matches[0].Receiver
 	asNamed := base == 0 || base == 1
 	for _, m := range matches {
 		c := &candidates[m.Signal]
-		wired[c.index], taken[m.Receiver] = Signal{Name: c.name, Receiver: m.Receiver, Inverted: m.Inverted}, true
+		connect(c, m.Receiver, m.Inverted)
 		asNamed = asNamed && c.number-m.Receiver == base
 	}
 	var unfit, ignored []candidate
 	for _, c := range candidates {
+		if _, done := wired[c.index]; done {
+			continue
+		}
 		if asNamed && c.number >= base {
 			c.Receiver = c.number - base
 		}
-		switch _, done := wired[c.index]; {
-		case done:
+		edges := len(c.Starts) + len(c.Ends)
+		switch {
 		case c.Receiver != align.Any && c.Receiver < receivers && !taken[c.Receiver]:
-			wired[c.index], taken[c.Receiver] = Signal{Name: c.name, Receiver: c.Receiver, Inverted: cmp.Or(c.Inverted, matches[0].Inverted)}, true
-			if len(c.Starts)+len(c.Ends) > fewEdges {
+			// Its own edges do not show its polarity, so it takes that of the others.
+			connect(&c, c.Receiver, c.Inverted || matches[0].Inverted)
+			if edges > fewEdges {
 				unfit = append(unfit, c)
 			}
-		case len(c.Starts)+len(c.Ends) > 0:
+		case edges > 0:
 			ignored = append(ignored, c)
 		}
 	}
 	var notes input.Notes
-	notes.If(candidates[0].number >= 0 && !asNamed, "the signals do not show the receivers that their names say: fibres or probes may be crossed")
+	notes.If(candidates[0].number >= 0 && !asNamed,
+		"the signals do not show the receivers that their names say: fibres or probes may be crossed")
 	notes.If(len(unfit) > 0, "judged %s as named, though most edges there do not match the plan", namesOf(unfit))
-	notes.If(len(ignored) > 0, "ignored %s, matching no receiver: --signal NAME=RECEIVER settles that", namesOf(ignored))
+	notes.If(len(ignored) > 0,
+		"ignored %s, matching no receiver: --signal NAME=RECEIVER settles that", namesOf(ignored))
 	return wired, notes
 }

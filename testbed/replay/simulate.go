@@ -58,7 +58,8 @@ func (o *Options) prepare(c *config.Config) (names []string, err error) {
 		return nil, config.Invalid(errors.New("a simulated replay needs a folder for its records"))
 	}
 	if o.Calibrate != nil {
-		if o.profile, err = o.Calibrate(c); err != nil {
+		o.profile, err = o.Calibrate(c)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -79,18 +80,23 @@ func (o *Options) prepare(c *config.Config) (names []string, err error) {
 }
 
 // simulate adds a run for each scheduler. If arrivals is nil, c says what they are.
-func (r *Result) simulate(ctx context.Context, c config.Config, schedulers []string, arrivals arrivalsFunc, o *Options) error {
-	for _, c.Scheduler = range schedulers {
-		run, options := Run{Folder: "."}, testbed.Options{ID: o.ID, Calibration: o.profile}
+func (r *Result) simulate(
+	ctx context.Context, c config.Config, schedulers []string, arrivals arrivalsFunc, o *Options,
+) error {
+	for _, name := range schedulers {
+		c.Scheduler = name
+		run := Run{Folder: "."}
+		options := testbed.Options{ID: o.ID, Calibration: o.profile}
 		if len(schedulers) > 1 {
-			run.Folder, options.ID = c.Scheduler, ""
+			run.Folder = name
 			if o.ID != "" {
-				options.ID = o.ID + "-" + c.Scheduler
+				options.ID += "-" + name
 			}
 		}
 		options.Out = filepath.Join(o.Out, run.Folder)
 		var err error
-		if run.Summary, err = o.runOne(ctx, &c, options, arrivals); err != nil {
+		run.Summary, err = o.runOne(ctx, &c, options, arrivals)
+		if err != nil {
 			return err
 		}
 		r.Runs = append(r.Runs, run)
@@ -106,10 +112,13 @@ func (r *Result) simulate(ctx context.Context, c config.Config, schedulers []str
 	return nil
 }
 
-func (o *Options) runOne(ctx context.Context, c *config.Config, options testbed.Options, arrivals arrivalsFunc) (s record.Summary, err error) {
+func (o *Options) runOne(
+	ctx context.Context, c *config.Config, options testbed.Options, arrivals arrivalsFunc,
+) (s record.Summary, err error) {
 	if arrivals != nil {
 		var done func() []string
-		if options.Arrivals, done, err = arrivals(); err != nil {
+		options.Arrivals, done, err = arrivals()
+		if err != nil {
 			return s, config.Invalid(err)
 		}
 		defer func() { s.Notes = append(done(), s.Notes...) }()

@@ -29,37 +29,42 @@ func playTrace(ctx context.Context, c config.Config, o Options) (*Result, error)
 	if err != nil {
 		return nil, err
 	}
-	file, err := reopenable(ctx, c.Trace.File)
+	file, err := makeRereadable(ctx, c.Trace.File)
 	if err != nil {
 		return nil, err
 	}
 	defer file.close()
 
-	if c.Overridden("load") && c.Trace.Load == 0 {
-		if c.Trace.Load = c.Load; c.Load == 0 {
-			return nil, c.Errorf("load", "a trace cannot be scaled to nothing: give a fraction such as 0.5")
+	if c.Trace.Load == 0 {
+		// The caller may have named the file after its settings were applied. With scales the trace to their load.
+		c, err = c.With()
+		if err != nil {
+			return nil, err
 		}
 	}
-	link, err := surveyLink(ctx, file.path)
+	port, err := scanOLTPort(ctx, file.path)
 	if err != nil {
-		return nil, file.blame(err)
+		return nil, file.withUserName(err)
 	}
-	notes := link.adapt(&c, file.path)
+	notes := port.adapt(&c, file.path)
 	unused := slices.IndexFunc(trafficKeys, func(key string) bool { return key != "load" && c.Overridden(key) })
-	notes.If(unused >= 0, "%s has no effect: the trace is the traffic", trafficKeys[max(unused, 0)])
+	if unused >= 0 {
+		notes.Add("%s has no effect: the trace is the traffic", trafficKeys[unused])
+	}
 	if c.Record == config.RecordBursts && !c.Overridden("record") && !c.Influx.Bursts && isLong(&c, file.path) {
 		c.Record = config.RecordSummary
-		notes.If(true, "kept only summaries, as the trace has over %d packets: --record bursts keeps every burst, at up to 40 kB a packet", longTrace)
+		notes.Add("kept only summaries, as the trace has over %d packets: "+
+			"--record bursts keeps every burst, at up to 40 kB a packet", longTrace)
 	}
 
 	r := &Result{Kind: OfTrace, Input: c.Trace.File, Notes: notes}
 	if err := r.simulate(ctx, c, schedulers, file.arrivals(&c), &o); err != nil {
-		return nil, file.blame(err)
+		return nil, file.withUserName(err)
 	}
-	if link.Gates > 0 && link.Reports > 0 {
-		r.Gates, err = link.compareGates(ctx, file.path, o.Out, r.Runs)
+	if port.Gates > 0 && port.Reports > 0 {
+		r.Gates, err = port.compareGates(ctx, file.path, o.Out, r.Runs)
 	}
-	return r, file.blame(err)
+	return r, file.withUserName(err)
 }
 
 func isLong(c *config.Config, path string) bool {
@@ -75,7 +80,11 @@ func isLong(c *config.Config, path string) bool {
 // the reader closed, or nil. A fault in the trace shows again in the run.
 func sample(c *config.Config, path string, packets int) (_ *trace.Reader, whole bool) {
 	o := c.Trace
-	if o.File, o.Load, o.Loop, o.Repeat = path, 0, false, 0; o.Deal == trace.DealCopies {
+	o.File = path
+	o.Load = 0
+	o.Loop = false
+	o.Repeat = 0
+	if o.Deal == trace.DealCopies {
 		o.Deal = trace.DealTurns
 	}
 	r, err := trace.Open(o, trace.Network{ONUs: c.ONUs()})
@@ -89,11 +98,12 @@ func sample(c *config.Config, path string, packets int) (_ *trace.Reader, whole 
 }
 
 // arrivals returns nil if the run can open the trace by its own name.
-func (f *reopened) arrivals(c *config.Config) arrivalsFunc {
+func (f *rereadable) arrivals(c *config.Config) arrivalsFunc {
 	if f.path == f.name {
 		return nil
 	}
-	o, network := c.Trace, trace.Network{ONUs: c.ONUs(), Capacity: c.Capacity()}
+	network := trace.Network{ONUs: c.ONUs(), Capacity: c.Capacity()}
+	o := c.Trace
 	o.File = f.path
 	return func() (func() (trace.Packet, error), func() []string, error) {
 		r, err := trace.Open(o, network)

@@ -27,14 +27,22 @@ func TestPublicTracesReplayByteForByte(t *testing.T) {
 		t.Skip("the public traces are not in ../shared/data")
 	}
 	for file, want := range map[string][2]int64{
-		"example-snap54.pcap.gz": {4631, 3738523}, "example-time-length.txt": {4631, 3738523}, "nanosecs_big_endian.pcap": {10, 2198},
-		"sll.pcap": {518, 451558}, "raw_ip.pcap": {100, 31018}, "VlanPackets.pcap": {26, 4686}, "VlanPackets.csv": {26, 4686},
-		"many_interfaces-1.pcapng": {64, 15954}, "mac-control-pause.pcap": {100, 6000},
+		"example-snap54.pcap.gz":   {4631, 3738523},
+		"example-time-length.txt":  {4631, 3738523},
+		"nanosecs_big_endian.pcap": {10, 2198},
+		"sll.pcap":                 {518, 451558},
+		"raw_ip.pcap":              {100, 31018},
+		"VlanPackets.pcap":         {26, 4686},
+		"VlanPackets.csv":          {26, 4686},
+		"many_interfaces-1.pcapng": {64, 15954},
+		"mac-control-pause.pcap":   {100, 6000},
 	} {
 		words := "groups=2 onus_per_group=4 record=summary trace.file=" + filepath.Join(dir, file)
 		r := replayed(t, words, replay.Options{Out: t.TempDir(), Schedulers: []string{"cevf", "eft-vf"}})
 		for _, run := range r.Runs {
-			if b := run.Bytes; run.Packets.Offered != want[0] || b.Offered != want[1] || b.Delivered+b.Lost != want[1] || r.Gates != nil {
+			b := run.Bytes
+			allSent := b.Offered == want[1] && b.Delivered+b.Lost == want[1]
+			if run.Packets.Offered != want[0] || !allSent || r.Gates != nil {
 				t.Errorf("%s under %s: %+v, %+v", file, run.Scheduler, run.Packets, b)
 			}
 		}
@@ -43,9 +51,15 @@ func TestPublicTracesReplayByteForByte(t *testing.T) {
 
 func TestLoadScalesTheTrace(t *testing.T) {
 	t.Parallel()
-	r := replayed(t, small+"load=0.3 trace.loop=yes trace.file="+sparseTrace(t), replay.Options{Out: t.TempDir()})
-	if math.Abs(r.OfferedPct-30) > 0.5 {
-		t.Errorf("offered %v %%", r.OfferedPct)
+	// A program may name the file with the other settings, or after them.
+	file := sparseTrace(t)
+	for _, setting := range []string{"trace.file=" + file, ""} {
+		c := must(config.Load("", settings(small+"load=0.3 trace.loop=yes "+setting)...))(t)
+		c.Trace.File = file
+		r := must(replay.Trace(t.Context(), c, replay.Options{Out: t.TempDir()}))(t)
+		if math.Abs(r.OfferedPct-30) > 0.5 {
+			t.Errorf("%q: offered %v %%", setting, r.OfferedPct)
+		}
 	}
 }
 
@@ -55,10 +69,13 @@ func TestALongTraceKeepsItsBurstsOnlyIfAsked(t *testing.T) {
 	for i := range 10_001 {
 		fmt.Fprintf(&text, "%.6f 64\n", float64(i)*1e-6)
 	}
-	for words, want := range map[string]config.Recording{"": config.RecordSummary, "record=bursts": config.RecordBursts, "trace.to=9ms": config.RecordBursts} {
+	for words, want := range map[string]config.Recording{
+		"": config.RecordSummary, "record=bursts": config.RecordBursts, "trace.to=9ms": config.RecordBursts,
+	} {
 		out := t.TempDir()
 		r := replayed(t, words+" trace.file="+write(t, text.String()), replay.Options{Out: out})
-		if got := must(record.Open(out))(t).Config.Record; got != want || hasNote(r, "--record bursts") != (want == config.RecordSummary) {
+		got := must(record.Open(out))(t).Config.Record
+		if got != want || hasNote(r, "--record bursts") != (want == config.RecordSummary) {
 			t.Errorf("%q kept %s, with notes %q", words, got, r.Notes)
 		}
 	}

@@ -24,7 +24,8 @@ func WriteVCD(ctx context.Context, w io.Writer, run *record.Run, resolution driv
 	}
 	p := newPattern(run, resolution)
 	var err error
-	if p.out, err = logic.NewVCDWriter(w, p.signals, p.resolution); err != nil {
+	p.out, err = logic.NewVCDWriter(w, p.signals, p.resolution)
+	if err != nil {
 		return nil, config.Invalid(fmt.Errorf("--resolution: %w", err))
 	}
 	for r, err := range requests(ctx, run) {
@@ -71,17 +72,21 @@ func newPattern(run *record.Run, resolution drivers.Time) *pattern {
 	p := &pattern{run: run, network: c.Network(), scale: drivers.Time(c.TimeScale), resolution: resolution}
 	p.foresight = (c.SwitchTime + c.TuningTime + c.Guard) * p.scale
 	if resolution == 0 {
-		for p.resolution = 1; p.resolution*1000 <= c.EdgeTolerance*p.scale && p.resolution < drivers.Second; {
+		// The largest power of ten that is a hundredth of the edge tolerance or less.
+		p.resolution = drivers.Picosecond
+		for p.resolution*1000 <= c.EdgeTolerance*p.scale && p.resolution < drivers.Second {
 			p.resolution *= 10
 		}
 	}
 	for onu := range c.ONUs() {
-		if p.gates = append(p.gates, len(p.signals)); !slices.Contains(run.Terms.VirtualONUs, onu) {
+		p.gates = append(p.gates, len(p.signals))
+		if !slices.Contains(run.Terms.VirtualONUs, onu) {
 			p.declare("gate_%d", onu)
 		}
 	}
 	p.declareRoutes()
-	p.resets, p.lights = len(p.signals), len(p.signals)+c.Receivers
+	p.resets = len(p.signals)
+	p.lights = p.resets + c.Receivers
 	for _, name := range []string{"reset_%d", "light_%d"} {
 		for receiver := range c.Receivers {
 			p.declare(name, receiver)
@@ -117,7 +122,9 @@ func (p *pattern) declareRoutes() {
 }
 
 func (p *pattern) add(b *record.Burst) {
-	start, end, lag := b.Start*p.scale, b.End*p.scale, p.run.Terms.Rules.Lag*p.scale
+	start, end := b.Start*p.scale, b.End*p.scale
+	lag := p.run.Terms.Rules.Lag * p.scale
+	// A strobe ends well within the lag, yet is long enough to show at the file's resolution.
 	strobe := max(lag/8, 2*p.resolution)
 	p.pulse(p.gates[b.ONU], start-b.Delay, end-b.Delay)
 	p.pulse(p.lights+b.Receiver, start, end)
@@ -125,7 +132,8 @@ func (p *pattern) add(b *record.Burst) {
 		p.pulse(p.resets+b.Receiver, end+lag/2, end+lag/2+strobe)
 	}
 	if b.Steered != record.Absent && len(p.routes) > 0 {
-		port, at := p.network.Port(b.ONU), b.Steered*p.scale
+		at := b.Steered * p.scale
+		port := p.network.Port(b.ONU)
 		if p.network.Architecture == scheduler.Splitter {
 			port = b.ONU
 		}
@@ -144,14 +152,17 @@ func (p *pattern) pulse(signal int, from, to drivers.Time) {
 
 func (p *pattern) flush(until drivers.Time) error {
 	for at, c := range p.changes.before(until) {
-		was, depth := p.depth[c.signal] > 0, c.level
+		wasHigh := p.depth[c.signal] > 0
+		depth := c.level
 		if c.step != 0 {
 			depth = p.depth[c.signal] + c.step
 		}
-		if p.depth[c.signal], p.now = depth, max(p.now, at); was == (depth > 0) {
+		p.depth[c.signal] = depth
+		p.now = max(p.now, at)
+		if wasHigh == (depth > 0) {
 			continue
 		}
-		if err := p.out.Write(logic.Edge{At: p.now, Signal: c.signal, Rising: !was}); err != nil {
+		if err := p.out.Write(logic.Edge{At: p.now, Signal: c.signal, Rising: !wasHigh}); err != nil {
 			return err
 		}
 	}

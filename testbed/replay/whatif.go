@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -19,10 +18,15 @@ import (
 
 var (
 	// pathKeys change the paths, which must then be ranged anew.
-	pathKeys = []string{"receivers", "groups", "onus_per_group", "members", "architecture", "model.rtt", "model.rtt_min", "model.rtt_max",
-		"model.fibre", "model.seed", "model.receiver_skew", "model.receiver_delay", "model.laser_on"}
+	pathKeys = []string{
+		"receivers", "groups", "onus_per_group", "members", "architecture",
+		"model.rtt", "model.rtt_min", "model.rtt_max", "model.fibre", "model.seed",
+		"model.receiver_skew", "model.receiver_delay", "model.laser_on",
+	}
 	// trafficKeys shape generated traffic.
-	trafficKeys = []string{"traffic", "load", "load_shares", "peak_rate", "on_shape", "off_shape", "packet_size", "packet_mix"}
+	trafficKeys = []string{
+		"traffic", "load", "load_shares", "peak_rate", "on_shape", "off_shape", "packet_size", "packet_mix",
+	}
 )
 
 // variation returns the configuration that simulates a recorded run with some
@@ -43,7 +47,8 @@ func variation(run *record.Run, settings []config.Setting) (config.Config, error
 		if err != nil {
 			return c, err
 		}
-		if other, err = simulated(other); err != nil {
+		other, err = simulated(other)
+		if err != nil {
 			return c, err
 		}
 		c.Bench = other.Bench
@@ -52,12 +57,18 @@ func variation(run *record.Run, settings []config.Setting) (config.Config, error
 		c.Timing.RTT, c.Timing.Delays = nil, nil
 	}
 	if sets(settings, "receivers") {
-		c.Channels, c.Timing.SwitchSettles, c.Model.ReceiverDelay, c.Model.SwitchSettles, c.Model.LaserTunings = nil, nil, nil, nil, nil
+		// These lists have an entry for each receiver.
+		c.Channels = nil
+		c.Timing.SwitchSettles = nil
+		c.Model.ReceiverDelay = nil
+		c.Model.SwitchSettles = nil
+		c.Model.LaserTunings = nil
 	}
 	if sets(settings, "model.rtt_min", "model.rtt_max", "model.fibre", "groups", "onus_per_group") {
 		c.Model.RTT, c.Model.Fibre = nil, nil
 	}
-	if c, err = c.With(settings...); err != nil {
+	c, err = c.With(settings...)
+	if err != nil {
 		return c, err
 	}
 	if !sets(settings, "load") {
@@ -77,11 +88,12 @@ func sets(settings []config.Setting, keys ...string) bool {
 func checkVariation(run *record.Run, settings []config.Setting) error {
 	isStream := run.Config.Trace.File != ""
 	if isStream && run.Config.Record != config.RecordBursts {
-		return config.Invalid(fmt.Errorf("%s kept only a summary, without the arrivals of its trace: replay the trace itself", run.Dir))
+		return invalidf("%s kept only a summary, without the arrivals of its trace: replay the trace itself", run.Dir)
 	}
 	for _, s := range settings {
 		if strings.HasPrefix(strings.ToLower(s.Key), "trace") || isStream && hasKey(s, trafficKeys...) {
-			return config.Invalid(fmt.Errorf("%s: %s cannot change the arrivals of a recorded run: give it when you replay a trace", s.Source, s.Key))
+			return invalidf("%s: %s cannot change the arrivals of a recorded run: give it when you replay a trace",
+				s.Source, s.Key)
 		}
 	}
 	return nil
@@ -90,43 +102,53 @@ func checkVariation(run *record.Run, settings []config.Setting) error {
 // simulationOf returns what repeats a run in the simulator.
 func simulationOf(run *record.Run) (config.Config, error) {
 	c := run.Config
-	c.Backend, c.Calibration, c.Influx = config.Sim, "", config.Influx{Bucket: c.Influx.Bucket}
-	terms, err := loosen(&c)
+	c.Backend = config.Sim
+	c.Calibration = ""
+	c.Influx = config.Influx{Bucket: c.Influx.Bucket}
+	terms, err := restoreAuto(&c)
 	if err != nil {
 		return c, err
 	}
 	// A real timestamper's latency was part of the lead.
 	c.Timing.HostLead += max(run.Terms.Lead-terms.Lead, 0) * drivers.Time(c.TimeScale)
 	t := newTwin(run)
-	c.Model, c.Timing.RTT, c.Timing.Delays = t.plant, t.run.Config.Timing.RTT, t.run.Config.Timing.Delays
-	if lasted := drivers.Time(math.Round(run.Summary.DurationS * float64(drivers.Second))); run.Summary.State != record.Complete {
-		if c.Duration = lasted; lasted < drivers.Microsecond {
-			return c, config.Invalid(fmt.Errorf("%s holds no results to compare with: the run ended before it had recorded any", run.Dir))
+	c.Model = t.plant
+	c.Timing.RTT, c.Timing.Delays = t.run.Config.Timing.RTT, t.run.Config.Timing.Delays
+	if run.Summary.State != record.Complete {
+		c.Duration = drivers.Time(math.Round(run.Summary.DurationS * float64(drivers.Second)))
+		if c.Duration < drivers.Microsecond {
+			return c, invalidf("%s holds no results to compare with: the run ended before it had recorded any", run.Dir)
 		}
 	}
 	return c, nil
 }
 
-// loosen puts Auto back wherever that resolves to the recorded value.
-func loosen(c *config.Config) (record.Terms, error) {
+// restoreAuto puts Auto back wherever that resolves to the recorded value.
+func restoreAuto(c *config.Config) (record.Terms, error) {
 	if len(c.Timing.RTT) == 0 {
 		return record.Terms{}, config.Invalid(errors.New("the manifest has lost the measured round trips"))
 	}
 	limits := drivers.EdgeLimits{Resolution: max(c.Model.Resolution, drivers.Picosecond)}
 	auto := *c
-	auto.SwitchTime, auto.TuningTime, auto.EdgeTolerance, auto.Timing.Guard = config.Auto, config.Auto, config.Auto, config.Auto
+	for _, t := range autoTimes(&auto) {
+		*t = config.Auto
+	}
 	if _, err := testbed.Resolve(&auto, limits); err != nil {
 		return record.Terms{}, err
 	}
 	terms, err := testbed.Resolve(c, limits)
-	for recorded, derived := range map[*drivers.Time]drivers.Time{
-		&c.SwitchTime: auto.SwitchTime, &c.TuningTime: auto.TuningTime, &c.EdgeTolerance: auto.EdgeTolerance, &c.Timing.Guard: auto.Timing.Guard,
-	} {
-		if *recorded == derived {
+	derived := autoTimes(&auto)
+	for i, recorded := range autoTimes(c) {
+		if *recorded == *derived[i] {
 			*recorded = config.Auto
 		}
 	}
 	return terms, err
+}
+
+// autoTimes points to the times of c that may be left to Auto.
+func autoTimes(c *config.Config) []*drivers.Time {
+	return []*drivers.Time{&c.SwitchTime, &c.TuningTime, &c.EdgeTolerance, &c.Timing.Guard}
 }
 
 // keepRates keeps generated traffic as it was, though its load and peak rate count in capacity.
@@ -145,7 +167,8 @@ func keepRates(c, recorded *config.Config) {
 func Rerun(ctx context.Context, run *record.Run, changes []config.Setting, o Options) (*Result, error) {
 	// The recorded scheduler may be one that only the recording program had.
 	if len(o.Schedulers) > 0 {
-		changes = append(slices.Clip(changes), config.Setting{Key: "scheduler", Value: o.Schedulers[0], Source: "--scheduler"})
+		first := config.Setting{Key: "scheduler", Value: o.Schedulers[0], Source: "--scheduler"}
+		changes = append(slices.Clip(changes), first)
 	}
 	c, err := variation(run, changes)
 	if err != nil {
@@ -164,10 +187,15 @@ func rerun(ctx context.Context, run *record.Run, c config.Config, o Options) (*R
 	if run.Config.Trace.File != "" {
 		arrivals = func() (func() (trace.Packet, error), func() []string, error) {
 			next, stop := controller.RecordedArrivals(run)
-			return next, func() []string { stop(); return nil }, nil
+			done := func() []string {
+				stop()
+				return nil
+			}
+			return next, done, nil
 		}
 	} else {
-		changed := c.Seed != run.Config.Seed || c.ONUs() != run.Config.ONUs() || slices.ContainsFunc(trafficKeys, c.Overridden)
+		changed := c.Seed != run.Config.Seed || c.ONUs() != run.Config.ONUs() ||
+			slices.ContainsFunc(trafficKeys, c.Overridden)
 		notes.If(changed, "the settings change the generated traffic, so these are not the recorded arrivals")
 	}
 	notes.If(run.Config.Backend != config.Sim, "the simulated host is never late, unlike the recorded one")

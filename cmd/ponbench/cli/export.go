@@ -33,39 +33,56 @@ func newExportCommand() *cobra.Command {
   ponbench export runs/first --format pcap | tcpdump -v -r -`,
 		Args: cobra.ExactArgs(1),
 	}
-	formats := []string{"vcd", "pcap", "pcap-epon"}
-	format := cmd.Flags().String("format", "", "`name` of the format: "+strings.Join(formats, ", ")+" (default by the extension of --out, or vcd if it has none)")
-	out := cmd.Flags().String("out", "-", "new `file` to write, or - for standard output")
-	step := cmd.Flags().String("resolution", "", "`time` step of VCD, a power of ten such as 10ns (default a hundredth of the edge tolerance or less)")
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp)))
+	var flags exportFlags
+	f := cmd.Flags()
+	f.StringVar(&flags.format, "format", "", "`name` of the format: "+strings.Join(exportFormats, ", ")+
+		" (default by the extension of --out, or vcd if it has none)")
+	f.StringVar(&flags.out, "out", "-", "new `file` to write, or - for standard output")
+	f.StringVar(&flags.resolution, "resolution", "",
+		"`time` step of VCD, a power of ten such as 10ns (default a hundredth of the edge tolerance or less)")
+	completeFormat := cobra.FixedCompletions(exportFormats, cobra.ShellCompDirectiveNoFileComp)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("format", completeFormat))
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		byExtension := map[string]string{"": "vcd", ".vcd": "vcd", ".pcap": "pcap", ".cap": "pcap"}
-		name := cmp.Or(strings.ToLower(*format), byExtension[strings.ToLower(filepath.Ext(*out))])
-		var resolution drivers.Time
-		switch err := resolution.UnmarshalText([]byte(cmp.Or(*step, "0"))); {
-		case err != nil:
-			return config.Invalid(fmt.Errorf("--resolution: %w", err))
-		case name == "":
-			return config.Invalid(fmt.Errorf("--out %s ends in neither .vcd nor .pcap: give --format, one of %s", *out, strings.Join(formats, ", ")))
-		case !slices.Contains(formats, name):
-			return config.Invalid(fmt.Errorf("--format: %q is not one of %s", *format, strings.Join(formats, ", ")))
-		case name != "vcd" && *step != "":
-			return config.Invalid(errors.New("--resolution goes with --format vcd: MPCP counts in steps of 16 ns"))
-		case name != "vcd" && *out == "-" && xterm.IsTerminal(int(os.Stdout.Fd())):
-			return config.Invalid(errors.New("pcap is binary, and would garble the terminal: give --out FILE, or pipe it"))
+		format, resolution, err := flags.parse()
+		if err != nil {
+			return config.Invalid(err)
 		}
 		run, err := record.Open(args[0])
 		if err != nil {
 			return err
 		}
-		return exportTo(cmd, *out, func(w io.Writer) ([]string, error) {
-			if name == "vcd" {
+		return exportTo(cmd, flags.out, func(w io.Writer) ([]string, error) {
+			if format == "vcd" {
 				return replay.WriteVCD(cmd.Context(), w, run, resolution)
 			}
-			return replay.WritePCAP(cmd.Context(), w, run, name == "pcap-epon")
+			return replay.WritePCAP(cmd.Context(), w, run, format == "pcap-epon")
 		})
 	}
 	return cmd
+}
+
+var exportFormats = []string{"vcd", "pcap", "pcap-epon"}
+
+type exportFlags struct{ format, out, resolution string }
+
+func (f *exportFlags) parse() (format string, resolution drivers.Time, err error) {
+	if err := resolution.UnmarshalText([]byte(cmp.Or(f.resolution, "0"))); err != nil {
+		return "", 0, fmt.Errorf("--resolution: %w", err)
+	}
+	byExtension := map[string]string{"": "vcd", ".vcd": "vcd", ".pcap": "pcap", ".cap": "pcap"}
+	format = cmp.Or(strings.ToLower(f.format), byExtension[strings.ToLower(filepath.Ext(f.out))])
+	choices := strings.Join(exportFormats, ", ")
+	switch {
+	case format == "":
+		err = fmt.Errorf("--out %s ends in neither .vcd nor .pcap: give --format, one of %s", f.out, choices)
+	case !slices.Contains(exportFormats, format):
+		err = fmt.Errorf("--format: %q is not one of %s", f.format, choices)
+	case format != "vcd" && f.resolution != "":
+		err = errors.New("--resolution goes with --format vcd: MPCP counts in steps of 16 ns")
+	case format != "vcd" && f.out == "-" && xterm.IsTerminal(int(os.Stdout.Fd())):
+		err = errors.New("pcap is binary, and would garble the terminal: give --out FILE, or pipe it")
+	}
+	return format, resolution, err
 }
 
 // exportTo leaves no file behind if write fails.
@@ -77,7 +94,8 @@ func exportTo(cmd *cobra.Command, path string, write func(io.Writer) (notes []st
 			return createErr
 		}
 		defer func() {
-			if err = cmp.Or(err, f.Close()); err != nil {
+			err = cmp.Or(err, f.Close())
+			if err != nil {
 				err = errors.Join(err, os.Remove(path))
 			}
 		}()

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"encoding/csv"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -56,41 +57,54 @@ A divergence is a result, and exits with 0.`,
   ponbench replay runs/first --edges analyser.vcd`,
 		Args: cobra.ExactArgs(1),
 	}}
-	experiment := slices.DeleteFunc(experimentFlags(), func(k keyFlag) bool { return k.name == "trace" })
-	for i, k := range experiment {
-		experiment[i].usage = cmp.Or(map[string]string{
-			"scheduler": "`names` of the schedulers, with commas",
-			"load":      "scale the trace's time to offer this `fraction` of all receivers' capacity",
-			"duration":  "protocol `time` to run for (default until the trace is delivered)",
-		}[k.name], k.usage)
-	}
 	bench := benchFlags()
-	bench[slices.IndexFunc(bench, func(k keyFlag) bool { return k.name == "backend" })].choices = []string{string(config.Sim)}
-	r.flags = addConfigFlags(r.Command, bench, experiment, traceFlags(), influxFlags())
+	backend := slices.IndexFunc(bench, func(k keyFlag) bool { return k.name == "backend" })
+	bench[backend].choices = []string{string(config.Sim)}
+	r.flags = addConfigFlags(r.Command, bench, replayExperimentFlags(), traceFlags(), influxFlags())
 	f := r.Flags()
 	f.Bool("loop", false, "play the trace over and over, for --duration")
 	r.flags.keys = append(r.flags.keys, keyFlag{name: "loop", key: "trace.loop"})
-	f.StringVar(&r.edges, "edges", "", "judge the run by the VCD, logic CSV or TICC log in this `file`")
-	f.StringSliceVar(&r.signals, "signal", nil, "with --edges, take `NAME=RECEIVER` or NAME=RECEIVER:inverted as given (repeatable)")
-	f.StringVar(&r.offset, "offset", "", "with --edges, roughly the capture's `time` at the run's start, should the plan repeat itself")
+	f.StringVar(&r.edges, "edges", "", "judge the run by the capture of a logic analyser or oscilloscope in this `file`")
+	f.StringArrayVar(&r.signals, "signal", nil,
+		"with --edges, take `NAME=RECEIVER` or NAME=RECEIVER:inverted as given (repeatable)")
+	f.StringVar(&r.offset, "offset", "",
+		"with --edges, roughly the capture's `time` at the run's start, should the plan repeat itself")
 	f.StringVar(&r.out, "out", "", "new `folder` for the result and the records (default runs/<id>)")
 	f.BoolVar(&r.asJSON, "json", false, "print the result as JSON")
 	r.RunE = func(_ *cobra.Command, args []string) error { return r.run(args[0]) }
 	return r.Command
 }
 
+// replayExperimentFlags are the flags of run, as they apply to a replay.
+func replayExperimentFlags() []keyFlag {
+	usages := map[string]string{
+		"scheduler": "`names` of the schedulers, with commas",
+		"load":      "scale the trace's time to offer this `fraction` of all receivers' capacity",
+		"duration":  "protocol `time` to run for (default until the trace is delivered)",
+	}
+	flags := slices.DeleteFunc(experimentFlags(), func(k keyFlag) bool { return k.name == "trace" })
+	for i, k := range flags {
+		flags[i].usage = cmp.Or(usages[k.name], k.usage)
+	}
+	return flags
+}
+
 func traceFlags() []keyFlag {
+	deals := words([]trace.Deal{
+		trace.DealAuto, trace.DealColumn, trace.DealLLID, trace.DealSource,
+		trace.DealVLAN, trace.DealFlow, trace.DealTurns, trace.DealCopies,
+	})
+	directions := words([]trace.Direction{trace.Both, trace.Upstream, trace.Downstream})
+	demands := words([]trace.Demand{trace.DemandPackets, trace.DemandReports})
 	return []keyFlag{
-		{"deal", "trace.deal", "`way` to share packets among the ONUs", words([]trace.Deal{
-			trace.DealAuto, trace.DealColumn, trace.DealLLID, trace.DealSource, trace.DealVLAN, trace.DealFlow, trace.DealTurns, trace.DealCopies,
-		})},
+		{"deal", "trace.deal", "`way` to share packets among the ONUs", deals},
 		{"from", "trace.from", "leave out the trace before this `time`", nil},
 		{"to", "trace.to", "leave out the trace from this `time` on", nil},
-		{"direction", "trace.direction", "`name` of the direction to keep", words([]trace.Direction{trace.Both, trace.Upstream, trace.Downstream})},
+		{"direction", "trace.direction", "`name` of the direction to keep", directions},
 		{"subscribers", "trace.subscribers", "`addresses` behind the ONUs, such as 10.0.0.0/8, for --direction", nil},
 		{"repeat", "trace.repeat", "`number` of times to play the trace", nil},
 		{"max-silence", "trace.max_silence", "shorten longer gaps to this `time` (default 60s)", nil},
-		{"demand", "trace.demand", "`part` of an MPCP capture that is the traffic", words([]trace.Demand{trace.DemandPackets, trace.DemandReports})},
+		{"demand", "trace.demand", "`part` of an MPCP capture that is the traffic", demands},
 	}
 }
 
@@ -100,8 +114,10 @@ func (r *replayCommand) run(input string) error {
 		return err
 	}
 	// Left to the bench's checks, this would be blamed on its devices.
-	if backend, _ := r.Flags().GetString("backend"); backend != "" && !strings.EqualFold(backend, string(config.Sim)) {
-		return config.Invalid(fmt.Errorf("--backend %s: a replay is always simulated; 'ponbench run --trace FILE' plays a trace on a bench", backend))
+	backend, _ := r.Flags().GetString("backend")
+	if backend != "" && !strings.EqualFold(backend, string(config.Sim)) {
+		return config.Invalid(fmt.Errorf("--backend %s: a replay is always simulated; "+
+			"'ponbench run --trace FILE' plays a trace on a bench", backend))
 	}
 	o := replay.Options{ID: testbed.NewID(&config.Config{Experiment: config.Experiment{Scheduler: "replay"}})}
 	o.Out = cmp.Or(r.out, filepath.Join("runs", o.ID))
@@ -133,8 +149,10 @@ func (r *replayCommand) replay(input string, settings []config.Setting, o replay
 	if r.edges == "" && (len(r.signals) > 0 || r.offset != "") {
 		return nil, usageError(r.Command, errors.New("--signal and --offset go with --edges"))
 	}
-	if _, err := os.Stat(filepath.Join(filepath.Dir(input), "manifest.json")); err == nil && slices.Contains(recordFiles, filepath.Base(input)) {
-		return nil, config.Invalid(fmt.Errorf("%s is part of a run's record: name its folder, %s", input, filepath.Dir(input)))
+	dir := filepath.Dir(input)
+	_, noManifest := os.Stat(filepath.Join(dir, "manifest.json"))
+	if noManifest == nil && slices.Contains(recordFiles, filepath.Base(input)) {
+		return nil, config.Invalid(fmt.Errorf("%s is part of a run's record: name its folder, %s", input, dir))
 	}
 	if info, err := os.Stat(input); r.edges == "" && (err != nil || !info.IsDir()) {
 		return r.trace(input, settings, o)
@@ -166,7 +184,9 @@ func (r *replayCommand) trace(file string, settings []config.Setting, o replay.O
 	return replay.Trace(r.Context(), c, o)
 }
 
-func (r *replayCommand) judge(run *record.Run, settings []config.Setting, common replay.Options) (*replay.Result, error) {
+func (r *replayCommand) judge(
+	run *record.Run, settings []config.Setting, common replay.Options,
+) (*replay.Result, error) {
 	if len(common.Schedulers) > 0 {
 		settings = append(settings, config.Setting{Key: "scheduler"})
 	}
@@ -178,14 +198,40 @@ func (r *replayCommand) judge(run *record.Run, settings []config.Setting, common
 	if err := o.Offset.UnmarshalText([]byte(cmp.Or(r.offset, "0"))); err != nil {
 		return nil, config.Invalid(fmt.Errorf("--offset: %w", err))
 	}
-	for _, word := range r.signals {
-		rest, inverted := strings.CutSuffix(word, ":inverted")
-		i := strings.LastIndexByte(rest, '=')
-		receiver, err := strconv.Atoi(rest[i+1:])
-		if i < 0 || err != nil {
-			return nil, config.Invalid(fmt.Errorf("--signal %s: write NAME=RECEIVER, such as D3=0 or D3=0:inverted", word))
+	for _, value := range r.signals {
+		signals, ok := parseSignals(value)
+		if !ok {
+			return nil, config.Invalid(
+				fmt.Errorf("--signal %s: write NAME=RECEIVER, such as D3=0 or D3=0:inverted", value))
 		}
-		o.Signals = append(o.Signals, replay.Signal{Name: rest[:i], Receiver: receiver, Inverted: inverted})
+		o.Signals = append(o.Signals, signals...)
 	}
 	return replay.Judge(r.Context(), run, o)
+}
+
+// parseSignals reads one value of --signal. It is a list such as a=0,b=1 only
+// if every part names a receiver, so that a name may hold commas and quotes.
+func parseSignals(value string) ([]replay.Signal, bool) {
+	var list []replay.Signal
+	parts, err := csv.NewReader(strings.NewReader(value)).Read()
+	for _, part := range parts {
+		if s, ok := parseSignal(part); ok {
+			list = append(list, s)
+		}
+	}
+	if err == nil && len(list) == len(parts) {
+		return list, true
+	}
+	s, ok := parseSignal(value)
+	return []replay.Signal{s}, ok
+}
+
+func parseSignal(text string) (replay.Signal, bool) {
+	text, inverted := strings.CutSuffix(text, ":inverted")
+	i := strings.LastIndexByte(text, '=')
+	receiver, err := strconv.Atoi(text[i+1:])
+	if i < 0 || err != nil {
+		return replay.Signal{}, false
+	}
+	return replay.Signal{Name: text[:i], Receiver: receiver, Inverted: inverted}, true
 }

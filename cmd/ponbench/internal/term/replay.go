@@ -35,7 +35,8 @@ func Replay(w io.Writer, r *replay.Result) {
 
 func replayedSchedulers(w io.Writer, r *replay.Result) {
 	first := &r.Runs[0]
-	fmt.Fprintf(w, "%s on %s (simulated): %s packets, %s bytes\n\n", inputName(r.Input), first.Bench, Count(first.Packets.Offered), Count(first.Bytes.Offered))
+	fmt.Fprintf(w, "%s on %s (simulated): %s packets, %s bytes\n\n",
+		inputName(r.Input), first.Bench, Count(first.Packets.Offered), Count(first.Bytes.Offered))
 	rows := [][]string{{""}, {"Throughput"}, {"Bytes delivered"}, {"  lost"}, {"  dropped"}, {"  queued"},
 		{"Delay, mean"}, {"  median"}, {"  p99"}, {"  max"}, {"Bursts"}, {"  damaged"}, {"  late"}, {"Duration"}}
 	column := func(title string, s *record.Summary) {
@@ -60,7 +61,9 @@ func replayedSchedulers(w io.Writer, r *replay.Result) {
 func replayedGates(w io.Writer, g *replay.Gates) {
 	rows := [][]string{{"Answers to the REPORTs", "Grants", "Mean length", "Mean wait", "Same length", "Same start"}}
 	for _, s := range slices.Concat([]replay.Grants{g.Captured}, g.Scheduled) {
-		row := []string{cmp.Or(s.Scheduler, "captured"), Count(s.Count), Microseconds(s.MeanLengthUS), Microseconds(s.MeanWaitUS)}
+		row := []string{
+			cmp.Or(s.Scheduler, "captured"), Count(s.Count), Microseconds(s.MeanLengthUS), Microseconds(s.MeanWaitUS),
+		}
 		if s.Scheduler == "" {
 			rows = append(rows, append(row, "-", "-"))
 		} else {
@@ -74,7 +77,8 @@ func shareOf(part, whole int64) string { return Percent(100 * float64(part) / fl
 
 func replayedRun(w io.Writer, r *replay.Result) {
 	a, s := r.Agreement, r.Recorded
-	fmt.Fprintf(w, "%s, %s on %s (%s), against the simulator: %s\n\n", r.Input, s.Scheduler, s.Bench, Provenance(s.Backend), divergences(a))
+	fmt.Fprintf(w, "%s, %s on %s (%s), against the simulator: %s\n\n",
+		r.Input, s.Scheduler, s.Bench, Provenance(s.Backend), divergences(a))
 	Table(w, [][]string{
 		{"Agreement", agreement(a)},
 		{"Grants", fmt.Sprintf("%s of %s as predicted", Count(a.SameGrants), Count(a.Bursts))},
@@ -85,18 +89,23 @@ func replayedRun(w io.Writer, r *replay.Result) {
 
 func replayedEdges(w io.Writer, r *replay.Result) {
 	e := r.Edges
-	fmt.Fprintf(w, "%s, judged by %s (%s): %s\n\n", r.Input, inputName(e.File), e.Format, Headline(&record.Summary{State: record.Complete, Bursts: e.Bursts}))
+	headline := Headline(&record.Summary{State: record.Complete, Bursts: e.Bursts})
+	fmt.Fprintf(w, "%s, judged by %s (%s): %s\n\n", r.Input, inputName(e.File), e.Format, headline)
 	var signals []string
 	for _, s := range e.Signals {
-		if signals = append(signals, fmt.Sprintf("%s=%d", s.Name, s.Receiver)); s.Inverted {
-			signals[len(signals)-1] += ":inverted"
+		signal := fmt.Sprintf("%s=%d", s.Name, s.Receiver)
+		if s.Inverted {
+			signal += ":inverted"
 		}
+		signals = append(signals, signal)
 	}
+	clock := fmt.Sprintf("offset %.9f s, skew %+.2f ppm; edge tolerance %s",
+		e.OffsetS, e.SkewPPM, Microseconds(e.ToleranceUS))
 	Table(w, [][]string{
 		{"Bursts", Verdicts(e.Bursts)},
 		{"Not judged", fmt.Sprintf("%s outside the capture, %s with no signal", Count(e.Outside), Count(e.Unwatched))},
 		{"Signals", strings.Join(signals, ", ")},
-		{"Clock", fmt.Sprintf("offset %.9f s, skew %+.2f ppm; edge tolerance %s", e.OffsetS, e.SkewPPM, Microseconds(e.ToleranceUS))},
+		{"Clock", clock},
 		{"Residuals", residuals(&r.Agreement.Residuals, "captured less planned")},
 		{"The record", "agrees on " + agreement(r.Agreement)},
 	})
@@ -135,11 +144,14 @@ func confusion(w io.Writer, a *replay.Agreement, seen, predicted string) {
 	for _, counts := range a.Verdicts {
 		totals.Merge(counts)
 	}
-	used := slices.DeleteFunc(verdict.All(), func(v verdict.Verdict) bool { return totals.Of(v) == 0 && a.Verdicts[v].Granted == 0 })
+	used := slices.DeleteFunc(verdict.All(), func(v verdict.Verdict) bool {
+		return totals.Of(v) == 0 && a.Verdicts[v].Granted == 0
+	})
 	rows := [][]string{{seen + ` \ ` + predicted}}
 	for _, v := range used {
 		rows[0] = append(rows[0], v.String())
-		row, counts := []string{v.String()}, a.Verdicts[v]
+		row := []string{v.String()}
+		counts := a.Verdicts[v]
 		for _, other := range used {
 			row = append(row, Count(counts.Of(other)))
 		}
@@ -148,7 +160,8 @@ func confusion(w io.Writer, a *replay.Agreement, seen, predicted string) {
 	nextTable(w, rows)
 
 	if d := a.First; d != nil {
-		fmt.Fprintf(w, "\nFirst divergence: line %d of bursts.csv, ONU %d to receiver %d at %v\n", d.Line, d.ONU, d.Receiver, drivers.Time(d.StartPS))
+		fmt.Fprintf(w, "\nFirst divergence: line %d of bursts.csv, ONU %d to receiver %d at %v\n",
+			d.Line, d.ONU, d.Receiver, drivers.Time(d.StartPS))
 		rows = [][]string{{"", seen, predicted}}
 		for _, x := range d.Differences {
 			rows = append(rows, []string{x.Column, cmp.Or(x.Seen, "-"), cmp.Or(x.Predicted, "-")})

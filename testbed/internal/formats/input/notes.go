@@ -9,10 +9,15 @@ import (
 // Notes tell the user what was found in a file and what was done about it.
 type Notes []string
 
+// Add adds a note.
+func (n *Notes) Add(format string, args ...any) {
+	*n = append(*n, fmt.Sprintf(format, args...))
+}
+
 // If adds a note when found is true.
 func (n *Notes) If(found bool, format string, args ...any) {
 	if found {
-		*n = append(*n, fmt.Sprintf(format, args...))
+		n.Add(format, args...)
 	}
 }
 

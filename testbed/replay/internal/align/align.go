@@ -96,7 +96,8 @@ func Find(ctx context.Context, signals []Signal, plan []Pulses, t Terms) (Fit, e
 	f := &finder{Terms: t, signals: signals, plan: plan, first: drivers.Never}
 	for _, p := range plan {
 		if len(p.Starts) > 0 {
-			f.first, f.last = min(f.first, p.Starts[0]), max(f.last, p.Ends[len(p.Ends)-1])
+			f.first = min(f.first, p.Starts[0])
+			f.last = max(f.last, p.Ends[len(p.Ends)-1])
 		}
 	}
 	busiest := slices.Clone(signals)
@@ -106,7 +107,8 @@ func Find(ctx context.Context, signals []Signal, plan []Pulses, t Terms) (Fit, e
 			if ctx.Err() != nil {
 				return Fit{}, context.Cause(ctx)
 			}
-			if f.probe(&s, probe); f.best.Share >= plenty {
+			f.probe(&s, probe)
+			if f.best.Share >= plenty {
 				return f.best, nil
 			}
 		}
@@ -144,7 +146,8 @@ func (f *finder) probe(s *Signal, probe int) {
 func (f *finder) consider(fit Fit) {
 	offset, bestOffset := fit.Clock.Offset(), f.best.Clock.Offset()
 	elsewhere := distance(offset, bestOffset) > 2*f.Tolerance+f.Linger
-	switch gain := fit.explained - f.best.explained; {
+	gain := fit.explained - f.best.explained
+	switch {
 	case len(fit.Matches) == 0:
 	case elsewhere && math.Abs(gain) <= fewestEdges:
 		if distance(offset, f.Offset) < distance(bestOffset, f.Offset) {
@@ -160,18 +163,21 @@ func (f *finder) consider(fit Fit) {
 // fit assigns the signals under a rough clock, and refines it by all of them.
 func (f *finder) fit(clock Clock) Fit {
 	fit := Fit{Clock: clock}
-	for round := 0; round == 0 || round < 3 && len(fit.Matches) > 0; round++ {
-		if round > 0 {
-			fit.Clock, fit.Spread = f.refine(&fit)
-		}
+	fit.Matches = f.assign(clock)
+	const refinements = 2
+	for round := 0; round < refinements && len(fit.Matches) > 0; round++ {
+		fit.Clock, fit.Spread = f.refine(&fit)
 		fit.Matches = f.assign(fit.Clock)
 	}
 	var excess, possible, inside, captured, planned float64
 	for _, m := range fit.Matches {
 		s := &f.signals[m.Signal]
 		fit.explained += m.explained
-		excess, possible, inside = excess+m.excess(), possible+m.edges-m.chance, inside+m.edges
-		captured, planned = captured+float64(len(s.Starts)+len(s.Ends)), planned+float64(2*len(f.plan[m.Receiver].Starts))
+		excess += m.excess()
+		possible += m.edges - m.chance
+		inside += m.edges
+		captured += float64(len(s.Starts) + len(s.Ends))
+		planned += float64(2 * len(f.plan[m.Receiver].Starts))
 	}
 	// The tail of anything can be made to match the head of anything else.
 	if inside < min(captured/4, planned/4, ampleEdges) || excess < 2*fewestEdges {
@@ -197,7 +203,8 @@ func (f *finder) assign(clock Clock) (matches []Match) {
 	}
 	slices.SortStableFunc(all, func(a, b Match) int { return cmp.Compare(b.explained, a.explained) })
 	for _, m := range all {
-		if !slices.ContainsFunc(matches, func(taken Match) bool { return taken.Signal == m.Signal || taken.Receiver == m.Receiver }) {
+		clashes := func(taken Match) bool { return taken.Signal == m.Signal || taken.Receiver == m.Receiver }
+		if !slices.ContainsFunc(matches, clashes) {
 			matches = append(matches, m)
 		}
 	}
@@ -207,14 +214,16 @@ func (f *finder) assign(clock Clock) (matches []Match) {
 
 // holds counts a match's edges, and reports whether enough of them agree.
 func (f *finder) holds(m *Match, clock Clock) bool {
-	captured, planned := f.signals[m.Signal].pulses(m.Inverted), f.plan[m.Receiver]
+	captured := f.signals[m.Signal].pulses(m.Inverted)
+	planned := f.plan[m.Receiver]
 	count := func(c Clock) (edges, explained float64) {
 		tally := func(_, _ drivers.Time) { explained++ }
 		edges = f.pairs(captured.Starts, planned.Starts, c, 0, tally)
 		edges += f.pairs(captured.Ends, planned.Ends, c, f.Linger, tally)
 		return edges, explained
 	}
-	if m.edges, m.explained = count(clock); m.explained < max(enough*m.edges, fewestEdges) {
+	m.edges, m.explained = count(clock)
+	if m.explained < max(enough*m.edges, fewestEdges) {
 		return false
 	}
 	// These shifts are far beyond the tolerance, and in step with nothing.
@@ -223,24 +232,29 @@ func (f *finder) holds(m *Match, clock Clock) bool {
 		wrong := clock
 		wrong.planned += drivers.Time(shift * float64(f.Tolerance+f.Linger))
 		edges, explained := count(wrong)
+		// The share that matches at a wrong offset, averaged over the shifts, is the share that chance explains.
 		m.chance += m.edges * explained / max(edges, 1) / float64(len(shifts))
 	}
 	return m.excess() >= max(enough*(m.edges-m.chance), fewestEdges/2)
 }
 
 // pairs calls match for each captured edge that has a planned one, and returns how many fall during the plan.
-func (f *finder) pairs(captured, planned []drivers.Time, clock Clock, linger drivers.Time, match func(captured, planned drivers.Time)) (edges float64) {
+func (f *finder) pairs(
+	captured, planned []drivers.Time, clock Clock, linger drivers.Time, match func(captured, planned drivers.Time),
+) (edges float64) {
 	if len(planned) == 0 {
 		return 0
 	}
 	j := 0
 	for _, edge := range captured {
+		// An edge may be up to linger late, which is half of that either side of the middle.
 		at := clock.Planned(edge) - linger/2
 		if at < f.first-f.Tolerance || at > f.last+f.Tolerance+linger/2 {
 			continue
 		}
 		edges++
-		if j = seek(planned, j, at); within(planned[j]-at, f.Tolerance+linger/2) {
+		j = seek(planned, j, at)
+		if within(planned[j]-at, f.Tolerance+linger/2) {
 			match(edge, planned[j])
 		}
 	}
@@ -254,7 +268,8 @@ func (f *finder) refine(fit *Fit) (Clock, drivers.Time) {
 		distances []drivers.Time
 	)
 	for _, m := range fit.Matches {
-		f.pairs(f.signals[m.Signal].pulses(m.Inverted).Starts, f.plan[m.Receiver].Starts, fit.Clock, 0, func(captured, planned drivers.Time) {
+		starts := f.signals[m.Signal].pulses(m.Inverted).Starts
+		f.pairs(starts, f.plan[m.Receiver].Starts, fit.Clock, 0, func(captured, planned drivers.Time) {
 			r.add(captured, planned)
 			distances = append(distances, distance(fit.Clock.Planned(captured), planned))
 		})

@@ -20,7 +20,8 @@ func (c Clock) Planned(captured drivers.Time) drivers.Time {
 	return c.planned + since + drivers.Time(math.Round(c.gain*float64(since)))
 }
 
-// Offset returns the capture's time at the plan's zero.
+// Offset returns the capture's time at the plan's zero. It solves Planned(t) = 0,
+// with the whole picoseconds kept out of the float.
 func (c Clock) Offset() drivers.Time {
 	return c.captured - c.planned + drivers.Time(math.Round(float64(c.planned)*c.gain/(1+c.gain)))
 }
@@ -37,11 +38,13 @@ type regression struct {
 
 func (r *regression) add(captured, planned drivers.Time) {
 	if r.n == 0 {
-		r.origin, r.earliest, r.latest = Clock{captured: captured, planned: planned}, captured, captured
+		r.origin = Clock{captured: captured, planned: planned}
+		r.earliest, r.latest = captured, captured
 	}
 	r.earliest, r.latest = min(r.earliest, captured), max(r.latest, captured)
 	// Welford's updates: x and y are the means.
-	x, y := float64(captured-r.origin.captured), float64(planned-r.origin.Planned(captured))
+	x := float64(captured - r.origin.captured)
+	y := float64(planned - r.origin.Planned(captured))
 	dx := x - r.x
 	r.n++
 	r.x += dx / r.n
@@ -51,14 +54,19 @@ func (r *regression) add(captured, planned drivers.Time) {
 }
 
 func (r *regression) clock() Clock {
-	c := Clock{captured: r.origin.captured + drivers.Time(r.x), planned: r.origin.planned + drivers.Time(r.x) + drivers.Time(math.Round(r.y))}
+	// The line of least squares passes through the means.
+	c := Clock{
+		captured: r.origin.captured + drivers.Time(r.x),
+		planned:  r.origin.planned + drivers.Time(r.x) + drivers.Time(math.Round(r.y)),
+	}
 	if r.xx > 0 {
 		c.gain = min(max(r.xy/r.xx, -MaxSkew), MaxSkew)
 	}
 	return c
 }
 
-// doubt returns how far the gain may be off, if each pair may be by noise.
-func (r *regression) doubt(noise drivers.Time) float64 {
+// uncertainty returns how far the gain may be off, if each pair may be by noise.
+// At worst the first and the last pair are off in opposite directions.
+func (r *regression) uncertainty(noise drivers.Time) float64 {
 	return min(2*float64(noise)/float64(max(r.latest-r.earliest, 1)), 2*MaxSkew)
 }

@@ -46,13 +46,23 @@ func (t *Terms) overlap(p *place) int {
 // for the next, so that skew does not add up.
 func (t *Terms) walk(p *place, length int) (best int) {
 	captured := p.captured[p.i:min(p.i+length, len(p.captured))]
-	from, to, j, score := captured[0], p.planned[p.j], p.j, 0
+	lastCaptured, lastPlanned := captured[0], p.planned[p.j]
+	j := p.j
+	score := 0
 	for _, at := range captured[1:] {
-		want := to + at - from
-		if j = seek(p.planned, j, want); within(p.planned[j]-want, t.Tolerance+drivers.Time(MaxSkew*float64(at-from))) && p.planned[j] > to {
-			from, to, score = at, p.planned[j], score+1
+		gap := at - lastCaptured
+		want := lastPlanned + gap
+		j = seek(p.planned, j, want)
+		// Skew stretches a gap in proportion to its length.
+		tolerance := t.Tolerance + drivers.Time(MaxSkew*float64(gap))
+		if within(p.planned[j]-want, tolerance) && p.planned[j] > lastPlanned {
+			lastCaptured, lastPlanned = at, p.planned[j]
+			score++
 			best = max(best, score)
-		} else if score -= missCost; score <= best-giveUp {
+			continue
+		}
+		score -= missCost
+		if score <= best-giveUp {
 			break
 		}
 	}
@@ -61,6 +71,7 @@ func (t *Terms) walk(p *place, length int) (best int) {
 
 // seek returns the index of the time nearest to want, which is not before index from.
 func seek(times []drivers.Time, from int, want drivers.Time) int {
+	// The answer is nearly always among the next few, where stepping beats a search.
 	for range 4 {
 		if from+1 == len(times) || times[from+1]-want > want-times[from] {
 			return from
@@ -68,7 +79,8 @@ func seek(times []drivers.Time, from int, want drivers.Time) int {
 		from++
 	}
 	after, _ := slices.BinarySearch(times[from:], want)
-	if after += from; after > from && (after == len(times) || times[after]-want > want-times[after-1]) {
+	after += from
+	if after > from && (after == len(times) || times[after]-want > want-times[after-1]) {
 		return after - 1
 	}
 	return after
@@ -96,7 +108,8 @@ func (t *Terms) seeds(captured []drivers.Time, i int, plans [][]drivers.Time) []
 	for _, planned := range plans {
 		p := place{captured: captured, planned: planned, i: i}
 		for p.j = range planned {
-			if p.score = t.walk(&p, seedWalk); p.score < least || len(best) == equals && rank(p, best[equals-1]) >= 0 {
+			p.score = t.walk(&p, seedWalk)
+			if p.score < least || len(best) == equals && rank(p, best[equals-1]) >= 0 {
 				continue
 			}
 			at, _ := slices.BinarySearchFunc(best, p, rank)
@@ -111,26 +124,37 @@ func (t *Terms) seeds(captured []drivers.Time, i int, plans [][]drivers.Time) []
 }
 
 // follow carries a place through the rest of its signal. Each step looks as
-// far around as the skew is still in doubt, and so finds its way across a silence.
+// far around as the skew is still uncertain, and so finds its way across a silence.
 func (t *Terms) follow(seed *place) Clock {
 	var r regression
 	r.add(seed.captured[seed.i], seed.planned[seed.j])
 	for i := seed.i + 1; i < len(seed.captured); i++ {
 		at := seed.captured[i]
-		want, reach := r.clock().Planned(at), t.Tolerance+drivers.Time(r.doubt(t.Tolerance)*float64(at-r.latest))
-		best := place{score: -1}
-		p := place{captured: seed.captured, planned: seed.planned, i: i}
-		first, _ := slices.BinarySearch(p.planned, want-reach)
-		for p.j = first; p.j < min(len(p.planned), first+widest) && p.planned[p.j] <= want+reach; p.j++ {
-			p.score = t.walk(&p, stepWalk)
-			if p.score > best.score || p.score == best.score && distance(p.planned[p.j], want) < distance(p.planned[best.j], want) {
-				best = p
-			}
-		}
-		if left := min(stepWalk, len(seed.captured)-i) - 1; best.score >= left/3 && (left > giveUp || reach <= 4*t.Tolerance) {
+		reach := t.Tolerance + drivers.Time(r.uncertainty(t.Tolerance)*float64(at-r.latest))
+		best := t.bestNear(place{captured: seed.captured, planned: seed.planned, i: i}, r.clock().Planned(at), reach)
+		// A place holds if its walk scores a third of what it could. Near the end a walk
+		// is too short to prove that, and counts only where the clock is already sure.
+		possible := min(stepWalk, len(seed.captured)-i) - 1
+		provable := possible > giveUp || reach <= 4*t.Tolerance
+		if provable && best.score >= possible/3 {
 			r.add(at, best.planned[best.j])
 			i += min(stride, len(seed.captured)/stride)
 		}
 	}
 	return r.clock()
+}
+
+// bestNear ties the captured start of p to the best planned one within reach of want. The score is -1 if there is none.
+func (t *Terms) bestNear(p place, want, reach drivers.Time) place {
+	best := place{score: -1}
+	first, _ := slices.BinarySearch(p.planned, want-reach)
+	end := min(len(p.planned), first+widest)
+	for p.j = first; p.j < end && p.planned[p.j] <= want+reach; p.j++ {
+		p.score = t.walk(&p, stepWalk)
+		nearer := distance(p.planned[p.j], want) < distance(p.planned[best.j], want)
+		if p.score > best.score || p.score == best.score && nearer {
+			best = p
+		}
+	}
+	return best
 }

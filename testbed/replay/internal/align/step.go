@@ -18,7 +18,7 @@ func Step(signals []Signal) drivers.Time {
 		times = slices.Concat(times, s.Starts[:min(len(s.Starts), stepEdges)], s.Ends[:min(len(s.Ends), stepEdges)])
 	}
 	slices.Sort(times)
-	var unit drivers.Time
+	var unit drivers.Time // of the file's rounding: the greatest common divisor of the gaps
 	gaps := []drivers.Time{0}
 	for i := 1; i < len(times); i++ {
 		gaps = append(gaps, times[i]-times[i-1])
@@ -27,11 +27,15 @@ func Step(signals []Signal) drivers.Time {
 		}
 	}
 	slices.Sort(gaps)
-	step, cluster := drivers.Never, gaps[0]
+	// Gaps of the same number of samples differ by up to two units. The step is the least distance between
+	// such clusters. A wider cluster means that there are none: the file counts in samples.
+	step := drivers.Never
+	cluster := gaps[0]
 	for i := 1; i < len(gaps); i++ {
-		switch apart := gaps[i] - gaps[i-1]; {
-		case apart > 2*unit:
-			step, cluster = min(step, gaps[i]-cluster), gaps[i]
+		switch {
+		case gaps[i]-gaps[i-1] > 2*unit:
+			step = min(step, gaps[i]-cluster)
+			cluster = gaps[i]
 		case gaps[i]-cluster > 2*unit:
 			return unit
 		}

@@ -12,19 +12,19 @@ import (
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
-// A reopened file can be read from its start as often as needed, by its path.
+// A rereadable file can be read from its start as often as needed, by its path.
 // Standard input and pipes are copied to a temporary file for that.
-type reopened struct{ name, path string }
+type rereadable struct{ name, path string }
 
-func reopenable(ctx context.Context, name string) (*reopened, error) {
+func makeRereadable(ctx context.Context, name string) (*rereadable, error) {
 	if !isPipe(name) {
-		return &reopened{name, name}, nil
+		return &rereadable{name, name}, nil
 	}
 	temporary, err := os.CreateTemp("", "ponbench-input-*")
 	if err != nil {
 		return nil, copyError(err)
 	}
-	f := &reopened{name, temporary.Name()}
+	f := &rereadable{name, temporary.Name()}
 	// A read from a pipe cannot be interrupted, but it can be left behind.
 	copied := make(chan error, 1)
 	go func() { copied <- copyFrom(name, temporary) }()
@@ -42,14 +42,18 @@ func reopenable(ctx context.Context, name string) (*reopened, error) {
 
 // isPipe is false for a name that cannot be opened, whose reader says best why.
 func isPipe(name string) bool {
+	if name == "-" {
+		return true
+	}
 	info, err := os.Stat(name)
-	return name == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir()
+	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
 }
 
 func copyFrom(name string, to io.Writer) (err error) {
 	from := os.Stdin
 	if name != "-" {
-		if from, err = os.Open(name); err != nil {
+		from, err = os.Open(name)
+		if err != nil {
 			return config.Invalid(err)
 		}
 		defer func() { err = cmp.Or(err, from.Close()) }()
@@ -68,8 +72,8 @@ func copyError(err error) error {
 	return fmt.Errorf("piped input needs a temporary copy (TMPDIR says where): %w", err)
 }
 
-// blame puts the name that the user gave in place of the temporary one.
-func (f *reopened) blame(err error) error {
+// withUserName puts the name that the user gave in place of the temporary one.
+func (f *rereadable) withUserName(err error) error {
 	if err == nil || f.path == f.name {
 		return err
 	}
@@ -88,7 +92,7 @@ type renamedError struct {
 func (e renamedError) Error() string { return e.text }
 func (e renamedError) Unwrap() error { return e.cause }
 
-func (f *reopened) close() {
+func (f *rereadable) close() {
 	if f.path != f.name {
 		_ = os.Remove(f.path) // at worst it is left to the system
 	}
