@@ -24,6 +24,11 @@ func (p *Plant) Receiver(index int) drivers.Receiver {
 	return &receiverDev{detector: detector{p, index}}
 }
 
+// Attenuator returns a simulated attenuator in an ONU's fibre.
+func (p *Plant) Attenuator(onu int) drivers.Attenuator {
+	return &attenuatorDev{fibre: attenuation{p, onu}}
+}
+
 // Timestamper returns the simulated timestamper.
 func (p *Plant) Timestamper() drivers.Timestamper { return &timestamperDev{lines: signalDetect{p}} }
 
@@ -97,6 +102,28 @@ func (d *receiverDev) Reset() error {
 }
 
 func (d *receiverDev) Power(context.Context) (drivers.Power, error) { return d.detector.Power(), nil }
+
+// attenuatorRange is that of a common bench attenuator.
+const attenuatorRange = 60 * drivers.DB
+
+type attenuatorDev struct {
+	passive
+	fibre attenuation
+	loss  drivers.Decibels
+}
+
+func (d *attenuatorDev) String() string { return fmt.Sprintf("simulated attenuator %d", d.fibre.onu) }
+
+func (d *attenuatorDev) SetAttenuation(_ context.Context, loss drivers.Decibels) error {
+	if loss < 0 || loss > attenuatorRange {
+		return fmt.Errorf("%v: %v is not from 0dB to %v", d, loss, attenuatorRange)
+	}
+	d.loss = loss
+	d.fibre.Attenuate(loss)
+	return nil
+}
+
+func (d *attenuatorDev) Attenuation(context.Context) (drivers.Decibels, error) { return d.loss, nil }
 
 type timestamperDev struct {
 	passive

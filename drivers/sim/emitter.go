@@ -12,6 +12,7 @@ const passband = 20 * drivers.Gigahertz
 // An emitter is a laser, its gate and its fibre.
 type emitter struct {
 	enabled, open, broken bool
+	index                 int16
 	// litPort is the port that its light is travelling to, or nowhere.
 	litPort  int
 	port     int
@@ -31,7 +32,7 @@ func (p *Plant) reference() int { return len(p.layout.Ports) }
 func (p *Plant) buildEmitters() {
 	for onu := range p.layout.Ports {
 		fibre := swap(p.model.Faults.SwappedONUs, onu)
-		e := emitter{litPort: nowhere, port: p.layout.Ports[fibre], power: 10 * drivers.DBm}
+		e := emitter{index: int16(onu), litPort: nowhere, port: p.layout.Ports[fibre], power: 10 * drivers.DBm}
 		e.delay, e.drift = p.model.fibreOf(fibre)
 		if p.layout.Routing == ByWavelength {
 			e.port = nowhere
@@ -39,7 +40,8 @@ func (p *Plant) buildEmitters() {
 		p.emitters = append(p.emitters, e)
 	}
 	p.emitters = append(p.emitters, emitter{
-		enabled: true, litPort: nowhere, port: len(p.ports) - 1, delay: p.layout.ReferenceFibre.Delay(),
+		index: int16(p.reference()), enabled: true, litPort: nowhere,
+		port: len(p.ports) - 1, delay: p.layout.ReferenceFibre.Delay(),
 	})
 }
 
@@ -55,11 +57,11 @@ func (p *Plant) shine(at drivers.Time, e *emitter) {
 	travel := e.delay + drivers.Time(e.drift*float64(max(at-p.driftFrom, 0))) +
 		drivers.Time(p.noise.NormFloat64()*float64(p.model.Jitter))
 	if e.litPort != nowhere {
-		p.arrivals.add(max(at, at+travel+p.model.LaserOff, e.lastArrival), arrival{int32(e.litPort), -1})
+		p.arrivals.add(max(at, at+travel+p.model.LaserOff, e.lastArrival), arrival{int32(e.litPort), e.index, -1})
 	}
 	if port != nowhere {
 		e.lastArrival = max(at, at+travel+p.model.LaserOn)
-		p.arrivals.add(e.lastArrival, arrival{int32(port), +1})
+		p.arrivals.add(e.lastArrival, arrival{int32(port), e.index, +1})
 	}
 	e.litPort = port
 }

@@ -36,9 +36,12 @@ func (p *Plant) buildPorts() {
 
 func (p *Plant) arrive(at drivers.Time, a arrival) {
 	port := &p.ports[a.port]
-	port.sources += a.sources
+	port.sources += int32(a.sources)
+	if p.levels != nil {
+		p.levels.arrive(a)
+	}
 	if port.open {
-		p.receivers[port.receiver].sources += a.sources
+		p.receivers[port.receiver].sources += int32(a.sources)
 		p.detect(at, port.receiver)
 	}
 }

@@ -53,6 +53,8 @@ type Model struct {
 	Jitter drivers.Time `yaml:"jitter" json:"jitter"`
 	// Resolution is the step of the timestamps.
 	Resolution drivers.Time `yaml:"resolution" json:"resolution"`
+	// Power, if not nil, makes the strength of light matter.
+	Power *PowerModel `yaml:"power" json:"power,omitempty"`
 
 	Faults Faults `yaml:"faults" json:"faults"`
 }
@@ -117,6 +119,7 @@ func (m *Model) Check(onus, receivers int) error {
 		checkLength("receiver_delay", m.ReceiverDelay, receivers, "receiver"),
 		checkSquare("switch_settles", m.SwitchSettles, receivers),
 		checkSquare("laser_tunings", m.LaserTunings, receivers),
+		m.Power.check(onus, receivers),
 		checkIndices("faults.dark_onus", f.DarkONUs, onus),
 		checkIndices("faults.dead_receivers", f.DeadReceivers, receivers),
 		checkIndices("faults.stuck_receivers", f.StuckReceivers, receivers),

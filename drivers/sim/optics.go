@@ -8,6 +8,9 @@ func (p *Plant) Source(onu int) emulator.Source { return source{p, onu} }
 // Fabric returns the paths behind a switch emulator.
 func (p *Plant) Fabric() emulator.Fabric { return fabric{p} }
 
+// Attenuation returns the fibre behind an ONU's attenuator emulator.
+func (p *Plant) Attenuation(onu int) emulator.Attenuation { return attenuation{p, onu} }
+
 // Detector returns the light behind a receiver emulator.
 func (p *Plant) Detector(receiver int) emulator.Detector { return detector{p, receiver} }
 

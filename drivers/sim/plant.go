@@ -41,11 +41,16 @@ type Plant struct {
 	changes   timeline[change]
 	edges     []drivers.Edge // not yet fetched
 	lap       lap
+	levels    *levels // nil unless the model has optical power
 	driftFrom drivers.Time
 }
 
-// An arrival is light that begins or ends at a port.
-type arrival struct{ port, sources int32 }
+// An arrival is an emitter's light that begins or ends at a port.
+type arrival struct {
+	port int32
+	// sources is +1 for light that begins, and -1 for light that ends.
+	emitter, sources int16
+}
 
 // A change is something that a part will do by itself. It is void if the part
 // has had another command since.
@@ -87,6 +92,9 @@ func NewPlant(clock drivers.Clock, layout Layout, model Model, seed int64) (*Pla
 	}
 	p.buildPorts()
 	p.buildEmitters()
+	if model.Power != nil {
+		p.levels = newLevels(p)
+	}
 	if model.Faults.After == 0 {
 		p.fail(clock.Now())
 	}

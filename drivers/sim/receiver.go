@@ -2,7 +2,7 @@ package sim
 
 import "github.com/ponbench/ponbench/drivers"
 
-// pathLoss is the loss from every laser to every receiver.
+// pathLoss is what a meter shows of every path, in a model without optical power.
 const pathLoss = 25 * drivers.DBm
 
 // A receiver turns the union of its light into signal-detect.
@@ -20,7 +20,11 @@ type lap struct{ start, stop drivers.Time }
 // detect lets signal-detect follow the light.
 func (p *Plant) detect(at drivers.Time, index int) {
 	r := &p.receivers[index]
-	switch lit := r.seesLight(); {
+	lit := r.seesLight()
+	if p.levels != nil {
+		lit = p.levels.sense(index)
+	}
+	switch {
 	case lit == r.detected, !lit && p.model.ReceiverLatches:
 	case lit && at < r.blindUntil:
 		p.changes.add(r.blindUntil, change{kind: receiverRecovers, part: int32(index)})
@@ -37,6 +41,9 @@ func (p *Plant) toggle(at drivers.Time, index int) {
 	seen := at + r.delay
 	if r.detected {
 		p.lap.stop = min(p.lap.stop, seen)
+		if p.levels != nil {
+			p.levels.beginBurst(index)
+		}
 	} else {
 		r.blindUntil = at + p.model.ReceiverReset
 	}
@@ -52,10 +59,14 @@ type detector struct {
 	index int
 }
 
-// Power is approximate: it counts each arriving source at the strongest laser's power.
+// Power is approximate in a model without optical power: it then counts each
+// arriving source at the strongest laser's power.
 func (d detector) Power() drivers.Power {
 	d.enter()
 	defer d.leave()
+	if d.levels != nil {
+		return d.levels.steady(d.index)
+	}
 	strongest := drivers.Dark
 	for _, e := range d.emitters {
 		if e.litPort != nowhere {
@@ -67,7 +78,12 @@ func (d detector) Power() drivers.Power {
 
 func (d detector) Reset() {
 	now := d.enter()
-	if r := &d.receivers[d.index]; r.detected && !r.seesLight() {
+	r := &d.receivers[d.index]
+	lit := r.seesLight()
+	if d.levels != nil {
+		lit = d.levels.sense(d.index)
+	}
+	if r.detected && !lit {
 		d.toggle(now, d.index)
 	}
 	d.leave()

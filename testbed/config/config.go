@@ -89,6 +89,9 @@ type Timing struct {
 	LaserCommand  drivers.Time `yaml:"laser_command" json:"laser_command"`
 	// Gate is how far an edge of light may stray from its gate's.
 	Gate drivers.Time `yaml:"gate" json:"gate"`
+	// LaserStart, if given, holds by ONU how much longer light takes to follow
+	// an opening gate than a closing one. Each gate stays open that much longer.
+	LaserStart []drivers.Time `yaml:"laser_start" json:"laser_start,omitempty"`
 	// Receiver is how long a receiver needs between bursts.
 	Receiver drivers.Time `yaml:"receiver" json:"receiver"`
 	// Guard is the darkness that bursts need between them. Auto derives it
@@ -110,6 +113,14 @@ type Timing struct {
 	// LightLimit and LockLimit bound the waits for light on a path, and for a laser to lock.
 	LightLimit drivers.Time `yaml:"light_limit" json:"light_limit"`
 	LockLimit  drivers.Time `yaml:"lock_limit" json:"lock_limit"`
+}
+
+// StartOf returns an ONU's entry of LaserStart, or zero if there is none.
+func (t *Timing) StartOf(onu int) drivers.Time {
+	if len(t.LaserStart) == 0 {
+		return 0
+	}
+	return t.LaserStart[onu]
 }
 
 // Reference is a spare gated source patched straight to a receiver. Ranging

@@ -169,8 +169,14 @@ func (c *Config) checkMeasured() error {
 	if slices.ContainsFunc(t.SwitchSettles, ragged) {
 		return c.Errorf("timing.switch_settles", "each row needs %d times, one for each receiver", c.Receivers)
 	}
+	for _, start := range t.LaserStart {
+		if err := within(c, "timing.laser_start", start, 0, maxWait); err != nil {
+			return err
+		}
+	}
 	return cmp.Or(
 		oneEach(c, "timing.rtt", t.RTT, c.ONUs(), "ONUs"),
+		oneEach(c, "timing.laser_start", t.LaserStart, c.ONUs(), "ONUs"),
 		oneEach(c, "timing.switch_settles", t.SwitchSettles, c.Receivers, "receivers"),
 	)
 }
