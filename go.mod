@@ -7,7 +7,6 @@ require (
 	github.com/chromedp/cdproto v0.161.4
 	github.com/chromedp/chromedp v0.24.8
 	github.com/creack/pty v1.1.24
-	github.com/gopacket/gopacket v1.8.0
 	github.com/influxdata/influxdb-client-go/v2 v2.14.0
 	github.com/rogpeppe/go-internal v1.16.0
 	github.com/spf13/cobra v1.10.2

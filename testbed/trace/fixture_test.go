@@ -8,11 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
-
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/internal/formats/pcap"
+	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 	"github.com/ponbench/ponbench/testbed/internal/formats/tracetest"
 )
 
@@ -32,20 +30,21 @@ type frame struct {
 }
 
 // captureOf writes a nanosecond pcap that keeps only the headers.
-func captureOf(tb testing.TB, link layers.LinkType, frames ...frame) []byte {
+func captureOf(tb testing.TB, link pcap.LinkType, frames ...frame) []byte {
 	tb.Helper()
 	var file bytes.Buffer
-	w := pcapgo.NewWriterNanos(&file)
-	tracetest.Check(tb, w.WriteFileHeader(64, link))
+	w, err := pcap.NewWriter(&file, link)
+	tracetest.Check(tb, err)
 	for _, f := range frames {
 		data := []byte{
 			2, 0, 0, 0, 0, f.to[1], 2, 0, 0, 0, 0, f.from[1], 0x81, 0, 0, f.vlan, 8, 0,
 			0x45, 0, 0, 0, 0, 0, 0, 0, 64, 17, 0, 0, f.from[0], 0, 0, f.from[1], f.to[0], 0, 0, f.to[1],
 			0, f.port, 0, 53,
 		}
-		info := gopacket.CaptureInfo{Timestamp: time.Unix(1_766_000_000, 0).Add(f.at), CaptureLength: len(data), Length: f.size}
-		tracetest.Check(tb, w.WritePacket(info, data))
+		at := stamp.New(1_766_000_000+int64(f.at/time.Second), drivers.Time(f.at%time.Second)*drivers.Nanosecond)
+		tracetest.Check(tb, w.Write(&pcap.Frame{At: at, Length: drivers.Bytes(f.size), Data: data}))
 	}
+	tracetest.Check(tb, w.Flush())
 	return file.Bytes()
 }
 

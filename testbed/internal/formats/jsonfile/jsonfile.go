@@ -9,7 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 )
 
 // ErrBlank is a file with nothing in it but the zeros that a power loss can leave.
@@ -55,7 +54,8 @@ func (x Index) Read(dir string, into any) error {
 	case err != nil:
 		return err
 	case head.Format != x.Format:
-		return fmt.Errorf("%s is in format %d, and this ponbench reads format %d: use a release that knows it", path, head.Format, x.Format)
+		return fmt.Errorf("%s is in format %d, and this ponbench reads format %d: use a release that knows it",
+			path, head.Format, x.Format)
 	}
 	return Read(path, into)
 }
@@ -65,8 +65,10 @@ func (x Index) lacking(dir string) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s is not a %s's folder: it does not exist", dir, x.Of)
 	}
-	if i := slices.IndexFunc(entries, func(e fs.DirEntry) bool { return x.In(filepath.Join(dir, e.Name())) }); i >= 0 {
-		return fmt.Errorf("%s is not a %s's folder: name one inside it, such as %s", dir, x.Of, filepath.Join(dir, entries[i].Name()))
+	for _, e := range entries {
+		if inner := filepath.Join(dir, e.Name()); x.In(inner) {
+			return fmt.Errorf("%s is not a %s's folder: name one inside it, such as %s", dir, x.Of, inner)
+		}
 	}
 	return fmt.Errorf("%s is not a %s's folder: it has no %s", dir, x.Of, x.Name)
 }

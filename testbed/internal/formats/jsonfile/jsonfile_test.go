@@ -24,7 +24,8 @@ func TestAnIndexIsReadOnlyInItsFormat(t *testing.T) {
 		t.Errorf("read %+v, %v", got, err)
 	}
 	for dir, want := range map[string]string{
-		"later": "is in format 2", "blank": "is empty", "other": "has no x.json", "absent": "does not exist", "all": filepath.Join("all", "good"),
+		"later": "is in format 2", "blank": "is empty", "other": "has no x.json",
+		"absent": "does not exist", "all": filepath.Join("all", "good"),
 	} {
 		if err := index.Read(filepath.Join(root, dir), &got); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", dir, err, want)

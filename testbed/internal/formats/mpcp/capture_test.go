@@ -69,7 +69,8 @@ func TestTimesComeBackAcrossWraps(t *testing.T) {
 		for i, e := range events {
 			at, rtt := cycles[i/4], rtts[i%2]
 			gate := e.Opcode == Gate && e.At == at && slices.Equal(e.Windows, []Window{{at + 400*us - rtt, 32 * us}})
-			report := e.Opcode == Report && e.At == at+400*us && e.Sent == e.At-rtt && e.RTT == rtt && e.Queued == 48*us
+			report := e.Opcode == Report && e.At == at+400*us &&
+				e.Sent == e.At-rtt && e.RTT == rtt && e.Queued == 48*us
 			if e.ONU != i%2 || !gate && !report {
 				t.Errorf("event %d is %+v", i, e)
 			}
@@ -90,10 +91,12 @@ func TestLongLengths(t *testing.T) {
 		tracetest.Check(t, w.Report(320*us, 0, 96*us, drivers.Second))
 		tracetest.WantNotes(t, w.Notes(), "split 1 grant", "capped 1 REPORT")
 	}))
-	if got := slices.Concat(events[0].Windows, events[1].Windows); !slices.Equal(got, []Window{{16 * us, 4 * most}, {16*us + 4*most, Quantum}}) {
+	got := slices.Concat(events[0].Windows, events[1].Windows)
+	if !slices.Equal(got, []Window{{16 * us, 4 * most}, {16*us + 4*most, Quantum}}) {
 		t.Errorf("the long grant became %v", got)
 	}
-	if spilled, capped := events[2], events[3]; spilled.Queued != 3200*us || spilled.Saturated || capped.Queued != 8*most || !capped.Saturated {
+	spilled, capped := events[2], events[3]
+	if spilled.Queued != 3200*us || spilled.Saturated || capped.Queued != 8*most || !capped.Saturated {
 		t.Errorf("the long reports became %+v and %+v", spilled, capped)
 	}
 }
@@ -117,7 +120,8 @@ func TestRegistrationTiesAddressToLLID(t *testing.T) {
 		observe(480*us, Preamble{LLID: 9}, Message{Opcode: Gate, Destination: controlGroup, Timestamp: 31000}),
 		observe(640*us, broadcast, Message{Opcode: Gate, Destination: controlGroup, Timestamp: 1 << 30}),
 	}
-	want := []ONU{{LLID: 9, Address: onu.String(), Gates: 1, RTT: 96 * us, MinRTT: 96 * us, MaxRTT: 96 * us, RTTSamples: 1}}
+	const rtt = 96 * us
+	want := []ONU{{LLID: 9, Address: onu.String(), Gates: 1, RTT: rtt, MinRTT: rtt, MaxRTT: rtt, RTTSamples: 1}}
 	if !slices.Equal(got, []int{NoONU, 0, 0, 0, NoONU}) || !slices.Equal(m.Summary().ONUs, want) {
 		t.Errorf("got %v and %+v", got, m.Summary())
 	}
@@ -129,8 +133,13 @@ func TestOtherProgramsDecodeOurCaptures(t *testing.T) {
 		framing       Framing
 		command, want []string
 	}{
-		{Ethernet, []string{"tcpdump", "-vv", "-r"}, []string{"Opcode Gate, Timestamp 1000 ticks", "Start-Time 4000 ticks, duration 2000 ticks", "Opcode Report", "Duration 3000 ticks"}},
-		{EPON, []string{"tshark", "-Tfields", "-eepon.llid", "-eepon.checksum.status", "-emacc.opcode", "-emacc.timestamp", "-r"}, []string{"5\t1\t0x0002\t1000\n5\t1\t0x0003\t4000"}},
+		{Ethernet, []string{"tcpdump", "-vv", "-r"}, []string{
+			"Opcode Gate, Timestamp 1000 ticks", "Start-Time 4000 ticks, duration 2000 ticks",
+			"Opcode Report", "Duration 3000 ticks",
+		}},
+		{EPON, []string{
+			"tshark", "-Tfields", "-eepon.llid", "-eepon.checksum.status", "-emacc.opcode", "-emacc.timestamp", "-r",
+		}, []string{"5\t1\t0x0002\t1000\n5\t1\t0x0003\t4000"}},
 	} {
 		t.Run(c.command[0], func(t *testing.T) {
 			if _, err := exec.LookPath(c.command[0]); err != nil {

@@ -22,11 +22,14 @@ func (m *Monitor) identify(p Preamble) int {
 	if i == NoONU {
 		return NoONU
 	}
-	if l := &m.links[i]; llid >= 0 && l.LLID != llid {
-		l.LLID, m.byLLID[uint16(llid)] = llid, i
+	l := &m.links[i]
+	if llid >= 0 && l.LLID != llid {
+		l.LLID = llid
+		m.byLLID[uint16(llid)] = i
 	}
-	if l := &m.links[i]; l.Address == "" && !address.isGroup() {
-		l.Address, m.byMAC[address] = address.String(), i
+	if l.Address == "" && !address.isGroup() {
+		l.Address = address.String()
+		m.byMAC[address] = i
 	}
 	return i
 }

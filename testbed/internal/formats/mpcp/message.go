@@ -124,7 +124,10 @@ func (m *Message) UnmarshalBinary(frame []byte) error {
 // decode reads a MAC Control frame from its opcode on.
 func (m *Message) decode(destination, source MAC, control []byte) error {
 	in := fields{rest: control}
-	*m = Message{Destination: destination, Source: source, Opcode: Opcode(in.u16()), Grants: m.Grants[:0], QueueSets: m.QueueSets[:0]}
+	*m = Message{
+		Destination: destination, Source: source, Opcode: Opcode(in.u16()),
+		Grants: m.Grants[:0], QueueSets: m.QueueSets[:0],
+	}
 	if !m.Opcode.valid() {
 		return ErrNotMPCP
 	}
@@ -135,11 +138,17 @@ func (m *Message) decode(destination, source MAC, control []byte) error {
 	case Report:
 		m.decodeReport(&in)
 	case RegisterRequest:
-		m.Flags, m.PendingGrants = in.u8(), in.u8()
+		m.Flags = in.u8()
+		m.PendingGrants = in.u8()
 	case Register:
-		m.LLID, m.Flags, m.SyncTime, m.PendingGrants = in.u16(), in.u8(), Quanta(in.u16()), in.u8()
+		m.LLID = in.u16()
+		m.Flags = in.u8()
+		m.SyncTime = Quanta(in.u16())
+		m.PendingGrants = in.u8()
 	case RegisterAck:
-		m.Flags, m.LLID, m.SyncTime = in.u8(), in.u16(), Quanta(in.u16())
+		m.Flags = in.u8()
+		m.LLID = in.u16()
+		m.SyncTime = Quanta(in.u16())
 	}
 	if in.short {
 		return errShort
@@ -152,7 +161,8 @@ func (m *Message) decodeGate(in *fields) {
 	for i := range flags & gateCountMask {
 		m.Grants = append(m.Grants, Grant{Ticks(in.u32()), Quanta(in.u16()), flags&(gateForce<<i) != 0})
 	}
-	if m.Discovery = flags&gateDiscovery != 0; m.Discovery {
+	m.Discovery = flags&gateDiscovery != 0
+	if m.Discovery {
 		m.SyncTime = Quanta(in.u16())
 	}
 }
@@ -171,7 +181,7 @@ func (m *Message) decodeReport(in *fields) {
 
 // check refuses a message that does not fit a frame.
 func (m *Message) check() error {
-	const room = frameSize - 21
+	const room = frameSize - 21 // less the Ethernet header, the opcode, the timestamp and the count of sets
 	size := 0
 	for _, set := range m.QueueSets {
 		size += 1 + 2*bits.OnesCount8(set.Present)
@@ -193,8 +203,10 @@ func (m *Message) AppendBinary(b []byte) ([]byte, error) {
 		return b, err
 	}
 	end := len(b) + frameSize
-	b = append(append(b, m.Destination[:]...), m.Source[:]...)
-	b = append16(append16(b, uint16(etherType)), m.Opcode)
+	b = append(b, m.Destination[:]...)
+	b = append(b, m.Source[:]...)
+	b = append16(b, uint16(etherType))
+	b = append16(b, m.Opcode)
 	b = binary.BigEndian.AppendUint32(b, uint32(m.Timestamp))
 	switch m.Opcode {
 	case Gate:
@@ -204,9 +216,14 @@ func (m *Message) AppendBinary(b []byte) ([]byte, error) {
 	case RegisterRequest:
 		b = append(b, m.Flags, m.PendingGrants)
 	case Register:
-		b = append(append16(append(append16(b, m.LLID), m.Flags), m.SyncTime), m.PendingGrants)
+		b = append16(b, m.LLID)
+		b = append(b, m.Flags)
+		b = append16(b, m.SyncTime)
+		b = append(b, m.PendingGrants)
 	case RegisterAck:
-		b = append16(append16(append(b, m.Flags), m.LLID), m.SyncTime)
+		b = append(b, m.Flags)
+		b = append16(b, m.LLID)
+		b = append16(b, m.SyncTime)
 	}
 	return append(b, make([]byte, end-len(b))...), nil
 }
@@ -215,7 +232,8 @@ func (m *Message) appendGate(b []byte) []byte {
 	flags := len(b)
 	b = append(b, byte(len(m.Grants)))
 	for i, g := range m.Grants {
-		b = append16(binary.BigEndian.AppendUint32(b, uint32(g.Start)), g.Length)
+		b = binary.BigEndian.AppendUint32(b, uint32(g.Start))
+		b = append16(b, g.Length)
 		if g.ForceReport {
 			b[flags] |= gateForce << i
 		}

@@ -26,12 +26,16 @@ func controlFrame(tb testing.TB, payload string) []byte {
 
 // The layouts are those of IEEE 802.3 clause 64.3.6.
 var layouts = map[string]Message{
-	"0002 01020304 22 00000010 0020 fffffff0 ffff": {Opcode: Gate, Grants: []Grant{{16, 32, false}, {0xfffffff0, 0xffff, true}}},
-	"0002 01020304 09 00000010 0020 0030":          {Opcode: Gate, Grants: []Grant{{16, 32, false}}, Discovery: true, SyncTime: 48},
-	"0003 01020304 02 81 0001 0002 00":             {Opcode: Report, QueueSets: []QueueSet{{0x81, [8]Quanta{0: 1, 7: 2}}, {}}},
-	"0004 01020304 01 04":                          {Opcode: RegisterRequest, Flags: 1, PendingGrants: 4},
-	"0005 01020304 0102 03 0030 04":                {Opcode: Register, LLID: 258, Flags: 3, SyncTime: 48, PendingGrants: 4},
-	"0006 01020304 01 0102 0030":                   {Opcode: RegisterAck, Flags: 1, LLID: 258, SyncTime: 48},
+	"0002 01020304 22 00000010 0020 fffffff0 ffff": {
+		Opcode: Gate, Grants: []Grant{{16, 32, false}, {0xfffffff0, 0xffff, true}},
+	},
+	"0002 01020304 09 00000010 0020 0030": {
+		Opcode: Gate, Grants: []Grant{{16, 32, false}}, Discovery: true, SyncTime: 48,
+	},
+	"0003 01020304 02 81 0001 0002 00": {Opcode: Report, QueueSets: []QueueSet{{0x81, [8]Quanta{0: 1, 7: 2}}, {}}},
+	"0004 01020304 01 04":              {Opcode: RegisterRequest, Flags: 1, PendingGrants: 4},
+	"0005 01020304 0102 03 0030 04":    {Opcode: Register, LLID: 258, Flags: 3, SyncTime: 48, PendingGrants: 4},
+	"0006 01020304 01 0102 0030":       {Opcode: RegisterAck, Flags: 1, LLID: 258, SyncTime: 48},
 }
 
 func TestMessageLayouts(t *testing.T) {
@@ -55,18 +59,21 @@ func TestBadFrames(t *testing.T) {
 	}
 	tracetest.WantError(t, m.UnmarshalBinary(controlFrame(t, "0002 00000000 05")), "5 grants")
 	tracetest.WantError(t, m.UnmarshalBinary(controlFrame(t, "0002 00000000 01")[:24]), "ends inside")
-	_, err := (&Message{Opcode: Report, QueueSets: []QueueSet{{Present: 255}, {Present: 255}, {Present: 255}}}).AppendBinary(nil)
+	tooLong := Message{Opcode: Report, QueueSets: []QueueSet{{Present: 255}, {Present: 255}, {Present: 255}}}
+	_, err := tooLong.AppendBinary(nil)
 	tracetest.WantError(t, err, "51 bytes")
 }
 
 func TestPreamble(t *testing.T) {
 	for text, want := range map[string]Preamble{
-		"d55555 0001 96": {LLID: 1}, "d55555 7fff 8b": {LLID: 0x7fff}, "d55555 ffff 23": {true, 0x7fff}, "d55555 7ffe 1a": {LLID: 0x7ffe},
+		"d55555 0001 96": {LLID: 1}, "d55555 7fff 8b": {LLID: 0x7fff},
+		"d55555 ffff 23": {true, 0x7fff}, "d55555 7ffe 1a": {LLID: 0x7ffe},
 	} {
 		wire := fromHex(t, text)
 		var got Preamble
 		encoded, err := want.AppendBinary(nil)
-		if err := errors.Join(err, got.UnmarshalBinary(wire)); err != nil || got != want || !bytes.Equal(encoded, wire) {
+		err = errors.Join(err, got.UnmarshalBinary(wire))
+		if err != nil || got != want || !bytes.Equal(encoded, wire) {
 			t.Errorf("%s: got %+v and %x, %v", text, got, encoded, err)
 		}
 		wire[4] ^= 1
@@ -95,7 +102,8 @@ func FuzzMessage(f *testing.F) {
 			return
 		}
 		encoded, err := first.AppendBinary(nil)
-		if err := errors.Join(err, second.UnmarshalBinary(encoded)); err != nil || !observed || !reflect.DeepEqual(first, second) {
+		err = errors.Join(err, second.UnmarshalBinary(encoded))
+		if err != nil || !observed || !reflect.DeepEqual(first, second) {
 			t.Errorf("%+v came back as %+v, %v; observed: %v", first, second, err, observed)
 		}
 	})

@@ -86,7 +86,8 @@ type Monitor struct {
 // decode reads a frame into m.message. A frame without a preamble gets the broadcast one.
 func (m *Monitor) decode(linkType uint16, frame []byte) (Preamble, error) {
 	var h pcap.Headers
-	if h.Dissect(&pcap.Frame{Link: pcap.LinkType(linkType), Data: frame}); h.Control == nil {
+	h.Dissect(&pcap.Frame{Link: pcap.LinkType(linkType), Data: frame})
+	if h.Control == nil {
 		return Preamble{}, ErrNotMPCP
 	}
 	destination, source := controlGroup, controlGroup // for link types that leave an address out
@@ -146,16 +147,22 @@ func (m *Monitor) unwrap(captured drivers.Time) (now, stamped drivers.Time) {
 	}
 	elapsed := captured - m.captured
 	whole := elapsed / Quantum * Quantum
-	return m.olt + elapsed, m.olt + whole + m.message.Timestamp.Sub(m.ticks+TicksAt(whole))
+	expected := m.ticks + TicksAt(whole)
+	return m.olt + elapsed, m.olt + whole + m.message.Timestamp.Sub(expected)
 }
 
 func (m *Monitor) downstream(e *Event, captured drivers.Time) {
 	now, sent := m.unwrap(captured)
-	if tolerance := maxRTT + (captured-m.captured)/1000; m.synced && max(sent-now, now-sent) > tolerance {
+	// The two clocks may drift apart by a thousandth, far more than two crystals do.
+	tolerance := maxRTT + (captured-m.captured)/1000
+	if m.synced && max(sent-now, now-sent) > tolerance {
 		m.clockJumps++
 		sent = now
 	}
-	m.synced, m.captured, m.olt, m.ticks = true, captured, sent, m.message.Timestamp
+	m.synced = true
+	m.captured = captured
+	m.olt = sent
+	m.ticks = m.message.Timestamp
 	m.windows = m.windows[:0]
 	for _, g := range m.message.Grants {
 		w := Window{sent + g.Start.Sub(m.ticks), g.Length.Time()}
@@ -165,7 +172,8 @@ func (m *Monitor) downstream(e *Event, captured drivers.Time) {
 			m.windows = append(m.windows, w)
 		}
 	}
-	e.At, e.Sent, e.Windows = sent, sent, m.windows
+	e.At, e.Sent = sent, sent
+	e.Windows = m.windows
 }
 
 func (m *Monitor) upstream(e *Event, captured drivers.Time) {
@@ -174,11 +182,13 @@ func (m *Monitor) upstream(e *Event, captured drivers.Time) {
 		var sum drivers.Time
 		last := Quanta(0)
 		for queue, length := range set.Lengths {
-			if sum += length.Time(); set.Present>>queue&1 != 0 {
+			sum += length.Time()
+			if set.Present>>queue&1 != 0 {
 				last = length
 			}
 		}
-		e.Queued, e.Saturated = max(e.Queued, sum), e.Saturated || last == maxQuanta
+		e.Queued = max(e.Queued, sum)
+		e.Saturated = e.Saturated || last == maxQuanta
 	}
 	switch rtt := e.At - e.Sent; {
 	case !m.synced || e.ONU == NoONU || captured-m.captured > maxExtrapolation:
@@ -195,7 +205,8 @@ func (l *link) measure(rtt drivers.Time) {
 	}
 	l.RTTSamples++
 	l.rttSum += float64(rtt)
-	l.latestRTT, l.MinRTT, l.MaxRTT = rtt, min(l.MinRTT, rtt), max(l.MaxRTT, rtt)
+	l.latestRTT = rtt
+	l.MinRTT, l.MaxRTT = min(l.MinRTT, rtt), max(l.MaxRTT, rtt)
 	l.RTT = drivers.Time(l.rttSum / float64(l.RTTSamples))
 }
 
@@ -216,14 +227,21 @@ func (m *Monitor) Notes() []string {
 	var longest drivers.Time
 	var samples int64
 	for _, l := range m.links {
-		longest, samples = max(longest, l.RTT), samples+l.RTTSamples
+		longest = max(longest, l.RTT)
+		samples += l.RTTSamples
 	}
 	var notes input.Notes
-	notes.If(m.malformed > 0, "ignored %s for being truncated, malformed or behind a preamble with a bad CRC", input.Count(m.malformed, "MPCP frame"))
-	notes.If(m.unaddressed > 0, "found %s addressed to no ONU in particular: to tell them apart, capture with LLIDs (link type 259)", input.Count(m.unaddressed, "GATE"))
-	notes.If(m.clockJumps > 0, "the OLT's clock jumps %s: it restarted, or the capture mixes several OLT ports", input.Count(m.clockJumps, "time"))
-	notes.If(m.implausible > 0, "ignored %s below zero or over %v", input.Count(m.implausible, "round-trip time"), maxRTT)
+	notes.If(m.malformed > 0, "ignored %s for being truncated, malformed or behind a preamble with a bad CRC",
+		input.Count(m.malformed, "MPCP frame"))
+	notes.If(m.unaddressed > 0,
+		"found %s addressed to no ONU in particular: to tell them apart, capture with LLIDs (link type 259)",
+		input.Count(m.unaddressed, "GATE"))
+	notes.If(m.clockJumps > 0, "the OLT's clock jumps %s: it restarted, or the capture mixes several OLT ports",
+		input.Count(m.clockJumps, "time"))
+	notes.If(m.implausible > 0, "ignored %s below zero or over %v",
+		input.Count(m.implausible, "round-trip time"), maxRTT)
 	notes.If(m.counts[Report] > 0 && !m.synced, "the capture has no GATEs, so round-trip times are unknown")
-	notes.If(samples > 0 && longest < captureSlack, "every round-trip time is near zero: the fibre is short, or the capture was taken at the ONU")
+	notes.If(samples > 0 && longest < captureSlack,
+		"every round-trip time is near zero: the fibre is short, or the capture was taken at the ONU")
 	return notes
 }

@@ -54,7 +54,11 @@ func crc8(data []byte) (crc byte) {
 	for _, b := range data {
 		crc ^= b
 		for range 8 {
-			crc = crc>>1 ^ crc&1*0xe0
+			carry := crc&1 != 0
+			crc >>= 1
+			if carry {
+				crc ^= 0xe0 // x^2+x+1, with its bits reversed
+			}
 		}
 	}
 	return crc

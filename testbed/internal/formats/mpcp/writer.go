@@ -1,19 +1,14 @@
 package mpcp
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"math"
-	"time"
-
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/internal/formats/input"
 	"github.com/ponbench/ponbench/testbed/internal/formats/pcap"
+	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 )
 
 const maxQuanta = math.MaxUint16
@@ -37,8 +32,7 @@ const (
 // Call its methods in time order. Time 0 is the start of 1970, and 0 on the
 // OLT's clock. ONU n has LLID n+1, which also ends its address 02:00:00:00:xx:xx.
 type Writer struct {
-	out     *bufio.Writer
-	pcap    *pcapgo.Writer
+	out     *pcap.Writer
 	framing Framing
 	frame   []byte
 
@@ -51,9 +45,8 @@ func NewWriter(w io.Writer, framing Framing) (*Writer, error) {
 	if framing == EPON {
 		link = pcap.LinkEPON
 	}
-	out := bufio.NewWriter(w)
-	writer := &Writer{out: out, pcap: pcapgo.NewWriterNanos(out), framing: framing}
-	return writer, writer.pcap.WriteFileHeader(math.MaxUint16, layers.LinkType(link))
+	out, err := pcap.NewWriter(w, link)
+	return &Writer{out: out, framing: framing}, err
 }
 
 // Gate writes a GATE that leaves the OLT at the given time. The window starts
@@ -62,14 +55,17 @@ func NewWriter(w io.Writer, framing Framing) (*Writer, error) {
 // becomes several with no gap, four to a frame; the last one forces a REPORT.
 func (w *Writer) Gate(at drivers.Time, onu int, window Window) error {
 	var grants [maxGrants]Grant
-	m := Message{Destination: controlGroup, Source: oltAddress, Opcode: Gate, Timestamp: TicksAt(at), Grants: grants[:0]}
+	m := Message{Destination: controlGroup, Source: oltAddress, Opcode: Gate, Timestamp: TicksAt(at)}
+	m.Grants = grants[:0]
 	if w.framing == Ethernet {
 		m.Destination = onuAddress(onu)
 	}
 	if window.Length > maxQuanta*Quantum {
 		w.split++
 	}
-	for start, left := TicksAt(window.Start), window.Length; ; {
+	start := TicksAt(window.Start)
+	left := window.Length
+	for {
 		length := takeQuanta(&left)
 		m.Grants = append(m.Grants, Grant{Start: start, Length: length, ForceReport: left <= 0})
 		start += Ticks(length)
@@ -98,7 +94,8 @@ func (w *Writer) Report(at drivers.Time, onu int, rtt, queued drivers.Time) erro
 	// Sets are cumulative, so a repeat says nothing new; but tcpdump does not print the last set.
 	sets := [...]QueueSet{set, set}
 	return w.write(at, onu, &Message{
-		Destination: controlGroup, Source: onuAddress(onu), Opcode: Report, Timestamp: TicksAt(at - rtt), QueueSets: sets[:],
+		Destination: controlGroup, Source: onuAddress(onu), Opcode: Report,
+		Timestamp: TicksAt(at - rtt), QueueSets: sets[:],
 	})
 }
 
@@ -120,22 +117,25 @@ func (w *Writer) write(at drivers.Time, onu int, m *Message) (err error) {
 	}
 	w.frame = w.frame[:0]
 	if w.framing == EPON {
-		if w.frame, err = (Preamble{LLID: uint16(onu + 1)}).AppendBinary(w.frame); err != nil {
+		w.frame, err = Preamble{LLID: uint16(onu + 1)}.AppendBinary(w.frame)
+		if err != nil {
 			return err
 		}
 	}
-	if w.frame, err = m.AppendBinary(w.frame); err != nil {
+	w.frame, err = m.AppendBinary(w.frame)
+	if err != nil {
 		return err
 	}
-	info := gopacket.CaptureInfo{Timestamp: time.Unix(0, int64(at.Duration())), CaptureLength: len(w.frame), Length: len(w.frame)}
-	return w.pcap.WritePacket(info, w.frame)
+	return w.out.Write(&pcap.Frame{At: stamp.New(0, at), Length: drivers.Bytes(len(w.frame)), Data: w.frame})
 }
 
 // Notes says what did not fit MPCP's fields.
 func (w *Writer) Notes() []string {
 	var notes input.Notes
-	notes.If(w.split > 0, "split %s longer than %v into several with no gap", input.Count(w.split, "grant"), maxQuanta*Quantum)
-	notes.If(w.saturated > 0, "capped %s at %v, the most that eight queues can report", input.Count(w.saturated, "REPORT"), 8*maxQuanta*Quantum)
+	notes.If(w.split > 0, "split %s longer than %v into several with no gap",
+		input.Count(w.split, "grant"), maxQuanta*Quantum)
+	notes.If(w.saturated > 0, "capped %s at %v, the most that eight queues can report",
+		input.Count(w.saturated, "REPORT"), 8*maxQuanta*Quantum)
 	return notes
 }
 

@@ -134,16 +134,17 @@ func (h *Headers) wifi(data []byte) {
 }
 
 func (h *Headers) payload(etherType int, data []byte) {
-	for tags := 0; (etherType == 0x8100 || etherType == 0x88a8 || etherType == 0x9100) && len(data) >= 4; tags++ {
+	for tags := 0; isVLANTag(etherType) && len(data) >= 4; tags++ {
 		if tags < len(h.VLANs) {
 			h.VLANs[tags] = uint16(be16(data) & 0xfff)
 		}
-		etherType, data = be16(data[2:]), data[4:]
+		etherType = be16(data[2:])
+		data = data[4:]
 	}
 	switch etherType {
-	case 0x0800, 0x86dd:
+	case 0x0800, 0x86dd: // IPv4 and IPv6
 		h.ip(data)
-	case 0x8808:
+	case 0x8808: // MAC Control
 		h.Control = data
 	case 0x8864: // a PPPoE session
 		h.ppp(skip(data, 6))
@@ -155,9 +156,15 @@ func (h *Headers) payload(etherType int, data []byte) {
 	}
 }
 
+// isVLANTag knows the tags of 802.1Q and 802.1ad, and the one that switches stacked before 802.1ad.
+func isVLANTag(etherType int) bool {
+	return etherType == 0x8100 || etherType == 0x88a8 || etherType == 0x9100
+}
+
 func (h *Headers) ppp(data []byte) {
 	data = bytes.TrimPrefix(data, []byte{0}) // the protocol may be compressed to one byte
-	if len(data) > 0 && (data[0] == 0x21 || data[0] == 0x57) {
+	const ipv4, ipv6 = 0x21, 0x57
+	if len(data) > 0 && (data[0] == ipv4 || data[0] == ipv6) {
 		h.ip(data[1:])
 	}
 }
@@ -166,12 +173,14 @@ func (h *Headers) ip(data []byte) {
 	var transport []byte
 	switch {
 	case len(data) >= 20 && data[0]>>4 == 4:
-		h.Protocol, h.Source.IP, h.Destination.IP = data[9], data[12:16], data[16:20]
+		h.Protocol = data[9]
+		h.Source.IP, h.Destination.IP = data[12:16], data[16:20]
 		if fragmentOffset := be16(data[6:]) & 0x1fff; fragmentOffset == 0 {
 			transport = skip(data, int(data[0]&0xf)*4)
 		}
 	case len(data) >= 40 && data[0]>>4 == 6:
-		h.Protocol, h.Source.IP, h.Destination.IP = data[6], data[8:24], data[24:40]
+		h.Protocol = data[6]
+		h.Source.IP, h.Destination.IP = data[8:24], data[24:40]
 		transport = data[40:]
 	}
 	const tcp, udp, sctp = 6, 17, 132

@@ -35,6 +35,7 @@ type iface struct {
 }
 
 func (i *iface) time(ticks uint64) stamp.Time {
+	// The product of ticks and picoseconds needs 128 bits.
 	hi, lo := bits.Mul64(ticks%i.ticksPerSecond, uint64(drivers.Second))
 	frac, _ := bits.Div64(hi, lo, i.ticksPerSecond)
 	// No real clock comes near the cap, which keeps differences from overflowing.
@@ -71,10 +72,13 @@ func (r *Reader) readBlock() (kind uint32, body []byte, err error) {
 	if err != nil {
 		return 0, nil, err
 	}
-	if kind = r.u32(head); kind == blockSection {
+	kind = r.u32(head)
+	if kind == blockSection {
 		mark := string(head[8:])
-		if r.bigEndian = mark == "\x1a\x2b\x3c\x4d"; !r.bigEndian && mark != "\x4d\x3c\x2b\x1a" {
-			return 0, nil, errors.New("a section has no byte-order mark: the file is damaged, perhaps by a transfer in text mode")
+		r.bigEndian = mark == "\x1a\x2b\x3c\x4d"
+		if !r.bigEndian && mark != "\x4d\x3c\x2b\x1a" {
+			return 0, nil, errors.New("a section has no byte-order mark: " +
+				"the file is damaged, perhaps by a transfer in text mode")
 		}
 	}
 	size := r.u32(head[4:])
@@ -90,7 +94,8 @@ func (r *Reader) readBlock() (kind uint32, body []byte, err error) {
 	}
 	end := len(block) - 4
 	if again := r.u32(block[end:]); again != size && again != uint32(len(block)) {
-		return 0, nil, fmt.Errorf("a block starts with length %d and ends with length %d: the file is damaged", size, again)
+		return 0, nil, fmt.Errorf("a block starts with length %d and ends with length %d: the file is damaged",
+			size, again)
 	}
 	return kind, block[8:end], nil
 }
@@ -120,14 +125,17 @@ func (r *Reader) addInterface(body []byte) error {
 		i.offsetSeconds = int64(r.u64(value))
 	}
 	if value := r.option(body[8:], optionResolution); len(value) == 1 {
-		base, exponent := uint64(10), value[0]&0x7f
+		// A tick is 10^-exponent s, or 2^-exponent s if the top bit is set.
+		exponent := value[0] & 0x7f
+		base := uint64(10)
 		if value[0]&0x80 != 0 {
 			base = 2
 		}
 		i.ticksPerSecond = 1
 		for range exponent {
 			var overflow uint64
-			if overflow, i.ticksPerSecond = bits.Mul64(i.ticksPerSecond, base); overflow != 0 {
+			overflow, i.ticksPerSecond = bits.Mul64(i.ticksPerSecond, base)
+			if overflow != 0 {
 				return fmt.Errorf("an interface counts time in steps of %d^-%d s: the file is damaged", base, exponent)
 			}
 		}
@@ -153,7 +161,8 @@ func (r *Reader) option(options []byte, code uint16) []byte {
 
 func (r *Reader) iface(id uint32) (*iface, error) {
 	if id >= uint32(len(r.interfaces)) {
-		return nil, fmt.Errorf("a packet is from interface %d, which its section does not describe: the file is damaged", id)
+		return nil, fmt.Errorf("a packet is from interface %d, which its section does not describe: "+
+			"the file is damaged", id)
 	}
 	return &r.interfaces[id], nil
 }
@@ -163,7 +172,8 @@ func (r *Reader) packet(kind uint32, body []byte) error {
 	if len(body) < fixed || r.u32(body[12:]) > uint32(len(body)-fixed) {
 		return errShortBlock
 	}
-	id, captured := r.u32(body), int(r.u32(body[12:]))
+	captured := int(r.u32(body[12:]))
+	id := r.u32(body)
 	if kind == blockOldPacket {
 		id = uint32(r.u16(body))
 	}
@@ -178,7 +188,10 @@ func (r *Reader) packet(kind uint32, body []byte) error {
 		Data:   body[fixed : fixed+captured],
 	}
 	if flags := r.option(body[fixed+padded(captured):], optionFlags); len(flags) == 4 {
-		r.frame.Direction = Direction(r.u32(flags) & 3 % 3) // 3 is not defined
+		// The lowest two bits give the direction, and 3 is not defined.
+		if direction := Direction(r.u32(flags) & 3); direction <= Outbound {
+			r.frame.Direction = direction
+		}
 	}
 	return nil
 }
@@ -191,8 +204,10 @@ func (r *Reader) simplePacket(body []byte) error {
 	if err != nil {
 		return err
 	}
-	length, data := r.u32(body), body[4:]
-	r.frame = Frame{At: r.frame.At, Length: drivers.Bytes(length), Link: i.link, Data: data[:min(length, uint32(len(data)))]}
+	length := r.u32(body)
+	data := body[4:]
+	data = data[:min(length, uint32(len(data)))]
+	r.frame = Frame{At: r.frame.At, Length: drivers.Bytes(length), Link: i.link, Data: data}
 	r.untimed++
 	return nil
 }

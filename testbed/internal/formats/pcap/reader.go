@@ -1,9 +1,8 @@
 // Package pcap streams the frames of pcap and pcapng files and finds their
-// addresses.
+// addresses, and writes pcap.
 //
-// It stands in for the readers of gopacket's pcapgo, which refuse frames longer
-// than a file's declared snap length, allocate per frame when link types are
-// mixed, and cannot hold timestamps finer than a nanosecond.
+// Unlike the common Go libraries, it reads frames longer than a file's declared
+// snap length, does not allocate per frame, and keeps times finer than a nanosecond.
 package pcap
 
 import (
@@ -49,10 +48,12 @@ type dialect struct {
 	headerSize int
 }
 
+const magicNanoseconds = 0xa1b23c4d
+
 var dialects = map[uint32]dialect{
-	0xa1b2c3d4: {drivers.Microsecond, 16},
-	0xa1b23c4d: {drivers.Nanosecond, 16},
-	0xa1b2cd34: {drivers.Microsecond, 24}, // a patched tcpdump of old Linux distributions
+	0xa1b2c3d4:       {drivers.Microsecond, 16},
+	magicNanoseconds: {drivers.Nanosecond, 16},
+	0xa1b2cd34:       {drivers.Microsecond, 24}, // a patched tcpdump of old Linux distributions
 }
 
 // A Reader reads one capture.
@@ -77,10 +78,12 @@ func (r *Reader) identify(head []byte) bool {
 	if len(head) < 4 {
 		return false
 	}
-	if r.ng = r.u32(head) == blockSection; r.ng {
+	r.ng = r.u32(head) == blockSection
+	if r.ng {
 		return true
 	}
-	for _, r.bigEndian = range []bool{false, true} {
+	for _, bigEndian := range []bool{false, true} {
+		r.bigEndian = bigEndian
 		if d, ok := dialects[r.u32(head)]; ok {
 			r.dialect = d
 			return true
@@ -143,9 +146,13 @@ func (r *Reader) Next() (*Frame, error) {
 // Notes describes the flaws met so far.
 func (r *Reader) Notes() input.Notes {
 	var notes input.Notes
-	notes.If(r.cut, "the capture is cut off in the middle of a record: used the %s before the cut", input.Count(r.frames, "packet"))
-	notes.If(r.untimed > 0, "found %s with no timestamp: gave each the time of the packet before", input.Count(r.untimed, "packet"))
-	notes.If(r.overfull > 0, "found %s with a fraction of more than a second: added it as it is, but the times may be wrong", input.Count(r.overfull, "timestamp"))
+	notes.If(r.cut, "the capture is cut off in the middle of a record: used the %s before the cut",
+		input.Count(r.frames, "packet"))
+	notes.If(r.untimed > 0, "found %s with no timestamp: gave each the time of the packet before",
+		input.Count(r.untimed, "packet"))
+	notes.If(r.overfull > 0,
+		"found %s with a fraction of more than a second: added it as it is, but the times may be wrong",
+		input.Count(r.overfull, "timestamp"))
 	return notes
 }
 
@@ -173,7 +180,8 @@ func (r *Reader) readRecord() error {
 }
 
 func tooLarge(size uint32) error {
-	return fmt.Errorf("a record claims %d bytes, over the limit of %d MiB: the file is damaged; editcap can save the part before", size, MaxRecord>>20)
+	return fmt.Errorf("a record claims %d bytes, over the limit of %d MiB: "+
+		"the file is damaged; editcap can save the part before", size, MaxRecord>>20)
 }
 
 // peek returns the next n bytes, which must fit the buffer, and leaves them unread.
@@ -191,7 +199,8 @@ func (r *Reader) take(n int) ([]byte, error) {
 		r.oversize = slices.Grow(r.oversize[:0], n)[:n]
 		_, err := io.ReadFull(r.in, r.oversize)
 		if errors.Is(err, io.ErrUnexpectedEOF) {
-			r.cut, err = true, io.EOF
+			r.cut = true
+			return nil, io.EOF
 		}
 		return r.oversize, err
 	}

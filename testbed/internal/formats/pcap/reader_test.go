@@ -5,15 +5,13 @@ import (
 	"encoding/binary"
 	"fmt"
 	"net"
+	"os/exec"
 	"slices"
 	"testing"
-	"time"
 
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
-
+	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/internal/formats/input"
+	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 	"github.com/ponbench/ponbench/testbed/internal/formats/tracetest"
 )
 
@@ -96,7 +94,8 @@ func manySections() []byte {
 	return slices.Concat(
 		section(little),
 		block(little, blockInterface, uint16(1), uint16(0), 0),
-		block(little, blockInterface, uint16(259), uint16(0), 0, resolution(little, 12), uint16(optionOffset), uint16(8), int64(100)),
+		block(little, blockInterface, uint16(259), uint16(0), 0, resolution(little, 12),
+			uint16(optionOffset), uint16(8), int64(100)),
 		block(little, 0x0bad, 1, 2, 3),
 		block(little, blockPacket, 0, 0, 1_500_000, 3, 64, 0, uint16(optionFlags), uint16(4), 2),
 		block(little, blockPacket, 1, 0, 7, 0, 66),
@@ -108,21 +107,31 @@ func manySections() []byte {
 }
 
 func TestSectionsInterfacesAndResolutions(t *testing.T) {
-	notes := wantFrames(t, manySections(), "1.5s 64B 1 3 2", "100.000000000007s 66B 259 0 0", "1.25s 40B 101 0 0", "1.25s 3B 101 3 0")
+	notes := wantFrames(t, manySections(),
+		"1.5s 64B 1 3 2", "100.000000000007s 66B 259 0 0", "1.25s 40B 101 0 0", "1.25s 3B 101 3 0")
 	tracetest.WantNotes(t, notes, "1 packet with no timestamp")
 }
 
-func TestReadsWhatPcapgoWrites(t *testing.T) {
+func TestWrittenFramesComeBackAlsoThroughEditcap(t *testing.T) {
 	var file bytes.Buffer
-	w, err := pcapgo.NewNgWriter(&file, layers.LinkTypeLinuxSLL)
+	w, err := NewWriter(&file, linkSLL)
 	tracetest.Check(t, err)
-	tracetest.Check(t, w.WritePacket(gopacket.CaptureInfo{Timestamp: time.Unix(3, 4), CaptureLength: 5, Length: 6}, make([]byte, 5)))
+	tracetest.Check(t, w.Write(&Frame{At: stamp.New(3, 4*drivers.Nanosecond), Length: 6, Data: make([]byte, 5)}))
 	tracetest.Check(t, w.Flush())
-	wantFrames(t, file.Bytes(), "3.000000004s 6B 113 5 0")
+	const want = "3.000000004s 6B 113 5 0"
+	wantFrames(t, file.Bytes(), want)
+
+	if _, err := exec.LookPath("editcap"); err != nil {
+		t.Skip(err)
+	}
+	pcapng, err := exec.Command("editcap", "-F", "pcapng", tracetest.File(t, file.Bytes()), "-").Output()
+	tracetest.Check(t, err)
+	wantFrames(t, pcapng, want)
 }
 
 func TestEveryCutKeepsTheFramesBefore(t *testing.T) {
-	head, packet := slices.Concat(section(little), block(little, blockInterface, 1, 0)), block(little, blockPacket, 0, 0, 1_000_000, 4, 60, 0)
+	head := slices.Concat(section(little), block(little, blockInterface, 1, 0))
+	packet := block(little, blockPacket, 0, 0, 1_000_000, 4, 60, 0)
 	record := pack(little, 1, 0, 4, 60, 0)
 	for _, c := range []struct{ head, record []byte }{{head, packet}, {classic(little, 0xa1b2c3d4), record}} {
 		for size := 1; size < len(c.record); size++ {
@@ -148,7 +157,10 @@ func TestDamageIsRefused(t *testing.T) {
 
 func TestDissect(t *testing.T) {
 	ip4 := pack(big, 0x45000000, 0, 0x00110000, 0x0a000001, 0x0a000002, 0x00350036)
-	ip6 := pack(big, 0x60000000, 0x00000600, []byte(net.ParseIP("2001:db8::1")), []byte(net.ParseIP("2001:db8::2")), 0x00500051)
+	from, to := []byte(net.ParseIP("2001:db8::1")), []byte(net.ParseIP("2001:db8::2"))
+	ip6 := pack(big, 0x60000000, 0x00000600, from, to, 0x00500051)
+	twoTags := pack(big, uint32(0x88a80064), uint32(0x8100200a))
+	preamble := []byte{0x55, 0xd5, 0x55, 0x55, 0, 1, 0x96}
 	macs := []byte{2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1}
 	const mac, v4, v6 = "02:00:00:00:00:01", " 10.0.0.1 00350036", " 2001:db8::1 00500051"
 	for _, c := range []struct {
@@ -156,11 +168,11 @@ func TestDissect(t *testing.T) {
 		data []byte
 		want string
 	}{
-		{LinkEthernet, pack(big, macs, uint32(0x88a80064), uint32(0x8100200a), uint16(0x0800), ip4), mac + v4 + " [100 10] 0"},
+		{LinkEthernet, pack(big, macs, twoTags, uint16(0x0800), ip4), mac + v4 + " [100 10] 0"},
 		{LinkEthernet, pack(big, macs, uint16(0x8864), 0, 0x0057, ip6), mac + v6 + " [0 0] 0"},
 		{LinkEthernet, pack(big, macs, uint16(0x8847), 0, 0x100, ip4), mac + v4 + " [0 0] 0"},
 		{LinkEthernet, pack(big, macs, uint16(0x0806)), mac + " <nil>  [0 0] 0"},
-		{LinkEPON, pack(big, []byte{0x55, 0xd5, 0x55, 0x55, 0, 1, 0x96}, macs, uint16(0x0800), ip4), mac + v4 + " [0 0] 0"},
+		{LinkEPON, pack(big, preamble, macs, uint16(0x0800), ip4), mac + v4 + " [0 0] 0"},
 		{linkSLL, pack(big, 0x00040001, uint16(6), macs[6:], 0x0800, ip4), mac + v4 + " [0 0] 2"},
 		{linkSLL2, pack(big, uint32(0x86dd0000), 1, 0x00010006, macs[6:], uint16(0), ip6), mac + v6 + " [0 0] 1"},
 		{linkNull, pack(little, 2, ip4), v4 + " [0 0] 0"},
@@ -172,7 +184,8 @@ func TestDissect(t *testing.T) {
 	} {
 		var h Headers
 		known := h.Dissect(&Frame{Link: c.link, Data: c.data})
-		got := fmt.Sprintf("%v %v %x %v %v", net.HardwareAddr(h.Source.MAC), net.IP(h.Source.IP), h.Ports, h.VLANs, h.Direction)
+		got := fmt.Sprintf("%v %v %x %v %v",
+			net.HardwareAddr(h.Source.MAC), net.IP(h.Source.IP), h.Ports, h.VLANs, h.Direction)
 		if !known || got != c.want {
 			t.Errorf("link type %d: got %q, want %q", c.link, got, c.want)
 		}
@@ -195,7 +208,8 @@ func FuzzDissect(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, link uint16, data []byte) {
 		var h Headers
-		if h.Dissect(&Frame{Link: LinkType(link), Data: data}); len(h.Source.IP) != len(h.Destination.IP) {
+		h.Dissect(&Frame{Link: LinkType(link), Data: data})
+		if len(h.Source.IP) != len(h.Destination.IP) {
 			t.Errorf("source %v, destination %v", h.Source, h.Destination)
 		}
 	})

@@ -27,7 +27,8 @@ type Time struct {
 // New returns sec seconds plus t.
 func New(sec int64, t drivers.Time) Time {
 	if t >= drivers.Second || t <= -drivers.Second { // rare, and worth sparing every packet a division
-		sec, t = sec+int64(t/drivers.Second), t%drivers.Second
+		sec += int64(t / drivers.Second)
+		t %= drivers.Second
 	}
 	if t < 0 {
 		return Time{sec - 1, t + drivers.Second}
@@ -81,7 +82,9 @@ func (t Time) String() string {
 func (t Time) decimal() string {
 	sign := ""
 	if t.sec < 0 {
-		sign, t = "-", Time{}.Sub(t)
+		sign = "-"
+		t = Time{}.Sub(t)
 	}
-	return strings.TrimSuffix(strings.TrimRight(fmt.Sprintf("%s%d.%012d", sign, t.sec, int64(t.frac)), "0"), ".")
+	digits := fmt.Sprintf("%s%d.%012d", sign, t.sec, int64(t.frac))
+	return strings.TrimSuffix(strings.TrimRight(digits, "0"), ".")
 }

@@ -78,7 +78,8 @@ func (c *cleaner) Transform(dst, src []byte, atEOF bool) (written, read int, err
 		}
 		c.afterCR = rest[0] == '\r'
 		if n := copy(dst[written:], plainPrefix(rest)); n > 0 {
-			written, read = written+n, read+n
+			written += n
+			read += n
 			continue
 		}
 		if !atEOF && !utf8.FullRune(rest) {

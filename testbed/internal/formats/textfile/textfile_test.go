@@ -48,7 +48,8 @@ func TestEveryWayOfSavingGivesTheSameText(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				for _, in := range []io.Reader{strings.NewReader(saved), iotest.OneByteReader(strings.NewReader(saved))} {
+				byteByByte := iotest.OneByteReader(strings.NewReader(saved))
+				for _, in := range []io.Reader{strings.NewReader(saved), byteByByte} {
 					if got := decode(t, in); got != want {
 						t.Errorf("%s with %q: got %.60q, want %.60q", name, lineEnd, got, want)
 					}
