@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
@@ -51,28 +50,30 @@ func (a Axis) span(values []float64) (low, high float64) {
 			low, high = min(low, v), max(high, v)
 		}
 	}
+	// The data stay this share of their range clear of the frame.
+	const clearance = 0.04
 	switch {
 	case low > high && a.Log:
 		return 1, 10
 	case low > high:
 		return 0, 1
 	case a.Log:
-		margin := max(math.Pow(high/low, 0.04), 1.1)
-		return low / margin, high * margin
+		factor := max(math.Pow(high/low, clearance), 1.1)
+		return low / factor, high * factor
 	case a.FromZero:
 		low, high = min(low, 0), max(high, 0)
 	}
-	margin := (high - low) * 0.04
-	if margin <= math.Abs(high)*1e-9 {
-		margin = max(math.Abs(high)/10, 1e-9)
-		if high == 0 {
-			margin = 1
-		}
+	room := (high - low) * clearance
+	switch {
+	case low == 0 && high == 0:
+		room = 1
+	case room <= math.Abs(high)*1e-9: // the values are equal, but for rounding
+		room = max(math.Abs(high)/10, 1e-9)
 	}
 	if a.FromZero && low == 0 {
-		return 0, high + margin
+		return 0, high + room
 	}
-	return low - margin, high + margin
+	return low - room, high + room
 }
 
 // apply sets up one of gonum's axes to show values.
@@ -83,21 +84,26 @@ func (a Axis) apply(to *plot.Axis, values []float64) {
 	to.Label.TextStyle = lettering(textSize, to.Label.TextStyle.XAlign, to.Label.TextStyle.YAlign)
 	to.Tick.Label = lettering(smallSize, to.Tick.Label.XAlign, to.Tick.Label.YAlign)
 	to.LineStyle = draw.LineStyle{Color: muted, Width: 0.6}
-	to.Tick.LineStyle, to.Tick.Length, to.Padding = to.LineStyle, vg.Length(3), 0
+	to.Padding = 0
+	to.Tick.LineStyle = to.LineStyle
+	to.Tick.Length = 3
 	to.Tick.Marker = plot.ConstantTicks(a.ticks(to.Min, to.Max))
 	if a.Log {
 		to.Scale = plot.LogScale{}
 	}
 }
 
-func (a Axis) ticks(low, high float64) (ticks []plot.Tick) {
+func (a Axis) ticks(low, high float64) []plot.Tick {
 	switch {
 	case len(a.Ticks) > 0:
+		return a.givenTicks(low, high)
 	case a.Log && high/low > 5:
 		return logTicks(low, high)
-	default:
-		return linearTicks(low, high)
 	}
+	return linearTicks(low, high)
+}
+
+func (a Axis) givenTicks(low, high float64) (ticks []plot.Tick) {
 	for _, t := range a.Ticks {
 		if t.Label == "" {
 			t.Label = number(t.At)
@@ -118,15 +124,18 @@ func linearTicks(low, high float64) (ticks []plot.Tick) {
 			step *= factor
 		}
 	}
+	// A billionth of a step is allowed for rounding, so that a tick at either end stays.
 	first := math.Ceil(low/step - 1e-9)
 	for i := range most + 1 {
-		if v := (first + float64(i)) * step; v <= high+step*1e-9 {
+		v := (first + float64(i)) * step
+		if v <= high+step*1e-9 {
 			ticks = append(ticks, plot.Tick{Value: min(max(v, low), high), Label: number(v)})
 		}
 	}
 	return ticks
 }
 
+// logTicks labels up to eight decades, and in a narrow range the twos and fives too.
 func logTicks(low, high float64) (ticks []plot.Tick) {
 	decades := math.Log10(high / low)
 	every := int(decades/8) + 1
@@ -150,7 +159,8 @@ func number(v float64) string { return rounded(v, 12) }
 func rounded(v float64, digits int) string {
 	short := strconv.FormatFloat(v, 'g', digits, 64)
 	v, _ = strconv.ParseFloat(short, 64)
-	switch size := math.Abs(v); {
+	size := math.Abs(v)
+	switch {
 	case size == 0:
 		return "0"
 	case size < 1e-4 || size >= 1e7:

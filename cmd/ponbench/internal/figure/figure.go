@@ -1,6 +1,7 @@
 // Package figure draws charts, heat maps and burst timelines as SVG and PDF, fit
-// for a paper. A figure is a plain value, and any value can be drawn: data that
-// an axis cannot show is left out, and text is never taken for markup.
+// for a paper, and gives their data as CSV. A figure is a plain value, and any
+// value can be drawn: data that an axis cannot show is left out, and text is
+// never taken for markup.
 package figure
 
 import (
@@ -19,6 +20,8 @@ import (
 type Figure interface {
 	size() Size
 	draw(draw.Canvas)
+	// rows is the figure's data, below a header.
+	rows() [][]string
 }
 
 // Size is in points. Text is 9 pt whatever the size, and a zero side is that of
@@ -103,3 +106,5 @@ func fill(c draw.Canvas, colour color.Color, r vg.Rectangle) {
 func rectangle(left, bottom, right, top vg.Length) vg.Rectangle {
 	return vg.Rectangle{Min: vg.Point{X: left, Y: bottom}, Max: vg.Point{X: right, Y: top}}
 }
+
+func centre(r vg.Rectangle) vg.Point { return r.Min.Add(r.Max).Scale(0.5) }

@@ -2,6 +2,7 @@ package figure
 
 import (
 	"image/color"
+	"iter"
 	"math"
 	"slices"
 
@@ -49,7 +50,9 @@ func (h HeatMap) draw(c draw.Canvas) {
 
 // categories gives each name a unit of an axis, and labels at most so many.
 func categories(a Axis, names []string, most int) Axis {
-	a = Axis{Label: a.Label, Unit: a.Unit, Max: float64(max(len(names), 1)), Ticks: []Tick{{At: -1}}}
+	a = Axis{Label: a.Label, Unit: a.Unit, Max: float64(max(len(names), 1))}
+	// A tick out of range keeps the usual numbers off an axis with no names.
+	a.Ticks = []Tick{{At: -1}}
 	style := lettering(smallSize, draw.XLeft, draw.YTop)
 	for i := 0; i < len(names); i += (len(names) + most - 1) / most {
 		a.Ticks = append(a.Ticks, Tick{float64(i) + 0.5, fit(names[i], style, 90) + " "})
@@ -57,24 +60,47 @@ func categories(a Axis, names []string, most int) Axis {
 	return a
 }
 
+type heatCell struct {
+	row, column int
+	value       float64
+}
+
+// cells yields the values that have a row and a column.
+func (h HeatMap) cells() iter.Seq[heatCell] {
+	return func(yield func(heatCell) bool) {
+		for row, values := range h.Values[:min(len(h.Values), len(h.Rows))] {
+			for column, value := range values[:min(len(values), len(h.Columns))] {
+				if !yield(heatCell{row, column, value}) {
+					return
+				}
+			}
+		}
+	}
+}
+
 func (h HeatMap) drawCells(c draw.Canvas, p *plot.Plot, z plot.Axis) {
+	const (
+		seam = 0.4
+		// darkShare is where the shades become too dark for black text.
+		darkShare = 0.58
+	)
 	x, y := p.Transforms(&c)
-	style := lettering(smallSize, draw.XCenter, draw.YCenter)
-	for row, values := range h.Values[:min(len(h.Values), len(h.Rows))] {
-		top := float64(len(h.Rows) - row)
-		for column, v := range values[:min(len(values), len(h.Columns))] {
-			if !h.Z.shows(v) {
-				continue
-			}
-			cell := rectangle(x(float64(column))+0.4, y(top-1)+0.4, x(float64(column+1)), y(top))
-			share := z.Norm(v)
-			fill(c, shade(share), cell)
-			if style.Color = ink; share > 0.58 {
-				style.Color = color.White
-			}
-			if label := rounded(v, 3); style.Width(label)+2 < cell.Size().X && cell.Size().Y > smallSize {
-				c.FillText(style, cell.Min.Add(cell.Max).Scale(0.5), label)
-			}
+	for cell := range h.cells() {
+		if !h.Z.shows(cell.value) {
+			continue
+		}
+		left, top := float64(cell.column), float64(len(h.Rows)-cell.row)
+		box := rectangle(x(left)+seam, y(top-1)+seam, x(left+1), y(top))
+		share := z.Norm(cell.value)
+		fill(c, shade(share), box)
+
+		style := lettering(smallSize, draw.XCenter, draw.YCenter)
+		if share > darkShare {
+			style.Color = color.White
+		}
+		label := rounded(cell.value, 3)
+		if style.Width(label)+2 < box.Size().X && box.Size().Y > smallSize {
+			c.FillText(style, centre(box), label)
 		}
 	}
 }

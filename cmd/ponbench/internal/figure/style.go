@@ -25,8 +25,19 @@ var (
 
 	dashes = [][]vg.Length{nil, {5, 2}, {1.2, 1.8}, {6, 2, 1.2, 2}, {3, 3}}
 
-	markers = []polygon{{16, 0, 1}, {4, 45, 1.25}, {3, 90, 1.4}, {4, 0, 1.3}, {3, 270, 1.4}, {5, 90, 1.15}}
+	// There are as many as colours, so that seven series differ in grey too.
+	markers = []polygon{
+		{corners: 24, scale: 1},
+		{corners: 4, degrees: 45, scale: 1.25},
+		{corners: 3, degrees: 90, scale: 1.4},
+		{corners: 4, scale: 1.3},
+		{corners: 3, degrees: 270, scale: 1.4},
+		{corners: 5, degrees: 90, scale: 1.15},
+		{corners: 3, scale: 1.4},
+	}
 )
+
+const markerRadius = 2.3
 
 // polygon is a regular marker. Its scale evens out the areas of different ones.
 type polygon struct {
@@ -34,18 +45,22 @@ type polygon struct {
 	degrees, scale float64
 }
 
-func (p polygon) draw(c draw.Canvas, colour color.Color, at vg.Point, hollow bool) {
-	const radius = 2.3
+func (p polygon) draw(c draw.Canvas, colour color.Color, at vg.Point, radius vg.Length, hollow bool) {
 	points := make([]vg.Point, p.corners)
 	for i := range points {
-		sin, cos := math.Sincos(2 * math.Pi * (p.degrees/360 + float64(i)/float64(p.corners)))
-		points[i] = at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(vg.Length(radius * p.scale)))
+		turns := p.degrees/360 + float64(i)/float64(p.corners)
+		sin, cos := math.Sincos(2 * math.Pi * turns)
+		points[i] = at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(radius * vg.Length(p.scale)))
 	}
 	if !hollow {
 		c.FillPolygon(colour, points)
 		return
 	}
-	c.FillPolygon(color.White, points)
+	// An outline round other markers is left clear, as it may reach over their neighbours.
+	if radius == markerRadius {
+		c.FillPolygon(color.White, points)
+	}
+	// Going over the first side again closes the last corner.
 	c.StrokeLines(draw.LineStyle{Color: colour, Width: 0.8}, append(points, points[:2]...))
 }
 
@@ -54,8 +69,16 @@ func (p polygon) draw(c draw.Canvas, colour color.Color, at vg.Point, hollow boo
 func shade(share float64) color.RGBA {
 	stops := []color.RGBA{rgb(0xf7f4d8), rgb(0xa5d6b7), rgb(0x45a5bd), rgb(0x2162a5), rgb(0x14265c)}
 	at := min(max(share, 0), 1) * float64(len(stops)-1)
-	i := min(int(at), len(stops)-2)
-	mix := func(a, b uint8) uint8 { return uint8(float64(a) + (at-float64(i))*(float64(b)-float64(a))) }
-	a, b := stops[i], stops[i+1]
-	return color.RGBA{R: mix(a.R, b.R), G: mix(a.G, b.G), B: mix(a.B, b.B), A: 0xff}
+	below := min(int(at), len(stops)-2)
+	return mix(stops[below], stops[below+1], at-float64(below))
+}
+
+// mix goes a share of the way from one colour to another.
+func mix(from, to color.RGBA, share float64) color.RGBA {
+	between := func(a, b uint8) uint8 { return uint8(float64(a) + share*(float64(b)-float64(a))) }
+	return color.RGBA{R: between(from.R, to.R), G: between(from.G, to.G), B: between(from.B, to.B), A: 0xff}
+}
+
+func pale(colour color.Color) color.RGBA {
+	return mix(color.RGBAModel.Convert(colour).(color.RGBA), rgb(0xffffff), 0.65)
 }

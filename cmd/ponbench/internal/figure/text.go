@@ -55,7 +55,8 @@ func (c pdfCanvas) FillString(face font.Face, at vg.Point, s string) {
 		return
 	}
 	for _, r := range s {
-		if path := outline(face, at, r); len(path) > 0 {
+		path := outline(face, at, r)
+		if len(path) > 0 {
 			c.Fill(path)
 		}
 		at.X += face.Width(string(r))

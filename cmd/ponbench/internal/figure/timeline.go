@@ -45,6 +45,13 @@ type Burst struct {
 	Fate   Fate
 }
 
+func (b Burst) fullLabel() string {
+	if len(b.Labels) == 0 {
+		return ""
+	}
+	return b.Labels[0]
+}
+
 // Fate is what became of a burst.
 type Fate int
 
@@ -60,6 +67,8 @@ const (
 	laneHeight   = 19
 	headingSpace = 20
 	nameWidth    = 50
+
+	lightSeen = "light seen"
 )
 
 var fates = [...]struct {
@@ -83,37 +92,45 @@ func (t Timeline) draw(c draw.Canvas) {
 	p := newPlot(t.drawPanels)
 	t.X.apply(&p.X, nil)
 	p.HideY()
-	p.Draw(draw.Crop(frame(c, "", t.keys()), nameWidth, 0, 0, 0))
+	p.Draw(draw.Crop(frame(c, "", t.legend()), nameWidth, 0, 0, 0))
 }
 
-func (t Timeline) keys() (keys []key) {
-	var present [len(fates)]bool
+func (t Timeline) legend() (entries []legendEntry) {
+	var (
+		hasFate  [len(fates)]bool
+		hasLight bool
+	)
 	for _, p := range t.Panels {
 		for _, l := range p.Lanes {
+			hasLight = hasLight || len(l.Seen) > 0
 			for _, b := range l.Bursts {
-				present[b.Fate] = true
+				hasFate[b.Fate] = true
 			}
 		}
 	}
 	for i, fate := range fates {
-		if present[i] {
-			keys = append(keys, key{fate.name, Fate(i).drawPlan})
+		if hasFate[i] {
+			entries = append(entries, legendEntry{fate.name, Fate(i).drawPlan})
 		}
 	}
-	keys = append(keys, key{"light seen", func(c draw.Canvas, r vg.Rectangle) {
-		fill(c, ink, rectangle(r.Min.X, r.Min.Y+2.5, r.Max.X, r.Max.Y-2.5))
-	}})
-	if present[Collided] {
-		keys = append(keys, key{"overlap", drawOverlap})
+	if hasLight {
+		entries = append(entries, legendEntry{lightSeen, func(c draw.Canvas, r vg.Rectangle) {
+			fill(c, ink, rectangle(r.Min.X, r.Min.Y+2.5, r.Max.X, r.Max.Y-2.5))
+		}})
 	}
-	return keys
+	if hasFate[Collided] {
+		entries = append(entries, legendEntry{"overlap", drawOverlap})
+	}
+	return entries
 }
 
 func (t Timeline) drawPanels(c draw.Canvas, p *plot.Plot) {
 	toX, _ := p.Transforms(&c)
 	x := func(at float64) vg.Length { return toX(min(max(at, p.X.Min), p.X.Max)) }
-	heading, name := lettering(textSize+1, draw.XLeft, draw.YBottom), lettering(smallSize, draw.XLeft, draw.YCenter)
-	top, left := c.Max.Y, c.Min.X-nameWidth
+	heading := lettering(textSize+1, draw.XLeft, draw.YBottom)
+	name := lettering(smallSize, draw.XLeft, draw.YCenter)
+	left := c.Min.X - nameWidth
+	top := c.Max.Y
 	for _, panel := range t.Panels {
 		top -= headingSpace
 		c.FillText(heading, vg.Point{X: left, Y: top + 2}, fit(panel.Title, heading, c.Max.X-left))
@@ -130,7 +147,12 @@ func (l Lane) draw(c draw.Canvas, x func(float64) vg.Length, bottom vg.Length) {
 	box := func(start, end float64) vg.Rectangle {
 		return rectangle(x(start), bottom+5.5, x(end), bottom+laneHeight-2)
 	}
-	bursts := slices.DeleteFunc(slices.Clone(l.Bursts), func(b Burst) bool { return !(x(b.Start) < x(b.End)) })
+	var bursts []Burst
+	for _, b := range l.Bursts {
+		if x(b.Start) < x(b.End) {
+			bursts = append(bursts, b)
+		}
+	}
 	slices.SortFunc(bursts, func(a, b Burst) int { return cmp.Compare(a.Start, b.Start) })
 	for _, b := range bursts {
 		b.Fate.drawPlan(c, box(b.Start, b.End))
@@ -140,7 +162,6 @@ func (l Lane) draw(c draw.Canvas, x func(float64) vg.Length, bottom vg.Length) {
 			fill(c, ink, rectangle(x(p.Start), bottom+2, x(p.End), bottom+4))
 		}
 	}
-	label := lettering(smallSize-1, draw.XCenter, draw.YCenter)
 	for i, b := range bursts {
 		alone := true
 		for _, other := range bursts[:i] {
@@ -149,10 +170,21 @@ func (l Lane) draw(c draw.Canvas, x func(float64) vg.Length, bottom vg.Length) {
 			}
 			alone = alone && other.End <= b.Start
 		}
-		alone = alone && (i+1 == len(bursts) || bursts[i+1].Start >= b.End)
-		r := box(b.Start, b.End)
-		if n := slices.IndexFunc(b.Labels, func(s string) bool { return label.Width(plain(s))+4 < r.Size().X }); alone && n >= 0 {
-			c.FillText(label, r.Min.Add(r.Max).Scale(0.5).Add(vg.Point{Y: 0.5}), plain(b.Labels[n]))
+		if i+1 < len(bursts) && bursts[i+1].Start < b.End {
+			alone = false
+		}
+		if alone {
+			b.drawLabel(c, box(b.Start, b.End))
+		}
+	}
+}
+
+func (b Burst) drawLabel(c draw.Canvas, box vg.Rectangle) {
+	style := lettering(smallSize-1, draw.XCenter, draw.YCenter)
+	for _, label := range b.Labels {
+		if style.Width(plain(label))+4 < box.Size().X {
+			c.FillText(style, centre(box).Add(vg.Point{Y: 0.5}), plain(label))
+			return
 		}
 	}
 }
@@ -170,7 +202,8 @@ func (f Fate) drawPlan(c draw.Canvas, r vg.Rectangle) {
 	}
 	pen := draw.LineStyle{Color: fates[f].line, Width: 0.6}
 	if f == Lost {
-		pen.Width, pen.Dashes = 0.9, []vg.Length{2, 1}
+		pen.Width = 0.9
+		pen.Dashes = []vg.Length{2, 1}
 	}
 	c.SetLineStyle(pen)
 	c.Stroke(r.Path())
@@ -179,7 +212,8 @@ func (f Fate) drawPlan(c draw.Canvas, r vg.Rectangle) {
 func drawOverlap(c draw.Canvas, r vg.Rectangle) {
 	const arm = 2
 	fill(c, vermilion, r)
-	if m := r.Min.Add(r.Max).Scale(0.5); r.Size().X > 3*arm {
+	if r.Size().X > 3*arm {
+		m := centre(r)
 		pen := draw.LineStyle{Color: color.White, Width: 1}
 		c.StrokeLine2(pen, m.X-arm, m.Y-arm, m.X+arm, m.Y+arm)
 		c.StrokeLine2(pen, m.X-arm, m.Y+arm, m.X+arm, m.Y-arm)

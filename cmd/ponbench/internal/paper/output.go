@@ -77,7 +77,7 @@ func (f *Findings) chart(n network) figure.Chart {
 		for _, cell := range f.curve(n, s) {
 			// Throughput's own interval is mostly that of the offer, which here moves a point along its curve.
 			offered := cell.OfferedPct.Mean
-			line.Points = append(line.Points, figure.Point{X: offered, Y: cell.ThroughputPct.Mean, Err: offered * cell.CarriedPct.CI95 / 100})
+			line.Points = append(line.Points, figure.Around(offered, cell.ThroughputPct.Mean, offered*cell.CarriedPct.CI95/100))
 		}
 		chart.Series = append(chart.Series, line)
 	}

@@ -82,7 +82,7 @@ func TestSweepCharts(t *testing.T) {
 	c := chartNamed(t, open(t, dir), "sweep-throughput")
 	want := result.Cells[1].ThroughputPct
 	if c.X.Label != "guard" || c.X.Unit != "µs" || len(c.Series) != 2 || c.Series[1].Name != "eft-vf" ||
-		c.Series[1].Points[0].X != 0.5 || c.Series[1].Points[2] != (figure.Point{X: 2, Y: want.Mean, Err: want.CI95}) {
+		c.Series[1].Points[0].X != 0.5 || c.Series[1].Points[2] != figure.Around(2, want.Mean, want.CI95) {
 		t.Errorf("got %+v, want eft-vf to end at 2 µs with %+v", c, want)
 	}
 

@@ -223,7 +223,7 @@ func (c *curve) series(m measure, joined bool) figure.Series {
 	for _, cell := range c.cells {
 		p := figure.Point{X: cell.x, Y: math.NaN()}
 		if e := m.of(cell.Cell); e.N > 0 {
-			p.Y, p.Err = e.Mean, e.CI95
+			p = figure.Around(cell.x, e.Mean, e.CI95)
 		}
 		s.Points = append(s.Points, p)
 	}
