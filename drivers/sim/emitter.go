@@ -12,7 +12,9 @@ const passband = 20 * drivers.Gigahertz
 // An emitter is a laser, its gate and its fibre.
 type emitter struct {
 	enabled, open, broken bool
-	index                 int16
+	// dropped is true if the present burst gives no light.
+	dropped bool
+	index   int16
 	// litPort is the port that its light is travelling to, or nowhere.
 	litPort  int
 	port     int
@@ -48,7 +50,7 @@ func (p *Plant) buildEmitters() {
 // shine sends an emitter's light, or the end of it, down its fibre.
 func (p *Plant) shine(at drivers.Time, e *emitter) {
 	port := nowhere
-	if e.open && e.enabled && !e.broken && at >= e.lockedAt {
+	if e.open && e.enabled && !e.broken && !e.dropped && at >= e.lockedAt {
 		port = e.port
 	}
 	if port == e.litPort {
@@ -71,6 +73,7 @@ func (p *Plant) setGate(index int, open bool) {
 	e := &p.emitters[index]
 	if open && !e.open {
 		p.lap = lap{start: now, stop: drivers.Never}
+		e.dropped = p.dropper.drops()
 	}
 	e.open = open
 	p.shine(now, e)

@@ -72,6 +72,10 @@ type Faults struct {
 	// SwappedReceivers and SwappedONUs each name a pair whose fibres are crossed.
 	SwappedReceivers []int `yaml:"swapped_receivers" json:"swapped_receivers,omitempty"`
 	SwappedONUs      []int `yaml:"swapped_onus" json:"swapped_onus,omitempty"`
+	// Drop is the share of all bursts that give no light, at random, from After past Begin on.
+	Drop float64 `yaml:"drop" json:"drop,omitempty"`
+	// DropRun is how many bursts in a row are dropped, of whichever ONUs. The default is 1.
+	DropRun int `yaml:"drop_run" json:"drop_run,omitempty"`
 }
 
 // Routing is how light finds its receiver.
@@ -111,6 +115,10 @@ func (m *Model) Check(onus, receivers int) error {
 		return fmt.Errorf("switch_bounces: %d is not from 0 to 100", m.SwitchBounces)
 	case len(m.RTT) > 0 && len(m.Fibre) > 0:
 		return errors.New("fibre: give this or rtt, not both")
+	case !(m.Faults.Drop >= 0 && m.Faults.Drop <= 1):
+		return fmt.Errorf("faults.drop: %v is not from 0 to 1", m.Faults.Drop)
+	case m.Faults.DropRun < 0:
+		return fmt.Errorf("faults.drop_run: %d is negative", m.Faults.DropRun)
 	}
 	f := &m.Faults
 	for _, err := range []error{

@@ -41,6 +41,7 @@ type Plant struct {
 	changes   timeline[change]
 	edges     []drivers.Edge // not yet fetched
 	lap       lap
+	dropper   dropper
 	levels    *levels // nil unless the model has optical power
 	driftFrom drivers.Time
 }
@@ -86,6 +87,7 @@ func NewPlant(clock drivers.Clock, layout Layout, model Model, seed int64) (*Pla
 
 		driftFrom: drivers.Never,
 	}
+	p.dropper.random = rand.New(rand.NewPCG(uint64(seed), uint64(model.Seed)+dropStream))
 	p.virtual, _ = clock.(*Clock)
 	for r := range receivers {
 		p.receivers = append(p.receivers, receiver{delay: model.receiverDelay(r, receivers), heldBy: nowhere})
@@ -109,6 +111,15 @@ func (p *Plant) Begin() {
 	defer p.leave()
 	p.driftFrom = min(p.driftFrom, now)
 	p.changes.add(now+p.model.Faults.After, change{kind: faultsBegin})
+}
+
+// SetAge makes the fibres drift as if Begin had been that long ago. It does nothing before Begin.
+func (p *Plant) SetAge(age drivers.Time) {
+	now := p.enter()
+	defer p.leave()
+	if p.driftFrom != drivers.Never {
+		p.driftFrom = now - age
+	}
 }
 
 // Dark reports whether every laser is off and every gate closed.
@@ -159,6 +170,7 @@ func (p *Plant) apply(at drivers.Time, c change) {
 		p.detect(at, int(c.part))
 	case faultsBegin:
 		p.fail(at)
+		p.dropper.begin(&p.model.Faults)
 	}
 }
 

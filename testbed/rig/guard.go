@@ -220,7 +220,7 @@ func (l *interlock) check() error {
 		closed = closed && e.High != l.pin.ActiveLow
 	}
 	if !closed {
-		return fmt.Errorf("%w (safety.interlock, %v): close it, and start again", ErrInterlock, l.pin)
+		return errInterlockOpen(l.pin)
 	}
 	return nil
 }

@@ -119,6 +119,14 @@ func (r *Rig) awaitLock(ctx context.Context, onu int) error {
 // Steer leads an ONU to a receiver, by the switch or by tuning. It waits for
 // a laser's lock, but not for the switch to settle.
 func (r *Rig) Steer(ctx context.Context, onu, receiver int) error {
+	err := r.steer(ctx, onu, receiver)
+	if err == nil && r.player != nil {
+		r.noteRoute(onu, receiver)
+	}
+	return err
+}
+
+func (r *Rig) steer(ctx context.Context, onu, receiver int) error {
 	switch {
 	case r.Switch != nil:
 		return r.Switch.Connect(ctx, r.network.Port(onu), receiver)
@@ -145,6 +153,12 @@ func (r *Rig) Settle(ctx context.Context, onu, receiver int) error {
 func (r *Rig) settle(ctx context.Context, onu, receiver int) error {
 	if err := r.Steer(ctx, onu, receiver); err != nil {
 		return err
+	}
+	if r.player != nil {
+		if _, err := r.findLight(ctx, onu, receiver); err != nil {
+			return err
+		}
+		return r.AwaitDark(ctx)
 	}
 	gate := r.ONUs[onu].Gate
 	if err := gate.Set(true); err != nil {
@@ -220,6 +234,10 @@ func (r *Rig) Stuck(receiver int) error {
 // awaitSteady waits until the receivers' levels have been as wanted, with no
 // edge, for long enough to outlast a bounce: half as long as it took to get there.
 func (r *Rig) awaitSteady(ctx context.Context, wanted func() bool) error {
+	if r.player != nil {
+		_, err := r.observeSteady(ctx, 0, wanted)
+		return err
+	}
 	var edges []drivers.Edge
 	began := r.Clock.Now()
 	changed, latency := began, r.Timestamper.Limits().Latency

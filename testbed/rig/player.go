@@ -47,10 +47,14 @@ type Playback struct {
 	// put two edges arbitrarily close, so it may have moved one, by at most
 	// PlayerLimits.Move. No move shortens the darkness between two bursts: a gate
 	// opens later and closes earlier. Steer and ResetReceiver come earlier.
+	// A gate pulse of which nothing would be left is an error, unless it touches
+	// the pattern's start or end: its opening is then not before its closing.
 	Played []drivers.Time
 	// Edges holds the receivers' edges in time order. A receiver that is lit at
 	// the pattern's start begins with a rising edge there.
 	Edges []drivers.Edge
+	// Retries counts the broken captures that were thrown away first.
+	Retries int
 }
 
 // PlayerLimits says which patterns a Player can play, and how exactly.

@@ -66,8 +66,8 @@ func (r *Rig) awaitRise(ctx context.Context, receiver int) (rise drivers.Time, e
 // Ranging is the measured fibres. Its entries for virtual ONUs, and for paths
 // that do not exist, are zero.
 type Ranging struct {
-	// RTT is, by ONU, twice the shortest flight, less that of the electronics
-	// if there is a reference path.
+	// RTT is, by ONU, twice the shortest flight. With a reference path, it is
+	// twice the flight to that path's receiver, less the delay of the electronics.
 	RTT []drivers.Time
 	// Delays is, by ONU and receiver, the time from gate to edge.
 	Delays [][]drivers.Time
@@ -77,19 +77,19 @@ type Ranging struct {
 func (r *Rig) Range(ctx context.Context) (Ranging, error) {
 	var offset drivers.Time
 	if r.Reference != nil {
-		e, err := r.medianEcho(ctx, r.Reference, r.bench.Reference.Receiver)
+		e, err := r.rangePath(ctx, ReferenceONU, r.bench.Reference.Receiver)
 		if err != nil {
 			return Ranging{}, fmt.Errorf("ranging the reference path: %w", err)
 		}
 		offset = e.Flight - r.bench.Reference.Fibre.Delay()
 	}
-	var found Ranging
+	found := Ranging{RTT: make([]drivers.Time, len(r.ONUs))}
 	for onu := range r.ONUs {
 		delays, flight, err := r.rangeONU(ctx, onu)
 		if err != nil {
 			return Ranging{}, fmt.Errorf("ranging: %w", err)
 		}
-		found.Delays, found.RTT = append(found.Delays, delays), append(found.RTT, 0)
+		found.Delays = append(found.Delays, delays)
 		if !r.ONUs[onu].Virtual() {
 			found.RTT[onu] = 2 * max(flight-offset, 0)
 		}
@@ -97,22 +97,41 @@ func (r *Rig) Range(ctx context.Context) (Ranging, error) {
 	return found, nil
 }
 
-func (r *Rig) rangeONU(ctx context.Context, onu int) (delays []drivers.Time, shortest drivers.Time, err error) {
-	delays, shortest = make([]drivers.Time, len(r.Receivers)), drivers.Never
+// rangeONU returns an ONU's delays, and the flight that its round trip is taken from.
+func (r *Rig) rangeONU(ctx context.Context, onu int) (delays []drivers.Time, flight drivers.Time, err error) {
+	delays = make([]drivers.Time, len(r.Receivers))
+	flights := slices.Repeat([]drivers.Time{drivers.Never}, len(r.Receivers))
 	for receiver := range r.Receivers {
 		if r.ONUs[onu].Virtual() || !r.Reaches(onu, receiver) {
 			continue
 		}
-		if err := r.Settle(ctx, onu, receiver); err != nil {
-			return nil, 0, err
-		}
-		e, err := r.medianEcho(ctx, r.ONUs[onu].Gate, receiver)
+		e, err := r.rangePath(ctx, onu, receiver)
 		if err != nil {
 			return nil, 0, err
 		}
-		delays[receiver], shortest = max(e.Delay, 0), min(shortest, e.Flight)
+		delays[receiver] = max(e.Delay, 0)
+		flights[receiver] = e.Flight
 	}
-	return delays, shortest, nil
+	// The reference path's offset holds the delay of its own receiver, and of no other.
+	if r.Reference != nil && r.Reaches(onu, r.bench.Reference.Receiver) {
+		return delays, flights[r.bench.Reference.Receiver], nil
+	}
+	return delays, slices.Min(flights), nil
+}
+
+// rangePath measures the way from an ONU, or from the reference source, to a receiver.
+func (r *Rig) rangePath(ctx context.Context, onu, receiver int) (Echo, error) {
+	switch {
+	case r.player != nil:
+		delay, err := r.rangeByPatterns(ctx, onu, receiver)
+		return Echo{Delay: delay, Flight: delay}, err
+	case onu == ReferenceONU:
+		return r.medianEcho(ctx, r.Reference, receiver)
+	}
+	if err := r.Settle(ctx, onu, receiver); err != nil {
+		return Echo{}, err
+	}
+	return r.medianEcho(ctx, r.ONUs[onu].Gate, receiver)
 }
 
 func (r *Rig) medianEcho(ctx context.Context, gate drivers.Line, receiver int) (Echo, error) {

@@ -47,6 +47,8 @@ type Rig struct {
 	network scheduler.Network
 	// lit is each receiver's signal-detect, as of the last Edges.
 	lit []bool
+	// player is nil unless Player is set.
+	player *player
 	// begin tells a model that the experiment starts.
 	begin func()
 	// warmup is how many pulses the instruments discard after their start.
