@@ -2,6 +2,36 @@ package drivers
 
 import "context"
 
+// SampleRate is a number of samples per second.
+type SampleRate int64
+
+// Megasamples is a million samples per second, which is written 1MHz.
+const Megasamples SampleRate = 1e6
+
+var sampleRateScale = scale{
+	quantity: "sample rate", example: "50MHz",
+	units:   []unit{{"Hz", 1}, {"kHz", 1e3}, {"MHz", 1e6}, {"GHz", 1e9}},
+	aliases: []unit{{"S/s", 1}, {"kS/s", 1e3}, {"MS/s", 1e6}, {"GS/s", 1e9}},
+}
+
+// Time returns how long n samples take, rounded down.
+func (r SampleRate) Time(n int64) Time { return Time(mulDiv(uint64(n), uint64(Second), uint64(r))) }
+
+// Samples returns the whole samples that fit in t.
+func (r SampleRate) Samples(t Time) int64 { return mulDiv(uint64(t), uint64(r), uint64(Second)) }
+
+// Period returns the time between two samples, rounded up. The rate must be positive.
+func (r SampleRate) Period() Time { return (Second + Time(r) - 1) / Time(r) }
+
+// String prints r exactly, such as 50MHz.
+func (r SampleRate) String() string { return sampleRateScale.format(int64(r)) }
+
+// MarshalText is String.
+func (r SampleRate) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
+
+// UnmarshalText reads a rate such as 50MHz or 24 MS/s.
+func (r *SampleRate) UnmarshalText(text []byte) error { return parse(r, &sampleRateScale, text) }
+
 // AnalyserLimits says what an Analyser can capture.
 type AnalyserLimits struct {
 	// Channels is the number of inputs.

@@ -1,6 +1,13 @@
 package drivers
 
-import "context"
+import (
+	"context"
+	"errors"
+	"fmt"
+)
+
+// ErrOldFirmware reports an instrument whose firmware is too old to be driven safely.
+var ErrOldFirmware = errors.New("the firmware is too old")
 
 // Word holds the electrical levels of up to 32 logic lines. Bit n is line n.
 type Word uint32
@@ -11,6 +18,15 @@ type Step struct {
 	Hold Time
 }
 
+// TotalHold returns how long the steps last together.
+func TotalHold(steps []Step) Time {
+	var total Time
+	for _, step := range steps {
+		total += step.Hold
+	}
+	return total
+}
+
 // SequencerLimits says which programs a Sequencer can play.
 type SequencerLimits struct {
 	// Lines is the number of outputs.
@@ -19,6 +35,33 @@ type SequencerLimits struct {
 	Steps int
 	// Every hold is a multiple of Grain, from ShortestHold to LongestHold.
 	Grain, ShortestHold, LongestHold Time
+}
+
+// Check returns an error if a program is outside the limits.
+func (l SequencerLimits) Check(steps []Step, last Word) error {
+	if len(steps) > l.Steps {
+		return fmt.Errorf("the program has %d steps, and there is room for %d", len(steps), l.Steps)
+	}
+	for i, step := range steps {
+		if err := l.CheckWord(step.Word); err != nil {
+			return fmt.Errorf("step %d: %w", i, err)
+		}
+		if step.Hold < l.ShortestHold || step.Hold > l.LongestHold {
+			return fmt.Errorf("step %d: a hold of %v is outside %v to %v", i, step.Hold, l.ShortestHold, l.LongestHold)
+		}
+		if step.Hold%l.Grain != 0 {
+			return fmt.Errorf("step %d: a hold of %v is not a multiple of %v", i, step.Hold, l.Grain)
+		}
+	}
+	return l.CheckWord(last)
+}
+
+// CheckWord returns an error if w sets a line that the sequencer lacks.
+func (l SequencerLimits) CheckWord(w Word) error {
+	if w>>l.Lines != 0 {
+		return fmt.Errorf("the word %#x needs more than the lines 0 to %d", w, l.Lines-1)
+	}
+	return nil
 }
 
 // Sequencer plays a program of steps on its outputs, timed by its own clock.

@@ -110,10 +110,10 @@ func (s *Server) closeOn(ctx context.Context, c io.Closer) {
 }
 
 func (s *Server) opened() {
-	if talker, ok := s.instrument.(Talker); ok {
+	if instrument, ok := s.instrument.(interface{ Opened() }); ok {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		talker.Opened()
+		instrument.Opened()
 	}
 }
 
@@ -140,15 +140,18 @@ func (s *Server) serve(w wire) {
 	if talker, ok := s.instrument.(Talker); ok {
 		s.running.Go(func() { s.poll(ctx, talker, out) })
 	}
+	requested := s.startStream(ctx, w)
+	link := newPacer(s.instrument)
 	buf := make([]byte, 4096)
 	for {
 		n, err := w.Read(buf)
-		if err != nil {
+		if err != nil || !link.carry(ctx, n) {
 			return
 		}
 		s.mu.Lock()
 		s.exchange(buf[:n], s.instrument.Receive, out)
 		s.mu.Unlock()
+		requested()
 	}
 }
 
