@@ -26,7 +26,8 @@ const (
 	spanLimit = 4 * drivers.Second
 )
 
-var errRefused = errors.New("the board refuses")
+// errRefused counts as a bad reply, since a damaged request also earns it.
+var errRefused = fmt.Errorf("%w: the board refuses", serialport.ErrGarbled)
 
 // memory is the board's room for a capture, in bytes.
 type memory struct{ size, block int64 }
