@@ -5,6 +5,7 @@
 package sweep
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -98,14 +99,15 @@ func (g *Grid) check() error {
 		return fmt.Errorf("%s is varied twice: give it one list", key)
 	}
 	if slices.Contains(g.Keys(), "seed") {
-		return fmt.Errorf("seed cannot change together with another key: every cell is run with every seed")
+		return errors.New("seed cannot change together with another key: every cell is run with every seed")
 	}
 	if seed, found := repeated(g.Seeds); found {
 		return fmt.Errorf("seed %d is listed twice, which would make the intervals too narrow: remove one", seed)
 	}
-	if runs := cells * float64(len(g.Seeds)); cells > maxCells || runs < 1 || runs > maxRuns {
-		return fmt.Errorf("the grid has %.0f cells and %.0f runs, and may have from 1 to %d cells and %d runs: split it into several sweeps",
-			cells, runs, maxCells, maxRuns)
+	runs := cells * float64(len(g.Seeds))
+	if cells > maxCells || runs < 1 || runs > maxRuns {
+		return fmt.Errorf("the grid has %.0f cells and %.0f runs, and may have from 1 to %d cells and %d runs: "+
+			"split it into several sweeps", cells, runs, maxCells, maxRuns)
 	}
 	return nil
 }

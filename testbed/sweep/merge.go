@@ -20,11 +20,11 @@ func Merge(out string, shards []string, partial bool) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var whole Shard
-	for _, j := range whole.jobs(g) {
+	jobs := Shard{}.jobs(g)
+	for _, j := range jobs {
 		if _, done := finished[j]; !done && !partial {
-			return nil, config.Invalid(fmt.Errorf("the sweep is incomplete, with %d of %d runs, and without %s: name every shard's folder, finish the shards, or pass --partial",
-				len(finished), g.Size(), g.name(j)))
+			return nil, config.Invalid(fmt.Errorf("the sweep is incomplete, with %d of %d runs, and without %s: "+
+				"name every shard's folder, finish the shards, or pass --partial", len(finished), g.Size(), g.name(j)))
 		}
 	}
 
@@ -32,14 +32,24 @@ func Merge(out string, shards []string, partial bool) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, j := range whole.jobs(g) {
-		if run, done := finished[j]; done && !f.holds(j) && err == nil {
-			err = f.add(j, run)
-		}
-	}
+	err = f.addLacking(jobs, finished)
 	result, closeErr := f.close()
 	if err := cmp.Or(err, closeErr); err != nil {
 		return nil, err
 	}
 	return result, f.writeTables(result)
+}
+
+// addLacking adds the finished runs that the folder does not hold yet, in the order of jobs.
+func (f *folder) addLacking(jobs []job, finished map[job]entry) error {
+	for _, j := range jobs {
+		e, done := finished[j]
+		if !done || f.holds(j) {
+			continue
+		}
+		if err := f.add(e); err != nil {
+			return err
+		}
+	}
+	return nil
 }

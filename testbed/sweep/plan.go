@@ -2,18 +2,13 @@ package sweep
 
 import (
 	"bytes"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/trace"
 )
 
 // Setup is a cell, ready to run.
@@ -33,7 +28,9 @@ type Plan struct {
 // a valid configuration, as from config.Load or Config.With. With no seeds,
 // the first cell's own is used. Every error of its own is a config.ErrInvalid.
 func NewPlan(axes []Axis, seeds []int64, setUp func([]config.Setting) (Setup, error)) (*Plan, error) {
-	p := &Plan{Grid: Grid{Format: gridFile.Format, Version: testbed.Version(), Axes: append([]Axis{}, axes...), Seeds: seeds}}
+	p := &Plan{Grid: Grid{
+		Format: gridFile.Format, Version: testbed.Version(), Axes: append([]Axis{}, axes...), Seeds: seeds,
+	}}
 	g := &p.Grid
 	if len(seeds) == 0 {
 		g.Seeds = []int64{0} // one, whichever it proves to be
@@ -56,7 +53,8 @@ func NewPlan(axes []Axis, seeds []int64, setUp func([]config.Setting) (Setup, er
 		}
 		p.setups = append(p.setups, s)
 	}
-	if g.Config = p.setups[0].Config; len(seeds) == 0 {
+	g.Config = p.setups[0].Config
+	if len(seeds) == 0 {
 		g.Seeds[0] = g.Config.Seed
 	}
 	g.Config.Seed = g.Seeds[0]
@@ -76,50 +74,4 @@ func (g *Grid) place(cell int) string { return "in the cell " + g.label(cell) }
 // realTime reports whether any cell runs on a wall clock. The runs then go in turn.
 func (p *Plan) realTime() bool {
 	return slices.ContainsFunc(p.setups, func(s Setup) bool { return s.Config.Backend != config.Sim })
-}
-
-// identify sets the grid's ID. Files count by what they hold and not by their
-// paths, so that the shards of a cluster agree.
-func (p *Plan) identify() error {
-	g, hash := &p.Grid, sha256.New()
-	fmt.Fprintf(hash, "%q %d", g.Axes, g.Seeds)
-	traces := map[string]string{"": ""}
-	for cell, s := range p.setups {
-		c := s.Config
-		if _, known := traces[c.Trace.File]; !known {
-			digest, err := digestTrace(&c)
-			if err != nil {
-				return g.blame(cell, config.Invalid(err))
-			}
-			traces[c.Trace.File] = digest
-		}
-		c.Trace.File, c.BenchSource, c.Calibration = traces[c.Trace.File], "", ""
-		c.Seed, c.Record, c.Influx = 0, "", config.Influx{} // none of these changes a cell's numbers
-		if err := json.NewEncoder(hash).Encode(c); err != nil {
-			return err
-		}
-	}
-	g.ID = hex.EncodeToString(hash.Sum(nil)[:6])
-	return nil
-}
-
-// digestTrace also checks that the file is a trace, and can be read many times.
-func digestTrace(c *config.Config) (string, error) {
-	path := c.Trace.File
-	if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() {
-		return "", fmt.Errorf("trace %s: a sweep reads its trace once for each run, so it needs an ordinary file", path)
-	}
-	r, err := trace.Open(c.Trace, trace.Network{ONUs: c.ONUs(), Capacity: c.Capacity()})
-	if err != nil {
-		return "", err
-	}
-	_ = r.Close() // only read
-	f, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	hash := sha256.New()
-	_, err = io.Copy(hash, f)
-	_ = f.Close() // only read
-	return hex.EncodeToString(hash.Sum(nil)), err
 }

@@ -1,12 +1,7 @@
 package sweep
 
 import (
-	"encoding/json"
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
+	"time"
 
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
@@ -20,6 +15,9 @@ type Result struct {
 	Done int `json:"done"`
 	// Cells holds every cell of the grid in order, even one with no run yet.
 	Cells []Cell `json:"cells"`
+
+	// ended holds when each cell's latest run ended.
+	ended []time.Time
 }
 
 // Cell is one combination of settings, summed up over its seeds.
@@ -38,6 +36,12 @@ type Cell struct {
 	DelayP99US  Estimate `json:"delay_p99_us"`
 	DelayMaxUS  Estimate `json:"delay_max_us"`
 	Fairness    Estimate `json:"fairness"`
+	// DeliveredPct is the share of the packets offered that the delays cover.
+	// LossPct is the share that was lost in a burst or dropped at a full buffer.
+	DeliveredPct Estimate `json:"delivered_pct"`
+	LossPct      Estimate `json:"loss_pct"`
+	// DamagedPct is the share of the bursts that collided, were clipped or went missing.
+	DamagedPct Estimate `json:"damaged_pct"`
 	// Bursts is the total of the runs.
 	Bursts verdict.Counts `json:"bursts"`
 
@@ -65,79 +69,31 @@ type Run struct {
 	Notes          []string `json:"notes,omitempty"`
 }
 
-// Estimate is the mean of a figure over N runs.
-type Estimate struct {
-	N int
-	// Mean needs one run, and is zero without.
-	Mean float64
-	// CI95 is half the width of the mean's 95 % Student-t interval. It needs
-	// two runs, and is zero without.
-	CI95 float64
-}
-
-// MarshalJSON writes null for what there are too few runs to know.
-func (e Estimate) MarshalJSON() ([]byte, error) {
-	known := struct {
-		N    int      `json:"n"`
-		Mean *float64 `json:"mean"`
-		CI95 *float64 `json:"ci95"`
-	}{N: e.N}
-	if e.N > 0 {
-		known.Mean = &e.Mean
+func runOf(s *record.Summary) Run {
+	return Run{
+		Seed:           s.Seed,
+		Backend:        s.Backend,
+		Scheduler:      s.Scheduler,
+		DurationS:      s.DurationS,
+		TimeScale:      s.TimeScale,
+		OfferedPct:     s.OfferedPct,
+		ThroughputPct:  s.ThroughputPct,
+		DelayUS:        s.DelayUS,
+		Fairness:       s.Fairness,
+		Packets:        s.Packets,
+		Bursts:         s.Bursts,
+		MeasuredBursts: s.Measured.Granted,
+		RouteChanges:   s.RouteChanges,
+		Notes:          s.Notes,
 	}
-	if e.N > 1 {
-		known.CI95 = &e.CI95
-	}
-	return json.Marshal(known)
 }
 
-func estimate(sample []float64) Estimate {
-	e := Estimate{N: len(sample)}
-	if e.N > 0 {
-		e.Mean = sample[0]
-	}
-	// Equal values would otherwise show the rounding of their sum as a spread.
-	if e.N > 1 && slices.Min(sample) != slices.Max(sample) {
-		mean, deviation := stat.MeanStdDev(sample, nil)
-		t := distuv.StudentsT{Sigma: 1, Nu: float64(e.N - 1)}.Quantile(0.975)
-		e.Mean, e.CI95 = mean, t*deviation/math.Sqrt(float64(e.N))
-	}
-	return e
-}
+func (r *Run) hasDelays() bool { return r.Packets.Delivered > 0 }
 
-// A measure is a figure that each run gives, and each cell estimates.
-type measure struct {
-	column string
-	// known says whether a run has the figure.
-	known  func(*Run) bool
-	ofRun  func(*Run) float64
-	ofCell func(*Cell) *Estimate
-}
-
-func always(*Run) bool      { return true }
-func offered(r *Run) bool   { return r.OfferedPct > 0 }
-func delivered(r *Run) bool { return r.Packets.Delivered > 0 }
-
-var measures = []measure{
-	{"offered_pct", always, func(r *Run) float64 { return r.OfferedPct }, func(c *Cell) *Estimate { return &c.OfferedPct }},
-	{"throughput_pct", always, func(r *Run) float64 { return r.ThroughputPct }, func(c *Cell) *Estimate { return &c.ThroughputPct }},
-	{"carried_pct", offered, func(r *Run) float64 { return 100 * r.ThroughputPct / r.OfferedPct }, func(c *Cell) *Estimate { return &c.CarriedPct }},
-	{"delay_mean_us", delivered, func(r *Run) float64 { return r.DelayUS.Mean }, func(c *Cell) *Estimate { return &c.DelayMeanUS }},
-	{"delay_p50_us", delivered, func(r *Run) float64 { return r.DelayUS.P50 }, func(c *Cell) *Estimate { return &c.DelayP50US }},
-	{"delay_p99_us", delivered, func(r *Run) float64 { return r.DelayUS.P99 }, func(c *Cell) *Estimate { return &c.DelayP99US }},
-	{"delay_max_us", delivered, func(r *Run) float64 { return r.DelayUS.Max }, func(c *Cell) *Estimate { return &c.DelayMaxUS }},
-	{"fairness", delivered, func(r *Run) float64 { return r.Fairness }, func(c *Cell) *Estimate { return &c.Fairness }},
-}
-
-func (m measure) over(runs ...Run) Estimate {
-	var sample []float64
-	for i := range runs {
-		if r := &runs[i]; m.known(r) {
-			sample = append(sample, m.ofRun(r))
-		}
-	}
-	return estimate(sample)
-}
+// DelaysArePartial reports whether under 99 % of the cell's packets were
+// delivered. Its delays leave the others out, and so may look far better than
+// the service was.
+func (c *Cell) DelaysArePartial() bool { return c.DelayMeanUS.N > 0 && c.DeliveredPct.Mean < 99 }
 
 // A job is one run of a grid.
 type job struct {
@@ -147,20 +103,25 @@ type job struct {
 
 // sumUp adds the runs in the grid's order, so that no digit depends on the
 // order in which they finished.
-func sumUp(g *Grid, finished map[job]Run) *Result {
-	r := &Result{Grid: *g, Cells: make([]Cell, g.cells())}
+func sumUp(g *Grid, finished map[job]entry) *Result {
+	r := &Result{Grid: *g, Cells: make([]Cell, g.cells()), ended: make([]time.Time, g.cells())}
 	for i := range r.Cells {
-		c := &r.Cells[i]
-		c.Values, c.Runs = g.values(i), []Run{}
+		c := Cell{Values: g.values(i), Runs: []Run{}}
 		for _, seed := range g.Seeds {
-			if run, ok := finished[job{i, seed}]; ok {
-				c.Runs = append(c.Runs, run)
-				c.Bursts.Merge(run.Bursts)
+			e, done := finished[job{i, seed}]
+			if !done {
+				continue
+			}
+			c.Runs = append(c.Runs, e.Run)
+			c.Bursts.Merge(e.Bursts)
+			if e.Ended.After(r.ended[i]) {
+				r.ended[i] = e.Ended
 			}
 		}
 		for _, m := range measures {
-			*m.ofCell(c) = m.over(c.Runs...)
+			*m.field(&c) = m.over(c.Runs...)
 		}
+		r.Cells[i] = c
 		r.Done += len(c.Runs)
 	}
 	return r
@@ -168,3 +129,12 @@ func sumUp(g *Grid, finished map[job]Run) *Result {
 
 // Complete reports whether every run has finished.
 func (r *Result) Complete() bool { return r.Done == r.Grid.Size() }
+
+// Ended returns when the last run of a cell ended, which is the same however
+// often the sweep is read or merged. It reports false while the cell lacks a run.
+func (r *Result) Ended(cell int) (time.Time, bool) {
+	if cell >= len(r.ended) || len(r.Cells[cell].Runs) < len(r.Grid.Seeds) {
+		return time.Time{}, false
+	}
+	return r.ended[cell], true
+}

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -63,12 +64,12 @@ func (p *Plan) Run(ctx context.Context, o Options) (*Result, error) {
 		return nil, err
 	}
 	jobs := o.Shard.jobs(&p.Grid)
-	r := &runner{Plan: p, Options: o, folder: f, progress: Progress{Total: len(jobs)}}
+	r := &runner{Plan: p, Options: o, inTurn: p.realTime(), folder: f, progress: Progress{Total: len(jobs)}}
 	jobs = slices.DeleteFunc(jobs, f.holds)
 	r.progress.Resumed = r.progress.Total - len(jobs)
 	r.progress.Done = r.progress.Resumed
 	r.progress.Workers = max(1, min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), len(jobs)))
-	if r.inTurn = p.realTime(); r.inTurn {
+	if r.inTurn {
 		r.progress.Workers = 1
 	}
 
@@ -133,7 +134,7 @@ func (r *runner) run(ctx context.Context, j job) error {
 		return nil
 	}
 	r.progress.Done++
-	return r.folder.keep(j, runOf(&s))
+	return r.folder.keep(entry{Grid: r.Grid.ID, Cell: j.cell, Run: runOf(&s), Ended: time.Now().UTC()})
 }
 
 func (r *runner) configure(j job) (config.Config, testbed.Options) {
@@ -160,13 +161,5 @@ func (r *runner) showProgress() {
 	defer r.mu.Unlock()
 	if r.Progress != nil {
 		r.Progress(r.progress)
-	}
-}
-
-func runOf(s *record.Summary) Run {
-	return Run{
-		Seed: s.Seed, Backend: s.Backend, Scheduler: s.Scheduler, DurationS: s.DurationS, TimeScale: s.TimeScale,
-		OfferedPct: s.OfferedPct, ThroughputPct: s.ThroughputPct, DelayUS: s.DelayUS, Fairness: s.Fairness,
-		Packets: s.Packets, Bursts: s.Bursts, MeasuredBursts: s.Measured.Granted, RouteChanges: s.RouteChanges, Notes: s.Notes,
 	}
 }

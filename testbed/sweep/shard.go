@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -25,7 +26,7 @@ func (s *Shard) UnmarshalText(text []byte) error {
 	i, errIndex := strconv.Atoi(index)
 	n, errCount := strconv.Atoi(count)
 	if errIndex != nil || errCount != nil || n < 1 || i < 0 || i > n {
-		return fmt.Errorf("write I/N, such as 2/8, with I from 1 to N or from 0 to N-1")
+		return errors.New("write I/N, such as 2/8, with I from 1 to N or from 0 to N-1")
 	}
 	*s = Shard{i, n}
 	return nil
@@ -37,10 +38,13 @@ func (s Shard) jobs(g *Grid) []job {
 	var jobs []job
 	for i, seed := range g.Seeds {
 		for cell := range g.cells() {
-			if number := cell*len(g.Seeds) + i + 1; s.Count == 0 || number%s.Count == s.Index%s.Count {
+			if s.holds(cell*len(g.Seeds) + i + 1) {
 				jobs = append(jobs, job{cell, seed})
 			}
 		}
 	}
 	return jobs
 }
+
+// holds takes the number of a run, counted from 1 with the seed changing fastest.
+func (s Shard) holds(run int) bool { return s.Count == 0 || run%s.Count == s.Index%s.Count }

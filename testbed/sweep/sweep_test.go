@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
@@ -37,17 +38,21 @@ func axis(key string, values ...string) sweep.Axis {
 // small is a network whose runs take about a millisecond.
 func small(cell []config.Setting) (sweep.Setup, error) {
 	c, err := config.Load("", append([]config.Setting{
-		{Key: "groups", Value: "2"}, {Key: "onus_per_group", Value: "4"}, {Key: "receivers", Value: "2"}, {Key: "duration", Value: "5ms"},
+		{Key: "groups", Value: "2"}, {Key: "onus_per_group", Value: "4"}, {Key: "receivers", Value: "2"},
+		{Key: "duration", Value: "5ms"},
 	}, cell...)...)
 	return sweep.Setup{Config: c}, err
 }
 
 func twelveRuns() *sweep.Plan {
-	return must(sweep.NewPlan([]sweep.Axis{axis("scheduler", "cevf", "eft-vf"), axis("load", "0.3", "0.8")}, []int64{1, 2, 3}, small))
+	axes := []sweep.Axis{axis("scheduler", "cevf", "eft-vf"), axis("load", "0.3", "0.8")}
+	return must(sweep.NewPlan(axes, []int64{1, 2, 3}, small))
 }
 
 func tables(dir string) string {
-	return string(must(os.ReadFile(filepath.Join(dir, "cells.csv")))) + string(must(os.ReadFile(filepath.Join(dir, "runs.csv"))))
+	cells := must(os.ReadFile(filepath.Join(dir, "cells.csv")))
+	runs := must(os.ReadFile(filepath.Join(dir, "runs.csv")))
+	return string(cells) + string(runs)
 }
 
 // reference returns the tables of twelveRuns, from one worker.
@@ -85,24 +90,54 @@ func TestACellIsItsRunsAndTheirStudentInterval(t *testing.T) {
 	var granted int64
 	for c.Seed = 1; c.Seed <= 3; c.Seed++ {
 		s := must(testbed.Run(t.Context(), c, testbed.Options{}))
-		sum, squares, granted = sum+s.ThroughputPct, squares+s.ThroughputPct*s.ThroughputPct, granted+s.Bursts.Granted
+		sum += s.ThroughputPct
+		squares += s.ThroughputPct * s.ThroughputPct
+		granted += s.Bursts.Granted
 	}
 	const studentT2 = 4.302653
-	mean, interval := sum/3, studentT2*math.Sqrt((squares-sum*sum/3)/2/3)
+	mean := sum / 3
+	variance := (squares - sum*sum/3) / 2
+	interval := studentT2 * math.Sqrt(variance/3)
 	got := result.Cells[2]
-	if e := got.ThroughputPct; e.N != 3 || math.Abs(e.Mean-mean) > 1e-9 || !(math.Abs(e.CI95/interval-1) < 1e-6) || got.Bursts.Granted != granted {
-		t.Errorf("cell %v: %+v and %d bursts, want %v ± %v and %d", got.Values, e, got.Bursts.Granted, mean, interval, granted)
+	e := got.ThroughputPct
+	if e.N != 3 || math.Abs(e.Mean-mean) > 1e-9 || !(math.Abs(e.CI95/interval-1) < 1e-6) {
+		t.Errorf("cell %v: %+v, want %v ± %v", got.Values, e, mean, interval)
+	}
+	if got.Bursts.Granted != granted {
+		t.Errorf("cell %v: %d bursts, want %d", got.Values, got.Bursts.Granted, granted)
 	}
 	for i, run := range got.Runs {
-		if other := result.Cells[0].Runs[i]; run.Packets.Offered != other.Packets.Offered {
-			t.Errorf("seed %d offered %d packets to one scheduler and %d to the other", run.Seed, run.Packets.Offered, other.Packets.Offered)
+		offered, toOther := run.Packets.Offered, result.Cells[0].Runs[i].Packets.Offered
+		if offered != toOther {
+			t.Errorf("seed %d offered %d packets to one scheduler and %d to the other", run.Seed, offered, toOther)
 		}
+	}
+}
+
+func TestACellEndsOnceHoweverItIsRead(t *testing.T) {
+	first, second, merged := t.TempDir(), t.TempDir(), t.TempDir()
+	half := must(twelveRuns().Run(t.Context(), sweep.Options{Out: first, Shard: sweep.Shard{Index: 1, Count: 2}}))
+	if _, ended := half.Ended(0); ended {
+		t.Error("a cell has ended that lacks a run")
+	}
+	began := time.Now()
+	must(twelveRuns().Run(t.Context(), sweep.Options{Out: second, Shard: sweep.Shard{Index: 2, Count: 2}}))
+	want, ended := must(sweep.Merge(merged, []string{first, second}, false)).Ended(0)
+	if !ended || want.Before(began) {
+		t.Errorf("the cell ended at %v, before its last run began at %v", want, began)
+	}
+	must(sweep.Merge(first, []string{second}, false))
+	if got, _ := must(sweep.Open(first)).Ended(0); !got.Equal(want) {
+		t.Errorf("the cell ended at %v in one folder, and at %v in another", got, want)
 	}
 }
 
 func TestWhatIsUnknownIsEmpty(t *testing.T) {
 	rows := cellsOf(t, axis("load", "0"))
-	for name, want := range map[string]string{"throughput_pct": "0", "throughput_pct_ci95": "", "carried_pct": "", "delay_p99_us": "", "fairness": ""} {
+	for name, want := range map[string]string{
+		"throughput_pct": "0", "throughput_pct_ci95": "", "carried_pct": "", "delay_p99_us": "", "fairness": "",
+		"delivered_pct": "", "damaged_pct": "0",
+	} {
 		if got := column(rows, name)[0]; got != want {
 			t.Errorf("%s is %q, want %q", name, got, want)
 		}
@@ -111,7 +146,8 @@ func TestWhatIsUnknownIsEmpty(t *testing.T) {
 
 func TestTextStaysTextInASpreadsheet(t *testing.T) {
 	names := axis("name", "=1+1", "+a", "-b", "@c", `d,"e"`, "-3", "-Inf")
-	if got, want := column(cellsOf(t, names), "name"), []string{"'=1+1", "'+a", "'-b", "'@c", `d,"e"`, "-3", "'-Inf"}; !slices.Equal(got, want) {
+	want := []string{"'=1+1", "'+a", "'-b", "'@c", `d,"e"`, "-3", "'-Inf"}
+	if got := column(cellsOf(t, names), "name"); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
@@ -127,19 +163,21 @@ func TestWorkersAndShardsChangeNoByte(t *testing.T) {
 		shards sync.WaitGroup
 		done   int
 	)
+	runShard := func(out string, index int) *sweep.Result {
+		return must(twelveRuns().Run(t.Context(), sweep.Options{Out: out, Shard: sweep.Shard{Index: index, Count: count}}))
+	}
 	for i := range count {
-		shards.Go(func() {
-			must(twelveRuns().Run(t.Context(), sweep.Options{Out: shared, Shard: sweep.Shard{Index: i, Count: count}}))
-		})
+		shards.Go(func() { runShard(shared, i) })
 		own = append(own, t.TempDir())
-		done += must(twelveRuns().Run(t.Context(), sweep.Options{Out: own[i], Shard: sweep.Shard{Index: i + 1, Count: count}})).Done
+		done += runShard(own[i], i+1).Done
 	}
 	shards.Wait()
 	if done != 12 {
 		t.Errorf("the shards did %d runs between them, want 12", done)
 	}
 	_, err := sweep.Merge(merged, own[1:], false)
-	if expectInvalid(t, err, "the sweep is incomplete"); len(must(os.ReadDir(merged))) > 0 {
+	expectInvalid(t, err, "the sweep is incomplete")
+	if len(must(os.ReadDir(merged))) > 0 {
 		t.Error("a merge that lacks a shard wrote something")
 	}
 	must(sweep.Merge(merged, append(own, own[0]), false))
@@ -183,7 +221,8 @@ func TestResumeAfterAnInterruptionAndATornLine(t *testing.T) {
 func TestAFailedRunLeavesTheOthers(t *testing.T) {
 	plan := must(sweep.NewPlan([]sweep.Axis{axis("model.faults.dark_onus", "[5]", "[]")}, []int64{1, 2}, small))
 	result, err := plan.Run(t.Context(), sweep.Options{Workers: 1})
-	if err == nil || !strings.Contains(err.Error(), "2 runs failed; the first was model.faults.dark_onus=[5] seed=1: ") || len(result.Cells[1].Runs) != 2 {
+	const want = "2 runs failed; the first was model.faults.dark_onus=[5] seed=1: "
+	if err == nil || !strings.Contains(err.Error(), want) || len(result.Cells[1].Runs) != 2 {
 		t.Errorf("%d runs done, and %v", result.Done, err)
 	}
 }
@@ -194,9 +233,10 @@ func TestAnotherGridIsRefused(t *testing.T) {
 		if err := os.WriteFile(trace, fmt.Appendf(nil, "time_s,bytes\n0,%d\n0.001,100\n", size), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		_, err := must(sweep.NewPlan([]sweep.Axis{axis("load", load)}, []int64{seed}, func(cell []config.Setting) (sweep.Setup, error) {
-			return small(append(cell, config.Setting{Key: "guard", Value: guard}, config.Setting{Key: "trace", Value: trace}))
-		})).Run(t.Context(), sweep.Options{Out: out})
+		fixed := []config.Setting{{Key: "guard", Value: guard}, {Key: "trace", Value: trace}}
+		setUp := func(cell []config.Setting) (sweep.Setup, error) { return small(append(cell, fixed...)) }
+		plan := must(sweep.NewPlan([]sweep.Axis{axis("load", load)}, []int64{seed}, setUp))
+		_, err := plan.Run(t.Context(), sweep.Options{Out: out})
 		return err
 	}
 	if err := errors.Join(run(dir, "0.5", "1us", 1, 100), run(dir, "0.5", "1000ns", 1, 100)); err != nil {

@@ -13,19 +13,28 @@ import (
 // A field is a value of a table, with the name of its column.
 type field struct{ column, value string }
 
-// cellsCSV returns the table of cells.csv: a row for each cell.
+// cellsCSV returns a row for each cell.
 func (r *Result) cellsCSV() []byte {
 	var rows [][]field
 	for i := range r.Cells {
 		c := &r.Cells[i]
-		row := append(r.settingFields(c), count("runs", len(c.Runs)))
-		for _, m := range measures {
-			e := m.ofCell(c)
-			row = append(row, number(m.column, e.Mean, e.N > 0), number(m.column+"_ci95", e.CI95, e.N > 1))
-		}
-		rows = append(rows, append(row, burstFields(c.Bursts, c.Runs...)...))
+		rows = append(rows, slices.Concat(
+			r.settingFields(c),
+			[]field{count("runs", len(c.Runs))},
+			estimateFields(firstMeasures, c),
+			burstFields(c.Bursts, c.Runs...),
+			estimateFields(laterMeasures, c),
+		))
 	}
 	return table(rows[0], rows)
+}
+
+func estimateFields(measures []measure, c *Cell) (row []field) {
+	for _, m := range measures {
+		e := m.field(c)
+		row = append(row, number(m.name, e.Mean, e.N > 0), number(m.name+"_ci95", e.CI95, e.N > 1))
+	}
+	return row
 }
 
 // runsCSV returns a row for each run.
@@ -40,17 +49,31 @@ func (r *Result) runsCSV() []byte {
 }
 
 func (r *Result) runFields(c *Cell, run *Run) []field {
-	row := append(r.settingFields(c), count("seed", run.Seed))
+	return slices.Concat(
+		r.settingFields(c),
+		[]field{count("seed", run.Seed)},
+		valueFields(firstMeasures, run),
+		burstFields(run.Bursts, *run),
+		[]field{
+			count("packets_offered", run.Packets.Offered),
+			count("packets_delivered", run.Packets.Delivered),
+			count("packets_lost", run.Packets.Lost),
+			count("packets_dropped", run.Packets.Dropped),
+			count("packets_queued", run.Packets.Queued),
+			count("route_changes", run.RouteChanges),
+			number("run_duration_s", run.DurationS, true),
+			count("run_time_scale", run.TimeScale),
+		},
+		valueFields(laterMeasures, run),
+	)
+}
+
+func valueFields(measures []measure, run *Run) (row []field) {
 	for _, m := range measures {
-		e := m.over(*run)
-		row = append(row, number(m.column, e.Mean, e.N > 0))
+		value, known := m.of(run)
+		row = append(row, number(m.name, value, known))
 	}
-	p := run.Packets
-	return slices.Concat(row, burstFields(run.Bursts, *run), []field{
-		count("packets_offered", p.Offered), count("packets_delivered", p.Delivered), count("packets_lost", p.Lost),
-		count("packets_dropped", p.Dropped), count("packets_queued", p.Queued), count("route_changes", run.RouteChanges),
-		number("run_duration_s", run.DurationS, true), count("run_time_scale", run.TimeScale),
-	})
+	return row
 }
 
 // settingFields holds what varies, and always the scheduler and the backend,
@@ -99,13 +122,16 @@ func number(column string, value float64, known bool) field {
 
 // plainText puts an apostrophe before text that a spreadsheet would take for a formula.
 func plainText(text string) string {
-	if _, err := strconv.ParseFloat(text, 64); err == nil && strings.Trim(text, "+-.eE0123456789") == "" {
-		return text
-	}
-	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
+	if !isNumber(text) && strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
 		return "'" + text
 	}
 	return text
+}
+
+// isNumber is false for -Inf and the like, which Go reads and a spreadsheet does not.
+func isNumber(text string) bool {
+	_, err := strconv.ParseFloat(text, 64)
+	return err == nil && strings.Trim(text, "+-.eE0123456789") == ""
 }
 
 func table(header []field, rows [][]field) []byte {

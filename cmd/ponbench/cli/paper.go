@@ -5,14 +5,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/axes"
-	"github.com/ponbench/ponbench/cmd/ponbench/internal/paper"
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/paperfiles"
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/paper"
 	"github.com/ponbench/ponbench/testbed/sweep"
 )
 
@@ -34,14 +34,13 @@ The flags change what the paper leaves open. Without --duration a run lasts
   ponbench paper --max-grant 15000B --set model.rtt_max=1100us`,
 		Args: cobra.NoArgs,
 	}
-	open := slices.DeleteFunc(slices.Concat(benchFlags(), experimentFlags()), func(k keyFlag) bool {
-		return !slices.Contains([]string{"seed", "duration", "guard", "switch_time", "peak_rate", "packet_size", "max_grant"}, k.key)
-	})
-	flags := addConfigFlags(cmd, open)
+	flags := addConfigFlags(cmd, only(benchFlags(), "seed"),
+		only(experimentFlags(), "duration", "guard", "switch-time", "peak-rate", "packet-size", "max-grant"))
 	seeds := cmd.Flags().Int("seeds", paperSeeds, "`number` of seeds, counted up from --seed or 1")
 	var o sweep.Options
 	addWorkersFlag(cmd, &o)
-	cmd.Flags().StringVar(&o.Out, "out", "", "`folder` for the figures and the sweep behind them (default runs/paper-<id of the grid>)")
+	cmd.Flags().StringVar(&o.Out, "out", "",
+		"`folder` for the figures and the sweep behind them (default runs/paper-<id of the grid>)")
 	asJSON := cmd.Flags().Bool("json", false, "print the claims as JSON")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		study, err := newStudy(flags, *seeds)
@@ -56,8 +55,10 @@ The flags change what the paper leaves open. Without --duration a run lasts
 		if *asJSON {
 			return term.JSON(cmd.OutOrStdout(), map[string][]paper.Claim{"claims": claims})
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "The paper's claims beside %s simulated runs:\n\n", term.Count(study.Plan.Grid.Size()))
-		term.Table(cmd.OutOrStdout(), paper.ClaimsTable(claims))
+		grid := &study.Plan.Grid
+		fmt.Fprintf(cmd.OutOrStdout(), "The paper's claims beside %s runs (%s):\n\n",
+			term.Count(grid.Size()), term.Provenance(grid.Config.Backend))
+		term.Table(cmd.OutOrStdout(), paperfiles.ClaimsTable(claims))
 		return nil
 	}
 	return cmd
@@ -69,14 +70,17 @@ func newStudy(flags *configFlags, seeds int) (*paper.Study, error) {
 		return nil, err
 	}
 	spec, err := axes.Parse(settings, nil)
-	if err == nil && (len(spec.Seeds) < 2 || flags.flags.Changed("seeds")) {
-		err = spec.CountSeeds(seeds)
-	}
 	if err != nil {
 		return nil, err
 	}
+	if len(spec.Seeds) < 2 || flags.flags.Changed("seeds") {
+		if err := spec.CountSeeds(seeds); err != nil {
+			return nil, err
+		}
+	}
 	if len(spec.Axes) > 0 {
-		return nil, config.Invalid(fmt.Errorf("%s: give one value, or use 'ponbench sweep' for a list", spec.Axes[0].Keys[0]))
+		key := spec.Axes[0].Keys[0]
+		return nil, config.Invalid(fmt.Errorf("%s: give one value, or use 'ponbench sweep' for a list", key))
 	}
 	return paper.New(spec.Fixed, spec.Seeds)
 }
@@ -90,7 +94,7 @@ func runStudy(cmd *cobra.Command, study *paper.Study, o sweep.Options) ([]paper.
 	if err != nil {
 		return nil, err
 	}
-	files, err := findings.Files()
+	files, err := paperfiles.All(findings)
 	if err != nil {
 		return nil, err
 	}

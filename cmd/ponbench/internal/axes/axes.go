@@ -2,6 +2,7 @@
 package axes
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -32,7 +33,8 @@ func Parse(settings []config.Setting, together []string) (Spec, error) {
 	}
 	for _, f := range s.Fixed {
 		if s.axisOf(f.Key) >= 0 {
-			return Spec{}, config.Invalid(fmt.Errorf("%s: %s has both one value and a list: remove one", f.Source, f.Key))
+			err := fmt.Errorf("%s: %s has both one value and a list: remove one", f.Source, f.Key)
+			return Spec{}, config.Invalid(err)
 		}
 	}
 	for _, keys := range together {
@@ -47,7 +49,8 @@ func Parse(settings []config.Setting, together []string) (Spec, error) {
 func keysOf(list string) []string {
 	var keys []string
 	for key := range strings.SplitSeq(strings.ToLower(list), ",") {
-		if key = strings.ReplaceAll(strings.Trim(key, " -"), "-", "_"); key == "trace" {
+		key = strings.ReplaceAll(strings.Trim(key, " -"), "-", "_")
+		if key == "trace" {
 			key = "trace.file"
 		}
 		keys = append(keys, key)
@@ -80,10 +83,11 @@ func (s *Spec) add(setting config.Setting) error {
 func (s *Spec) setSeeds(values []string) error {
 	s.Seeds = make([]int64, len(values))
 	for i, value := range values {
-		var err error
-		if s.Seeds[i], err = strconv.ParseInt(value, 10, 64); err != nil {
+		seed, err := strconv.ParseInt(value, 10, 64)
+		if err != nil {
 			return fmt.Errorf("%q is not a whole number in range", value)
 		}
+		s.Seeds[i] = seed
 	}
 	return nil
 }
@@ -98,18 +102,22 @@ func (s *Spec) zip(keys []string) error {
 	for _, key := range keys {
 		place := s.axisOf(key)
 		if place < 0 {
-			return fmt.Errorf("%q is not an axis of the grid: name keys, other than seed, that have a list of values", key)
+			return fmt.Errorf("%q is not an axis of the grid: name keys, other than seed, that have a list of values",
+				key)
 		}
 		places = append(places, place)
 	}
-	if places = slices.Compact(slices.Sorted(slices.Values(places))); len(places) < 2 {
-		return fmt.Errorf("name two keys or more, such as groups,onus_per_group")
+	slices.Sort(places)
+	places = slices.Compact(places)
+	if len(places) < 2 {
+		return errors.New("name two keys or more, such as groups,onus_per_group")
 	}
 	joined := &s.Axes[places[0]]
 	for _, place := range places[1:] {
 		a := s.Axes[place]
 		if len(a.Points) != len(joined.Points) {
-			return fmt.Errorf("%s has %d values and %s has %d: give them as many", joined.Keys[0], len(joined.Points), a.Keys[0], len(a.Points))
+			return fmt.Errorf("%s has %d values and %s has %d: give them as many",
+				joined.Keys[0], len(joined.Points), a.Keys[0], len(a.Points))
 		}
 		joined.Keys = append(joined.Keys, a.Keys...)
 		for i, point := range a.Points {
@@ -128,7 +136,7 @@ func (s *Spec) CountSeeds(n int) error {
 		return config.Invalid(fmt.Errorf("--seeds: %d is out of range: give from 1 to %d", n, maxValues))
 	}
 	if len(s.Seeds) > 1 {
-		return config.Invalid(fmt.Errorf("--seeds counts the seeds and --seed lists them: give one of the two"))
+		return config.Invalid(errors.New("--seeds counts the seeds and --seed lists them: give one of the two"))
 	}
 	if len(s.Seeds) == 0 {
 		s.Seeds = []int64{1}

@@ -1,6 +1,7 @@
 package axes
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/big"
@@ -20,13 +21,14 @@ func expand(list string) ([]string, error) {
 	var values []string
 	for _, item := range items {
 		item = strings.TrimSpace(item)
-		switch parts := rangePattern.FindStringSubmatch(item); {
+		switch {
 		case item == "" && len(items) > 1:
 			return nil, errors.New("the list has an empty value: remove a comma")
 		case len(item) > 1 && item[0] == '"' && item[len(item)-1] == '"':
 			values = append(values, strings.ReplaceAll(item[1:len(item)-1], `""`, `"`))
-		case parts != nil:
-			if values, err = appendRange(values, parts[1:]); err != nil {
+		case rangePattern.MatchString(item):
+			values, err = appendRange(values, item)
+			if err != nil {
 				return nil, fmt.Errorf("the range %s %w", item, err)
 			}
 		default:
@@ -38,7 +40,10 @@ func expand(list string) ([]string, error) {
 
 // split cuts at the commas that are not within brackets, braces or double quotes.
 func split(list string) (items []string, err error) {
-	depth, start, quoted := 0, 0, false
+	var (
+		depth, start int
+		quoted       bool
+	)
 	for i, r := range list {
 		switch {
 		case r == '"':
@@ -49,7 +54,8 @@ func split(list string) (items []string, err error) {
 		case r == ']' || r == '}':
 			depth--
 		case r == ',' && depth == 0:
-			items, start = append(items, list[start:i]), i+1
+			items = append(items, list[start:i])
+			start = i + 1
 		}
 	}
 	if depth != 0 || quoted {
@@ -58,42 +64,46 @@ func split(list string) (items []string, err error) {
 	return append(items, list[start:]), nil
 }
 
-// quantity captures a number and its unit.
-const quantity = `([-+]?(?:\d+\.?\d*|\.\d+)) *([\pL%][\pL/]*|)`
+// quantityPattern captures a number and its unit.
+const quantityPattern = `([-+]?(?:\d+\.?\d*|\.\d+)) *([\pL%][\pL/]*|)`
 
-var rangePattern = regexp.MustCompile(`^` + quantity + `:` + quantity + `(?::` + quantity + `)?$`)
+var rangePattern = regexp.MustCompile(`^` + quantityPattern + `:` + quantityPattern + `(?::` + quantityPattern + `)?$`)
 
-// appendRange takes the number and unit of the start, the end and the step. It
-// counts in exact fractions, so that 0.1:1:0.1 holds 0.3 and ends at 1.
-func appendRange(values, parts []string) ([]string, error) {
-	unit := parts[1]
-	if parts[4] == "" {
-		if strings.Contains(parts[0]+parts[2], ".") {
+type quantity struct{ number, unit string }
+
+// exact returns a fraction, so that 0.1:1:0.1 holds 0.3 and ends at 1.
+func (q quantity) exact() *big.Rat {
+	r, _ := new(big.Rat).SetString(q.number) // the pattern has checked it
+	return r
+}
+
+// appendRange takes a text that matches rangePattern.
+func appendRange(values []string, text string) ([]string, error) {
+	match := rangePattern.FindStringSubmatch(text)
+	first, last, stride := quantity{match[1], match[2]}, quantity{match[3], match[4]}, quantity{match[5], match[6]}
+	if stride.number == "" {
+		if strings.Contains(first.number+last.number, ".") {
 			return nil, errors.New("needs a step, as in 0.1:1:0.1")
 		}
-		parts[4], parts[5] = "1", parts[3]
+		stride = quantity{"1", last.unit}
 	}
-	var numbers [3]*big.Rat
-	for i := range numbers {
-		numbers[i], _ = new(big.Rat).SetString(parts[2*i]) // the pattern has checked it
-		if unit == "" {
-			unit = parts[2*i+1]
-		}
-	}
-	for i, n := range numbers {
-		if parts[2*i+1] != unit && n.Sign() != 0 {
+	unit := cmp.Or(first.unit, last.unit, stride.unit)
+	for _, q := range []quantity{first, last, stride} {
+		if q.unit != unit && q.exact().Sign() != 0 { // zero needs no unit
 			return nil, errors.New("needs the same unit throughout, as in 500ns:2000ns:500ns")
 		}
 	}
-	at, end, step := numbers[0], numbers[1], numbers[2]
-	if step.Sign() <= 0 || at.Cmp(end) > 0 {
+
+	start, end, step := first.exact(), last.exact(), stride.exact()
+	if step.Sign() <= 0 || start.Cmp(end) > 0 {
 		return nil, errors.New("must rise: write start:end:step, as in 0.1:1:0.1")
 	}
-	length := new(big.Rat).Sub(end, at)
-	if steps, _ := length.Quo(length, step).Float64(); float64(len(values))+steps >= maxValues {
+	length := new(big.Rat).Sub(end, start)
+	steps, _ := length.Quo(length, step).Float64()
+	if float64(len(values))+steps >= maxValues {
 		return nil, fmt.Errorf("has more values than the %d runs that a sweep may have: take a larger step", maxValues)
 	}
-	for ; at.Cmp(end) <= 0; at.Add(at, step) {
+	for at := start; at.Cmp(end) <= 0; at.Add(at, step) {
 		decimals, _ := at.FloatPrec()
 		values = append(values, at.FloatString(decimals)+unit)
 	}

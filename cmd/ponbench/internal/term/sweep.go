@@ -19,7 +19,7 @@ type SweepProgress struct {
 	dir  string
 	// began is zero until the first Update.
 	began time.Time
-	// ended is how many runs had ended when left was reckoned.
+	// ended is how many runs had ended when the time left was last estimated.
 	ended int
 	left  string
 }
@@ -40,9 +40,10 @@ func (s *SweepProgress) Update(p sweep.Progress) {
 			s.live.Print("Runs to do: %s, %d at a time; kept in %s", Count(p.Total-p.Resumed), p.Workers, s.dir)
 		}
 	}
-	if ended := p.Done + p.Failed - p.Resumed; ended > s.ended {
-		each := time.Since(s.began) / time.Duration(ended)
-		s.ended, s.left = ended, fmt.Sprintf("  about %v left", (each*time.Duration(p.Total-p.Resumed-ended)).Round(time.Second))
+	ended := p.Done + p.Failed - p.Resumed
+	if ended > s.ended {
+		s.ended = ended
+		s.left = timeLeft(time.Since(s.began), float64(ended)/float64(p.Total-p.Resumed))
 	}
 	var failed string
 	if p.Failed > 0 {
@@ -53,13 +54,21 @@ func (s *SweepProgress) Update(p sweep.Progress) {
 
 // Start says, of a run in real time, how long it will take.
 func (s *SweepProgress) Start(name string, m record.Manifest) {
-	if c := &m.Config; c.Backend != config.Sim {
-		length := "until the trace is delivered"
-		if c.Duration > 0 {
-			length = (c.Duration * drivers.Time(c.TimeScale)).Brief() + " of wall time"
-		}
-		s.live.Print("Running %s at time scale %d: %s", name, c.TimeScale, length)
+	c := &m.Config
+	if c.Backend == config.Sim {
+		return
 	}
+	length := "until the trace is delivered"
+	if c.Duration > 0 {
+		length = (c.Duration * drivers.Time(c.TimeScale)).Brief() + " of wall time"
+	}
+	s.live.Print("Running %s at time scale %d: %s", name, c.TimeScale, length)
+}
+
+// timeLeft supposes that the rest of the work goes at the pace of the share that is done.
+func timeLeft(spent time.Duration, done float64) string {
+	left := time.Duration(float64(spent) * max(1-done, 0) / done)
+	return fmt.Sprintf("  about %v left", left.Round(time.Second))
 }
 
 // Stop removes the live line.
@@ -68,7 +77,10 @@ func (s *SweepProgress) Stop() { s.live.Clear() }
 // Sweep prints a row for each cell that has a run.
 func Sweep(w io.Writer, r *sweep.Result) {
 	var provenances, notes []string
-	rows := [][]string{append(r.Grid.Keys(), "Runs", "Offered %", "Throughput %", "Mean delay", "p99 delay", "Fairness", "Damaged", "Late")}
+	header := append(r.Grid.Keys(),
+		"Runs", "Offered %", "Throughput %", "Mean delay", "p99 delay", "Fairness", "Damaged", "Late")
+	rows := [][]string{header}
+	anyPartial := false
 	for i := range r.Cells {
 		c := &r.Cells[i]
 		for _, run := range c.Runs {
@@ -78,11 +90,9 @@ func Sweep(w io.Writer, r *sweep.Result) {
 		if len(c.Runs) > 0 {
 			rows = append(rows, cellRow(c))
 		}
+		anyPartial = anyPartial || c.DelaysArePartial()
 	}
-	state := Count(r.Done) + " runs"
-	if r.Done == 1 {
-		state = "1 run"
-	}
+	state := Counted(r.Done, "run")
 	if !r.Complete() {
 		state = fmt.Sprintf("INCOMPLETE; %s of %s runs", Count(r.Done), Count(r.Grid.Size()))
 	}
@@ -95,13 +105,21 @@ func Sweep(w io.Writer, r *sweep.Result) {
 	if len(r.Grid.Seeds) > 1 {
 		fmt.Fprintln(w, "\nFigures are means over the seeds; ± is the 95 % interval.")
 	}
+	if anyPartial {
+		fmt.Fprintln(w, "\n* Under 99 % of the packets were delivered, and the delay leaves out the rest.")
+	}
 	Notes(w, notes)
 }
 
 func cellRow(c *sweep.Cell) []string {
-	delays := []string{"-", "-", "-"}
+	mean, p99, fairness := "-", "-", "-"
 	if c.DelayMeanUS.N > 0 {
-		delays = []string{Microseconds(c.DelayMeanUS.Mean), Microseconds(c.DelayP99US.Mean), fmt.Sprintf("%.3f", c.Fairness.Mean)}
+		mean, p99 = Microseconds(c.DelayMeanUS.Mean), Microseconds(c.DelayP99US.Mean)
+		fairness = fmt.Sprintf("%.3f", c.Fairness.Mean)
+	}
+	if c.DelaysArePartial() {
+		mean += "*"
+		p99 += "*"
 	}
 	share := func(n int64) string {
 		if n == 0 {
@@ -109,8 +127,10 @@ func cellRow(c *sweep.Cell) []string {
 		}
 		return Percent(100 * float64(n) / float64(c.Bursts.Granted))
 	}
-	return slices.Concat(c.Values, []string{Count(len(c.Runs)), withInterval(c.OfferedPct), withInterval(c.ThroughputPct)},
-		delays, []string{share(c.Bursts.Damaged()), share(c.Bursts.Late)})
+	return slices.Concat(c.Values, []string{
+		Count(len(c.Runs)), withInterval(c.OfferedPct), withInterval(c.ThroughputPct), mean, p99, fairness,
+		share(c.Bursts.Damaged()), share(c.Bursts.Late),
+	})
 }
 
 func withInterval(e sweep.Estimate) string {

@@ -1,14 +1,15 @@
-// Package paper repeats the simulations of the CEVF paper, draws its three
-// throughput figures, and judges its claims. docs/paper.md gives the method.
+// Package paper repeats the simulations of the CEVF paper, and judges its
+// claims. docs/paper.md gives the method.
+//
+// New plans a study. Run its Plan, and give the result to Conclude.
 package paper
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
@@ -68,6 +69,12 @@ type Study struct {
 	searches *sweep.Plan
 }
 
+// fixedKeys are those that would make it another study than the paper's.
+var fixedKeys = []string{
+	"bench", "backend", "architecture", "scheduler", "receivers", "groups", "onus_per_group", "members", "load",
+	"trace", "calibration",
+}
+
 // New plans the study. The settings change what the paper leaves open, and
 // may not touch what it varies. Every error is a config.ErrInvalid.
 func New(settings []config.Setting, seeds []int64) (*Study, error) {
@@ -75,9 +82,7 @@ func New(settings []config.Setting, seeds []int64) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, key := range []string{
-		"bench", "backend", "architecture", "scheduler", "receivers", "groups", "onus_per_group", "members", "load", "trace", "calibration",
-	} {
+	for _, key := range fixedKeys {
 		if base.Overridden(key) {
 			return nil, base.Errorf(key, "is the paper's to set: use 'ponbench sweep' for another study")
 		}
@@ -88,31 +93,51 @@ func New(settings []config.Setting, seeds []int64) (*Study, error) {
 		}
 	}
 
-	setUp := func(cell []config.Setting) (s sweep.Setup, err error) {
-		s.Config, err = base.With(cell...)
-		return s, err
+	setUp := func(cell []config.Setting) (sweep.Setup, error) {
+		c, err := base.With(cell...)
+		return sweep.Setup{Config: c}, err
 	}
-	var s Study
-	if s.Plan, err = sweep.NewPlan([]sweep.Axis{networkAxis(), schemeAxis(), loadAxis(base.Duration)}, seeds, setUp); err != nil {
+	plan, err := sweep.NewPlan([]sweep.Axis{networkAxis(), schemeAxis(), loadAxis(base.Duration)}, seeds, setUp)
+	if err != nil {
 		return nil, err
 	}
-	short := searchDuration
-	if base.Duration != config.Auto {
-		short = min(short, base.Duration)
+	searches, err := sweep.NewPlan([]sweep.Axis{networkAxis(), searchAxis(base.Duration)}, plan.Grid.Seeds[:1], setUp)
+	if err != nil {
+		return nil, err
 	}
-	searches := sweep.Axis{Keys: []string{"scheduler", "load", "duration"}, Points: [][]string{
-		{"cevf", "0.8", short.String()}, {"cevf-grid", "0.8", short.String()},
-	}}
-	s.searches, err = sweep.NewPlan([]sweep.Axis{networkAxis(), searches}, s.Plan.Grid.Seeds[:1], setUp)
-	return &s, err
+	return &Study{Plan: plan, searches: searches}, nil
+}
+
+// Conclude takes the complete result of s.Plan, and adds the short runs that compare the two searches.
+func (s *Study) Conclude(ctx context.Context, result *sweep.Result, workers int) (*Findings, error) {
+	if result.Grid.ID != s.Plan.Grid.ID || !result.Complete() {
+		return nil, errors.New("paper: this is not the complete result of the study's plan")
+	}
+	searches, err := s.searches.Run(ctx, sweep.Options{Workers: workers})
+	if err != nil {
+		return nil, err
+	}
+	return &Findings{result, searches}, nil
 }
 
 func networkAxis() sweep.Axis {
 	a := sweep.Axis{Keys: []string{"receivers", "onus_per_group", "groups"}}
 	for _, n := range networks(receiverCounts...) {
-		a.Points = append(a.Points, strings.Fields(fmt.Sprint(n.receivers, n.groupSize, onus/n.groupSize)))
+		point := []string{strconv.Itoa(n.receivers), strconv.Itoa(n.groupSize), strconv.Itoa(onus / n.groupSize)}
+		a.Points = append(a.Points, point)
 	}
 	return a
+}
+
+func searchAxis(given drivers.Time) sweep.Axis {
+	d := searchDuration
+	if given != config.Auto {
+		d = min(d, given)
+	}
+	return sweep.Axis{
+		Keys:   []string{"scheduler", "load", "duration"},
+		Points: [][]string{{"cevf", "0.8", d.String()}, {"cevf-grid", "0.8", d.String()}},
+	}
 }
 
 func schemeAxis() sweep.Axis {
@@ -142,48 +167,22 @@ func nominalLoad(step int) float64 { return float64(step+1) / steps }
 
 // bound solves the paper's chain for the grant limit, buffer and mean packet of c.
 func bound(c *config.Config, groupSize int, load float64) (float64, error) {
-	packet := float64(c.PacketSize)
-	if len(c.PacketMix) > 0 {
-		var bytes, shares float64
-		for _, p := range c.PacketMix {
-			bytes, shares = bytes+p.Share*float64(p.Size), shares+p.Share
-		}
-		packet = bytes / shares
-	}
 	limit := c.MaxGrant
 	if limit == config.Auto {
 		limit = c.LineRate.Bytes(cycle / drivers.Time(groupSize))
 	}
-	packets := func(b drivers.Bytes) int { return int(min(max(float64(b)/packet, 1), math.MaxInt32)) }
+	packets := func(b drivers.Bytes) int { return int(min(max(float64(b)/meanPacket(c), 1), math.MaxInt32)) }
 	return scheduler.Bound(packets(limit), packets(c.Buffer), load)
 }
 
-// Findings is what a study measured.
-type Findings struct {
-	result   *sweep.Result
-	searches *sweep.Result
-}
-
-// Conclude takes the complete result of s.Plan, and adds the short runs that compare the two searches.
-func (s *Study) Conclude(ctx context.Context, result *sweep.Result, workers int) (*Findings, error) {
-	searches, err := s.searches.Run(ctx, sweep.Options{Workers: workers})
-	return &Findings{result, searches}, err
-}
-
-// A curve is the cells of one scheme on one network, by rising load.
-type curve []sweep.Cell
-
-func (f *Findings) curve(n network, s scheme) curve {
-	row := slices.Index(networks(receiverCounts...), n)*len(schemes) + slices.Index(schemes, s)
-	return f.result.Cells[row*steps:][:steps]
-}
-
-func (c curve) at(load float64) *sweep.Cell { return &c[int(math.Round(load*steps))-1] }
-
-func (c curve) throughput(load float64) float64 { return c.at(load).ThroughputPct.Mean }
-
-// bound takes a load beyond 1, which a finite run may offer, as 1.
-func (f *Findings) bound(n network, offeredPct float64) float64 {
-	pct, _ := bound(&f.result.Grid.Config, n.groupSize, min(offeredPct/100, 1)) // New has checked its limits
-	return pct
+func meanPacket(c *config.Config) (bytes float64) {
+	if len(c.PacketMix) == 0 {
+		return float64(c.PacketSize)
+	}
+	var shares float64
+	for _, p := range c.PacketMix {
+		bytes += p.Share * float64(p.Size)
+		shares += p.Share
+	}
+	return bytes / shares
 }

@@ -69,7 +69,8 @@ func (f *Findings) fullLoad(subject string, s scheme, claimed float64, on ...net
 
 func (f *Findings) saturation() Claim {
 	c := f.curve(network{8, 8}, cevf)
-	offered, carried := c.at(1).OfferedPct.Mean-c.at(0.8).OfferedPct.Mean, c.throughput(1)-c.throughput(0.8)
+	offered := c.at(1).OfferedPct.Mean - c.at(0.8).OfferedPct.Mean
+	carried := c.throughput(1) - c.throughput(0.8)
 	return Claim{
 		Claim:     "CEVF, R = 8, N = 8: saturates near load 0.8",
 		Criterion: "gains under a quarter of the extra offer up to load 1",
@@ -153,9 +154,10 @@ func (f *Findings) alohaShape() Claim {
 	all := networks(receiverCounts...)
 	var falling, recovering int
 	for _, n := range all {
-		if t := f.curve(n, eftGrouped).throughput; t(0.1) < t(0.4) && t(0.9) < t(0.4) {
+		at := f.curve(n, eftGrouped).throughput
+		if at(0.1) < at(0.4) && at(0.9) < at(0.4) {
 			falling++
-			if t(1) > t(0.9) {
+			if at(1) > at(0.9) {
 				recovering++
 			}
 		}
@@ -197,10 +199,12 @@ func (f *Findings) boundDrops() Claim {
 }
 
 func (f *Findings) optimalSearch() Claim {
-	same, all := 0, len(f.searches.Cells)/2
+	all := len(f.searches.Cells) / 2
+	same := 0
 	for pair := range slices.Chunk(f.searches.Cells, 2) {
 		linear, grid := pair[0].Runs[0], pair[1].Runs[0]
-		if grid.Scheduler = linear.Scheduler; reflect.DeepEqual(linear, grid) {
+		grid.Scheduler = linear.Scheduler // the names alone may differ
+		if reflect.DeepEqual(linear, grid) {
 			same++
 		}
 	}

@@ -31,8 +31,9 @@ func asPublished(t *testing.T) *Findings {
 		}
 		for _, s := range schemes {
 			for step := range steps {
-				cell, offered := &f.curve(n, s)[step], 100*nominalLoad(step)
-				cell.OfferedPct.Mean, cell.ThroughputPct.Mean = offered, min(offered, ceiling)
+				cell := &f.curve(n, s)[step]
+				cell.OfferedPct.Mean = 100 * nominalLoad(step)
+				cell.ThroughputPct.Mean = min(cell.OfferedPct.Mean, ceiling)
 				cell.Bursts.Add(verdict.Delivered, 100)
 				if s == eftGrouped {
 					cell.ThroughputPct.Mean = aloha[step]
@@ -86,7 +87,8 @@ func TestEachClaimTurnsOnItsOwnFigures(t *testing.T) {
 		change(f)
 		// With a buffer of 1 Gb the bound does not fall, whatever the runs show.
 		ofTheBound := i == 11 || i == 12
-		if after := f.Claims()[i]; before[i].Holds == ofTheBound || after.Holds != ofTheBound {
+		after := f.Claims()[i]
+		if before[i].Holds == ofTheBound || after.Holds != ofTheBound {
 			t.Errorf("%+v became %+v", before[i], after)
 		}
 	}
@@ -102,7 +104,15 @@ func TestCurvesAreTheCellsThatWereRun(t *testing.T) {
 			}
 		}
 	}
-	if got, want := fmt.Sprint(f.curve(network{4, 4}, eftFree).at(0.3).Values), "[4 4 16 eft-vf splitter 0.3 250ms]"; got != want {
+	const want = "[4 4 16 eft-vf splitter 0.3 250ms]"
+	if got := fmt.Sprint(f.curve(network{4, 4}, eftFree).at(0.3).Values); got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestAnUnfinishedSweepGivesNoFindings(t *testing.T) {
+	s := newStudy(t)
+	if _, err := s.Conclude(t.Context(), &sweep.Result{Grid: s.Plan.Grid, Done: 1}, 1); err == nil {
+		t.Error("claims are judged by one run")
 	}
 }
