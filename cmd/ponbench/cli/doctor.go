@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ponbench/ponbench/cmd/ponbench/internal/doctor"
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/doctor"
 	"github.com/ponbench/ponbench/testbed/rig"
 )
 

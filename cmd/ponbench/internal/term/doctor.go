@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/ponbench/ponbench/cmd/ponbench/internal/doctor"
+	"github.com/ponbench/ponbench/testbed/doctor"
 )
 
 // longestPathList is how many paths are listed before only the faulty ones are.
@@ -54,17 +54,15 @@ func pathRows(paths []doctor.Path) (rows [][]string) {
 			unlisted++
 			continue
 		}
-		found := []string{"seen by " + doctor.Receivers(p.Seen)}
-		if len(p.Leaked) > 0 {
-			found = append(found, "with the gate closed by "+doctor.Receivers(p.Leaked))
-		}
+		found := []string{p.Response()}
 		if p.PowerDBm != nil {
 			found = append(found, fmt.Sprintf("%.1f dBm", *p.PowerDBm))
 		}
 		if p.DelayUS > 0 {
 			found = append(found, "after "+Microseconds(p.DelayUS))
 		}
-		rows = append(rows, []string{either(p.OK, "ok", "FAULT"), fmt.Sprintf("ONU %d to receiver %d", p.ONU, p.Receiver), strings.Join(found, ", ")})
+		name := fmt.Sprintf("ONU %d to receiver %d", p.ONU, p.Receiver)
+		rows = append(rows, []string{either(p.OK, "ok", "FAULT"), name, strings.Join(found, ", ")})
 	}
 	if unlisted > 0 {
 		rows = append(rows, []string{"ok", Count(unlisted) + " paths", "each seen by its own receiver alone"})

@@ -32,9 +32,16 @@ func examine(t *testing.T, words string) (report Report) {
 
 func TestSoundBenchesPass(t *testing.T) {
 	for words, paths := range map[string]int{
-		"": 8, "backend=sim": 8, "bench=desk-mems": 8, "architecture=splitter": 8, "architecture=routed": 4, "architecture=switched": 8,
-		"onus_per_group=8": 8, "bench=paper": 512, "bench=../../../../testbed/rig/testdata/serial.yaml": 8,
-		"bench=../../../../testbed/rig/testdata/chips.yaml": 8,
+		"":                                  8,
+		"backend=sim":                       8,
+		"bench=desk-mems":                   8,
+		"architecture=splitter":             8,
+		"architecture=routed":               4,
+		"architecture=switched":             8,
+		"onus_per_group=8":                  8,
+		"bench=paper":                       512,
+		"bench=../rig/testdata/serial.yaml": 8,
+		"bench=../rig/testdata/chips.yaml":  8,
 	} {
 		if r := examine(t, words); !r.OK || len(r.Paths) != paths || r.TimeScale == 0 {
 			t.Errorf("%s: %d paths, faults %v", words, len(r.Paths), r.Faults)
@@ -78,7 +85,8 @@ func TestFaultsAreNamed(t *testing.T) {
 		{"devices.timestamper.spacing=20ms", TooSlow, "give --duration", 1},
 	} {
 		r := examine(t, c.words)
-		if r.OK || len(r.Faults) != c.faults || r.Faults[0].Kind != c.kind || !strings.Contains(r.Faults[0].Text, c.says) {
+		counted := !r.OK && len(r.Faults) == c.faults
+		if !counted || r.Faults[0].Kind != c.kind || !strings.Contains(r.Faults[0].Text, c.says) {
 			t.Errorf("%s: got %v, want %d, the first %s with %q", c.words, r.Faults, c.faults, c.kind, c.says)
 		}
 	}
@@ -86,7 +94,8 @@ func TestFaultsAreNamed(t *testing.T) {
 
 func TestMissingPermissionIsToldApart(t *testing.T) {
 	var r Report
-	if r.deviceFault(fmt.Errorf("laser0: %w", fs.ErrPermission)); r.Faults[0].Kind != Permission {
+	r.deviceFault(fmt.Errorf("laser0: %w", fs.ErrPermission))
+	if r.Faults[0].Kind != Permission {
 		t.Errorf("got %v", r.Faults)
 	}
 }

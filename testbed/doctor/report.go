@@ -1,17 +1,16 @@
-// Package doctor checks a bench before an experiment: its devices, its light
-// paths, and whether it is quick enough.
 package doctor
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/linerate"
 	"github.com/ponbench/ponbench/testbed/rig"
 )
 
@@ -28,7 +27,7 @@ type Report struct {
 	Notes     []string `json:"notes,omitempty"`
 }
 
-// Device is a rig.Part.
+// Device is a device of the bench, and whether it could be opened.
 type Device struct {
 	Name     string           `json:"name"`
 	Wiring   string           `json:"wiring"`
@@ -60,6 +59,31 @@ type Path struct {
 	DelayUS float64 `json:"delay_us,omitempty"`
 }
 
+// Response says in words which receivers responded.
+func (p Path) Response() string {
+	text := "seen by " + nameReceivers(p.Seen)
+	if len(p.Leaked) > 0 {
+		text += ", with the gate closed by " + nameReceivers(p.Leaked)
+	}
+	return text
+}
+
+func (p Path) dark() bool { return len(p.Seen) == 0 && len(p.Leaked) == 0 }
+
+func nameReceivers(receivers []int) string {
+	numbers := make([]string, len(receivers))
+	for i, receiver := range receivers {
+		numbers[i] = strconv.Itoa(receiver)
+	}
+	switch len(numbers) {
+	case 0:
+		return "no receiver"
+	case 1:
+		return "receiver " + numbers[0]
+	}
+	return "receivers " + strings.Join(numbers, ", ")
+}
+
 // Fault is something that is wrong, and how to mend it.
 type Fault struct {
 	Kind Kind   `json:"kind"`
@@ -73,7 +97,9 @@ type Kind string
 const (
 	Unreachable Kind = "device"
 	Permission  Kind = "permission"
+	Firmware    Kind = "firmware"
 	Interlock   Kind = "interlock"
+	Marker      Kind = "marker"
 	Dark        Kind = "dark"
 	Stuck       Kind = "stuck"
 	Inverted    Kind = "inverted"
@@ -81,61 +107,32 @@ const (
 	TooSlow     Kind = "too_slow"
 )
 
+// fault adds a fault, unless the report has it already.
 func (r *Report) fault(kind Kind, format string, args ...any) {
-	if f := (Fault{kind, fmt.Sprintf(format, args...)}); !slices.Contains(r.Faults, f) {
+	f := Fault{kind, fmt.Sprintf(format, args...)}
+	if !slices.Contains(r.Faults, f) {
 		r.Faults = append(r.Faults, f)
 	}
 }
 
-func (r *Report) deviceFault(err error) {
+func (r *Report) deviceFault(err error) { r.fault(kindOf(err), "%v", err) }
+
+func kindOf(err error) Kind {
 	switch {
 	case errors.Is(err, rig.ErrInterlock):
-		r.fault(Interlock, "%v", err)
+		return Interlock
 	case errors.Is(err, fs.ErrPermission):
-		r.fault(Permission, "%v", err)
-	default:
-		r.fault(Unreachable, "%v", err)
+		return Permission
+	case errors.Is(err, drivers.ErrOldFirmware):
+		return Firmware
+	case errors.Is(err, linerate.ErrNoMarker):
+		return Marker
+	case errors.Is(err, linerate.ErrSwapped):
+		return Swapped
 	}
+	return Unreachable
 }
 
-// Examine checks a bench, and leaves it dark. What is wrong with the bench is
-// in the report. The error is for an examination that was interrupted, was
-// given bad input, or could not darken the bench at its end.
-func Examine(ctx context.Context, c config.Config, o rig.Options) (Report, error) {
-	report := Report{Bench: c.Name, Backend: c.Backend, Devices: []Device{}, Paths: []Path{}, Faults: []Fault{}}
-	o.Opened = func(p rig.Part) {
-		if report.Devices = append(report.Devices, DeviceOf(p)); p.Err != nil {
-			report.deviceFault(p.Err)
-		}
-	}
-	opened := false
-	err := rig.Use(ctx, &c, o, func(ctx context.Context, r *rig.Rig) error {
-		opened = true
-		e := exam{Report: &report, rig: r, config: &c, network: c.Network()}
-		if err := e.checkLight(ctx); err != nil || len(report.Faults) > 0 {
-			return err
-		}
-		return e.checkPace(ctx)
-	})
-	switch {
-	case err == nil, errors.Is(err, rig.ErrLit), errors.Is(err, context.Canceled), errors.Is(err, config.ErrInvalid):
-	case opened || len(report.Faults) == 0:
-		report.deviceFault(err)
-		err = nil
-	default:
-		report.Notes, err = append(report.Notes, "the light paths were not checked, since not every device opened"), nil
-	}
-	report.OK = err == nil && len(report.Faults) == 0
-	return report, err
-}
-
-// Receivers names some receivers.
-func Receivers(list []int) string {
-	switch len(list) {
-	case 0:
-		return "no receiver"
-	case 1:
-		return fmt.Sprint("receiver ", list[0])
-	}
-	return "receivers " + strings.ReplaceAll(strings.Trim(fmt.Sprint(list), "[]"), " ", ", ")
+func (r *Report) note(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }
