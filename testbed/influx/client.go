@@ -1,4 +1,4 @@
-// Package influx copies run records and calibrations to InfluxDB.
+// Package influx copies run records, sweeps and calibrations to InfluxDB.
 //
 // The run's folder is the record, and InfluxDB only a copy: every point is
 // read from the folder and has a fixed time, so a copy that was cut short is
@@ -6,18 +6,18 @@
 package influx
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
 	"strings"
 	"time"
 	"unicode"
 
-	"github.com/influxdata/influxdb-client-go/v2/api"
 	ihttp "github.com/influxdata/influxdb-client-go/v2/api/http"
-	"github.com/influxdata/influxdb-client-go/v2/api/write"
 
 	"github.com/ponbench/ponbench/testbed/config"
 )
@@ -31,10 +31,11 @@ const (
 
 // Client writes to one bucket. It is safe for concurrent use.
 type Client struct {
-	to     config.Influx
-	token  string
-	http   *http.Client
-	writer api.WriteAPIBlocking
+	to       config.Influx
+	token    string
+	http     *http.Client
+	service  ihttp.Service
+	writeURL string
 }
 
 // NewClient returns a client for the address of a valid configuration, without
@@ -46,7 +47,8 @@ func NewClient(to config.Influx, token string) (*Client, error) {
 func newClient(to config.Influx, token string, transport http.RoundTripper) (*Client, error) {
 	token = strings.TrimSpace(token)
 	if strings.ContainsFunc(token, unicode.IsControl) {
-		return nil, config.Invalid(errors.New("INFLUX_TOKEN holds a line break or another control character: set it to the token alone"))
+		return nil, config.Invalid(errors.New(
+			"INFLUX_TOKEN holds a line break or another control character: set it to the token alone"))
 	}
 	if to.Bucket == "" {
 		return nil, config.Invalid(errors.New("the InfluxDB bucket has no name: give --influx-bucket"))
@@ -65,8 +67,10 @@ func newClient(to config.Influx, token string, transport http.RoundTripper) (*Cl
 	if token != "" {
 		authorization = "Token " + token
 	}
-	service := ihttp.NewService(base, authorization, ihttp.DefaultOptions().SetApplicationName("ponbench").SetHTTPDoer(wary{c.http}))
-	c.writer = api.NewWriteAPIBlocking(to.Org, to.Bucket, service, write.DefaultOptions())
+	options := ihttp.DefaultOptions().SetApplicationName("ponbench").SetHTTPDoer(answerChecker{c.http})
+	c.service = ihttp.NewService(base, authorization, options)
+	query := url.Values{"org": {to.Org}, "bucket": {to.Bucket}, "precision": {"ns"}}
+	c.writeURL = c.service.ServerAPIURL() + "write?" + query.Encode()
 	return c, nil
 }
 
@@ -83,19 +87,22 @@ func (c *Client) Check(ctx context.Context) error {
 	limited, cancel := context.WithTimeout(ctx, checkLimit)
 	defer cancel()
 	p := newPoint("ponbench_check", nil, time.Now()).flag("ok", true)
-	if f := c.write(limited, []*write.Point{p.Point}); f != nil {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		return f
+	f := c.write(limited, compress([]line{p.encode()}))
+	switch {
+	case f == nil:
+		return nil
+	case ctx.Err() != nil:
+		return context.Cause(ctx)
 	}
-	return nil
+	return f
 }
 
-// write makes one attempt.
-func (c *Client) write(ctx context.Context, points []*write.Point) *fault {
-	if err := c.writer.WritePoint(ctx, points...); err != nil {
-		return c.diagnose(err)
+// write makes one attempt, with a body from compress.
+func (c *Client) write(ctx context.Context, body []byte) *fault {
+	markCompressed := func(req *http.Request) { req.Header.Set("Content-Encoding", "gzip") }
+	discard := func(resp *http.Response) error { return resp.Body.Close() }
+	if answer := c.service.DoPostRequest(ctx, c.writeURL, bytes.NewReader(body), markCompressed, discard); answer != nil {
+		return c.diagnose(answer)
 	}
 	return nil
 }
@@ -103,20 +110,25 @@ func (c *Client) write(ctx context.Context, points []*write.Point) *fault {
 // errWebPage is success from something that is not InfluxDB, such as a login page.
 var errWebPage = errors.New("answers with a web page")
 
-// wary makes requests of a server that may not be what it should.
-type wary struct{ client *http.Client }
+// An answerChecker stands between the library and a server that may not be what it should.
+type answerChecker struct{ client *http.Client }
 
-func (w wary) Do(req *http.Request) (*http.Response, error) {
-	resp, err := w.client.Do(req)
+func (a answerChecker) Do(req *http.Request) (*http.Response, error) {
+	resp, err := a.client.Do(req)
 	if err != nil {
 		return nil, err
 	}
+	// The status has said what became of the points, even if the rest is cut off.
+	body, _ := io.ReadAll(io.LimitReader(resp.Body, maxAnswer))
+	_ = resp.Body.Close() // only read
+	resp.Body = io.NopCloser(bytes.NewReader(body))
 	if resp.StatusCode == http.StatusOK && strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html") {
-		return nil, errors.Join(errWebPage, resp.Body.Close())
+		return nil, errWebPage
 	}
-	resp.Body = struct {
-		io.Reader
-		io.Closer
-	}{io.LimitReader(resp.Body, maxAnswer), resp.Body}
+	// The library reads only the "message" of a JSON answer, and InfluxDB 3 may
+	// give its reason another name. As plain text the whole answer is kept.
+	if resp.Header.Get("X-Influxdb-Error") == "" && !bytes.Contains(body, []byte(`"message"`)) {
+		resp.Header.Del("Content-Type")
+	}
 	return resp, nil
 }

@@ -37,30 +37,36 @@ type fault struct {
 	text       string
 	status     int
 	retryAfter time.Duration
+	// storedTheRest is true if the server rejected the bad points alone.
+	storedTheRest bool
 }
 
 func (f *fault) Error() string { return f.text }
 func (f *fault) Unwrap() error { return f.kind }
 
-func (c *Client) diagnose(err error) *fault {
-	f := &fault{kind: ErrRefused}
-	answer, _ := errors.AsType[*ihttp.Error](err)
+func (c *Client) diagnose(answer *ihttp.Error) *fault {
+	f := &fault{status: answer.StatusCode}
 	switch {
-	case answer == nil:
-		f.kind, f.text = ErrRejected, "cannot be sent a point: "+c.quote(err.Error())
-	case errors.Is(err, errWebPage):
+	case errors.Is(answer, errWebPage):
+		f.kind = ErrRefused
 		f.text = errWebPage.Error() + ", and so is not InfluxDB: check --influx-url"
 	case answer.StatusCode == 0:
-		f.kind, f.text = ErrUnavailable, c.silence(err)
+		f.kind = ErrUnavailable
+		f.text = c.whyNoAnswer(answer)
 	default:
-		f.status, f.retryAfter = answer.StatusCode, retryAfter(answer)
 		f.text, f.kind = c.interpret(answer)
+		f.retryAfter = retryAfter(answer)
+		f.storedTheRest = isPartialWrite(answer)
 	}
 	f.text = fmt.Sprintf("InfluxDB at %s %s", c.to.URL, f.text)
 	return f
 }
 
-func (c *Client) silence(err error) string {
+func isPartialWrite(answer *ihttp.Error) bool {
+	return strings.Contains(answer.Message, "partial write")
+}
+
+func (c *Client) whyNoAnswer(err error) string {
 	if failed, ok := errors.AsType[*url.Error](err); ok {
 		if failed.Timeout() {
 			return "does not answer in time"
@@ -80,17 +86,24 @@ func (c *Client) interpret(answer *ihttp.Error) (text string, kind error) {
 	case status == http.StatusUnauthorized:
 		return "does not accept the token " + said + ": check INFLUX_TOKEN", ErrRefused
 	case status == http.StatusForbidden:
-		return fmt.Sprintf("forbids writing to bucket %q %s: set INFLUX_TOKEN to a token that may", c.to.Bucket, said), ErrRefused
+		const cure = "set INFLUX_TOKEN to a token that may"
+		return fmt.Sprintf("forbids writing to bucket %q %s: %s", c.to.Bucket, said, cure), ErrRefused
 	// Version 1.8 reports the second half of database/policy as its own failure.
 	case status == http.StatusNotFound, strings.Contains(words, "retention policy not found"):
-		return fmt.Sprintf("has no bucket %q %s: create it, or check --influx-bucket and --influx-org", c.to.Bucket, said), ErrRefused
+		const cure = "create it, or check --influx-bucket and --influx-org"
+		return fmt.Sprintf("has no bucket %q %s: %s", c.to.Bucket, said, cure), ErrRefused
+	// Versions 2 and 3 give these two the status of a bad point.
+	case strings.Contains(words, "provide either orgID or org"):
+		return "needs an organisation " + said + ": give --influx-org", ErrRefused
+	case strings.Contains(words, "error from wal"):
+		return "is failing " + said, ErrUnavailable
 	case status == http.StatusTooManyRequests:
 		return "limits the rate of writes " + said, ErrUnavailable
 	case status == http.StatusRequestTimeout, status >= http.StatusInternalServerError:
 		return "is failing " + said, ErrUnavailable
 	case status < http.StatusBadRequest:
 		return "has moved " + said + ": give its new address as --influx-url", ErrRefused
-	case strings.Contains(words, "partial write"):
+	case isPartialWrite(answer):
 		return "made a partial write " + said, ErrRejected
 	}
 	return "rejected points " + said, ErrRejected

@@ -1,11 +1,9 @@
 package influx
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -32,26 +30,27 @@ func wantFault(t *testing.T, err, kind error, words ...string) {
 }
 
 func TestFaultsAreNamed(t *testing.T) {
-	const token = "lab:s3cret"
+	const token, json = "lab:s3cret", "application/json"
 	for _, c := range []struct {
 		status            int
 		header, value     string
 		body, explanation string
 		kind              error
 	}{
-		{401, "Content-Type", "application/json", `{"code":"unauthorized","message":"TOKEN"}`, "does not accept the token (401", ErrRefused},
+		{401, "Content-Type", json, `{"code":"unauthorized","message":"TOKEN"}`, "accept the token (401", ErrRefused},
 		{403, "Content-Type", "text/plain", "password s3cret\n\x1b[2J", `forbids writing to bucket "b" (403`, ErrRefused},
-		{404, "Content-Type", "application/json", `{not json`, `has no bucket "b" (404`, ErrRefused},
+		{404, "Content-Type", json, `{not json`, `has no bucket "b" (404`, ErrRefused},
 		{302, "Location", "/login", "", "has moved (302: /login)", ErrRefused},
 		{200, "Content-Type", "text/html", "<html>", "is not InfluxDB", ErrRefused},
 		{400, "X-Influxdb-Error", "partial write: dropped=1", `{}`, "rejected points", ErrRejected},
-		{422, "Content-Type", "application/json", `{"code":"x","message":"partial write: dropped=1"}`, "made a partial write", ErrRejected},
+		{422, "Content-Type", json, `{"message":"partial write: dropped=1"}`, "made a partial write", ErrRejected},
 		{429, "Retry-After", "1", "", "limits the rate", ErrUnavailable},
 		{500, "Content-Type", "text/plain", strings.Repeat("TOKEN", 1e5), "is failing (500", ErrUnavailable},
 		{503, "Retry-After", "soon", "", "is failing (503", ErrUnavailable},
 	} {
 		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			if got, want := r.URL.String()+" "+r.Header.Get("Authorization"), "/db/api/v2/write?bucket=b&org=o&precision=ns Token "+token; got != want {
+			const want = "/db/api/v2/write?bucket=b&org=o&precision=ns Token " + token
+			if got := r.URL.String() + " " + r.Header.Get("Authorization"); got != want {
 				t.Errorf("the request is %q, want %q", got, want)
 			}
 			w.Header().Set(c.header, c.value)
@@ -61,7 +60,8 @@ func TestFaultsAreNamed(t *testing.T) {
 		err := connect(t, config.Influx{URL: server.URL + "/db", Org: "o", Bucket: "b"}, token+"\n").Check(t.Context())
 		server.Close()
 		wantFault(t, err, c.kind, server.URL, c.explanation)
-		if text := err.Error(); strings.Contains(text, "s3cret") || strings.ContainsAny(text, "\n\x1b") || len(text) > 500 {
+		text := err.Error()
+		if strings.Contains(text, "s3cret") || strings.ContainsAny(text, "\n\x1b") || len(text) > 500 {
 			t.Errorf("%q is not fit to print", text)
 		}
 	}
@@ -73,7 +73,8 @@ func TestBadSettingsAreInvalid(t *testing.T) {
 		"s3cret":       {URL: "http://127.0.0.1:1"},
 		"":             {URL: "http://[s3cret", Bucket: "b"},
 	} {
-		if _, err := NewClient(to, token); !errors.Is(err, config.ErrInvalid) || strings.Contains(err.Error(), "s3cret") {
+		_, err := NewClient(to, token)
+		if !errors.Is(err, config.ErrInvalid) || strings.Contains(err.Error(), "s3cret") {
 			t.Errorf("%+v: %v", to, err)
 		}
 	}
@@ -90,7 +91,7 @@ type script struct {
 }
 
 func (s *script) RoundTrip(r *http.Request) (*http.Response, error) {
-	body, err := io.ReadAll(r.Body)
+	body, err := readWrite(r)
 	if err != nil {
 		return nil, err
 	}
@@ -100,8 +101,9 @@ func (s *script) RoundTrip(r *http.Request) (*http.Response, error) {
 	if err := r.Context().Err(); err != nil {
 		return nil, err
 	}
-	if w.WriteHeader(http.StatusNoContent); w.Code == http.StatusNoContent {
-		s.stored += int64(bytes.Count(body, []byte("\n")))
+	w.WriteHeader(http.StatusNoContent)
+	if w.Code == http.StatusNoContent {
+		s.stored += int64(strings.Count(body, "\n"))
 	}
 	return w.Result(), nil
 }
@@ -127,7 +129,8 @@ func hanging() *script {
 
 func (s *script) wantTimes(t *testing.T, milliseconds ...int64) {
 	t.Helper()
-	if !slices.EqualFunc(s.times, milliseconds, func(at time.Duration, ms int64) bool { return at.Milliseconds() == ms }) {
+	same := func(at time.Duration, ms int64) bool { return at.Milliseconds() == ms }
+	if !slices.EqualFunc(s.times, milliseconds, same) {
 		t.Errorf("requests came at %v, want %v ms", s.times, milliseconds)
 	}
 }
@@ -154,7 +157,8 @@ func TestPushRetries(t *testing.T) {
 		},
 		"Retry-After in seconds and as a date": func(t *testing.T) {
 			s := &script{answer: func(n int, w http.ResponseWriter, _ *http.Request) {
-				if pauses := []string{"7", time.Now().Add(20 * time.Second).UTC().Format(http.TimeFormat), "4000000000"}; n < len(pauses) {
+				pauses := []string{"7", time.Now().Add(20 * time.Second).UTC().Format(http.TimeFormat), "4000000000"}
+				if n < len(pauses) {
 					w.Header().Set("Retry-After", pauses[n])
 					w.WriteHeader(http.StatusTooManyRequests)
 				}
@@ -174,7 +178,7 @@ func TestPushRetries(t *testing.T) {
 		},
 		"too large a batch is split": func(t *testing.T) {
 			s := &script{answer: func(_ int, w http.ResponseWriter, r *http.Request) {
-				if r.ContentLength > 10_000 {
+				if r.ContentLength > 2000 {
 					w.WriteHeader(http.StatusRequestEntityTooLarge)
 				}
 			}}
@@ -199,15 +203,14 @@ func inVirtualTime(t *testing.T, tests map[string]func(*testing.T)) {
 	}
 }
 
-func TestRejectedBatchDoesNotHoldUpTheRest(t *testing.T) {
-	r := recorded(t, colliding(t, "duration=300ms"))
-	s, whole := failing(http.StatusBadRequest, 1), failing(0, 0)
-	_, err := s.client(t).Push(t.Context(), r, PushOptions{Patience: time.Hour})
+func TestAPartialWriteIsNotSentAgain(t *testing.T) {
+	s := &script{answer: func(_ int, w http.ResponseWriter, _ *http.Request) {
+		http.Error(w, "partial write: dropped=1", http.StatusBadRequest)
+	}}
+	_, err := s.client(t).Push(t.Context(), recorded(t, colliding(t)), PushOptions{Patience: time.Hour})
 	wantFault(t, err, ErrRejected)
-	_, err = whole.client(t).Push(t.Context(), r, PushOptions{})
-	must(t, err)
-	if s.stored == 0 || s.stored != whole.stored-batchPoints {
-		t.Errorf("%d points of %d are stored, want all but one batch", s.stored, whole.stored)
+	if len(s.times) != 1 {
+		t.Errorf("%d requests were made", len(s.times))
 	}
 }
 
@@ -256,13 +259,15 @@ func TestFollowerAndItsServer(t *testing.T) {
 		},
 		"a refusal ends the last flush": func(t *testing.T) {
 			_, took, err := finish(t, failing(http.StatusForbidden, 100), 9*time.Second)
-			if wantFault(t, err, ErrRefused); took != 0 {
+			wantFault(t, err, ErrRefused)
+			if took != 0 {
 				t.Errorf("Finish took %v", took)
 			}
 		},
 		"a rejection is remembered": func(t *testing.T) {
-			notices, _, err := finish(t, failing(http.StatusBadRequest, 1), time.Minute)
-			if wantFault(t, err, ErrRejected); len(notices) != 1 {
+			notices, _, err := finish(t, failing(http.StatusBadRequest, 3), time.Minute)
+			wantFault(t, err, ErrRejected)
+			if len(notices) != 1 {
 				t.Errorf("notices %v", notices)
 			}
 		},
@@ -272,8 +277,10 @@ func TestFollowerAndItsServer(t *testing.T) {
 func TestBurstsWithinANanosecondStayApart(t *testing.T) {
 	s := newSchema(&record.Manifest{Started: time.Unix(1, 0), Config: colliding(t)})
 	var got []int
-	for _, b := range []record.Burst{{Start: 100}, {Start: 900}, {Start: 900, ONU: 1}, {Start: 1500}, {Start: 7 * drivers.Nanosecond}} {
-		got = append(got, s.ofBurst(b)[0].Time().Nanosecond())
+	for _, b := range []record.Burst{
+		{Start: 100}, {Start: 900}, {Start: 900, ONU: 1}, {Start: 1500}, {Start: 7 * drivers.Nanosecond},
+	} {
+		got = append(got, s.ofBurst(b).Time().Nanosecond())
 	}
 	if want := []int{0, 1, 0, 2, 7}; !slices.Equal(got, want) {
 		t.Errorf("the points are at %v ns, want %v", got, want)
@@ -282,7 +289,8 @@ func TestBurstsWithinANanosecondStayApart(t *testing.T) {
 
 // BenchmarkPush measures the cost of a point up to the network.
 func BenchmarkPush(b *testing.B) {
-	r, s := recorded(b, colliding(b, "duration=300ms")), failing(0, 0)
+	r := recorded(b, colliding(b, "duration=300ms"))
+	s := failing(0, 0)
 	c := s.client(b)
 	for b.Loop() {
 		_, err := c.Push(b.Context(), r, PushOptions{})

@@ -47,7 +47,8 @@ func (c *Client) Follow(dir string, notify func(error)) *Follower {
 // run has ended. After an error, Push completes the copy.
 func (f *Follower) Finish(ctx context.Context) (stored int64, err error) {
 	defer f.cancel(nil)
-	defer context.AfterFunc(ctx, func() { f.cancel(context.Cause(ctx)) })()
+	stopWatching := context.AfterFunc(ctx, func() { f.cancel(context.Cause(ctx)) })
+	defer stopWatching()
 	close(f.ended)
 	err = <-f.done
 	return f.sender.stored, err
@@ -58,27 +59,30 @@ func (f *Follower) follow(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	run := f.sender.client.newCopy(&f.sender, r, r.FollowWindows(), r.FollowBursts())
+	run := &runCopy{
+		sender: &f.sender, schema: newSchema(&r.Manifest), windows: r.FollowWindows(), bursts: r.FollowBursts(),
+	}
 	if err := f.sender.add(ctx, run.schema.opening()...); err != nil {
 		return err
 	}
 	for !f.hasEnded() {
 		behind, err := run.advance(ctx)
 		if err == nil && !behind {
-			err = f.rest(ctx)
+			err = f.flushAndWait(ctx)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	if r, err = record.Open(f.dir); err != nil {
+	ended, err := record.Open(f.dir)
+	if err != nil {
 		return err
 	}
-	return run.complete(ctx, r)
+	return run.complete(ctx, ended)
 }
 
-// rest sends what is gathered, and waits for the run to write more.
-func (f *Follower) rest(ctx context.Context) error {
+// flushAndWait sends what is gathered, and waits for the run to write more.
+func (f *Follower) flushAndWait(ctx context.Context) error {
 	if err := f.sender.flush(ctx); err != nil {
 		return err
 	}
@@ -107,7 +111,7 @@ func (f *Follower) persist(failed *fault) bool {
 	return true
 }
 
-// report passes on a change in the server's health. Once the run has ended, Finish has the word.
+// report passes on a change in the server's health. Once the run has ended, Finish reports instead.
 func (f *Follower) report(failed *fault) {
 	switch {
 	case f.notify == nil || f.hasEnded():

@@ -1,8 +1,11 @@
 package influx
 
 import (
+	"compress/gzip"
 	"context"
+	"errors"
 	"io"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -37,7 +40,8 @@ func eventually(happened func() bool) bool {
 func colliding(t testing.TB, more ...string) config.Config {
 	t.Helper()
 	var settings []config.Setting
-	for _, word := range append(strings.Fields("scheduler=eft-vf groups=2 onus_per_group=4 receivers=2 duration=20ms window=1ms"), more...) {
+	small := strings.Fields("scheduler=eft-vf groups=2 onus_per_group=4 receivers=2 duration=20ms window=1ms")
+	for _, word := range append(small, more...) {
 		key, value, _ := strings.Cut(word, "=")
 		settings = append(settings, config.Setting{Key: key, Value: value})
 	}
@@ -82,7 +86,8 @@ func startRun(t *testing.T, c *Client) *liveRun {
 	t.Helper()
 	run := &liveRun{dir: filepath.Join(t.TempDir(), "run"), notices: make(chan error, 100)}
 	traffic, stop := context.WithCancel(t.Context())
-	started, ended := make(chan struct{}), make(chan error, 1)
+	started := make(chan struct{})
+	ended := make(chan error, 1)
 	var packets int
 	o := testbed.Options{
 		Out: run.dir,
@@ -96,11 +101,13 @@ func startRun(t *testing.T, c *Client) *liveRun {
 			}
 			time.Sleep(time.Millisecond)
 			packets++
-			return trace.Packet{At: drivers.Time(packets) * 50 * drivers.Microsecond, ONU: packets % 8, Size: 1500}, nil
+			at := drivers.Time(packets) * 50 * drivers.Microsecond
+			return trace.Packet{At: at, ONU: packets % 8, Size: 1500}, nil
 		},
 	}
 	experiment := colliding(t)
-	experiment.Duration, experiment.Trace.File = 0, "paced"
+	experiment.Duration = 0
+	experiment.Trace.File = "paced"
 	go func() {
 		_, err := testbed.Run(t.Context(), experiment, o)
 		ended <- err
@@ -140,4 +147,34 @@ func rewrite(t *testing.T, path string, change func(string) string) {
 	text, err := os.ReadFile(path)
 	must(t, err)
 	must(t, os.WriteFile(path, []byte(change(string(text))), 0o666))
+}
+
+// cutShort makes a whole record look like that of a run under way. Its last
+// window has one receiver of two.
+func cutShort(t *testing.T, dir string) {
+	t.Helper()
+	must(t, os.Remove(filepath.Join(dir, "summary.json")))
+	rewrite(t, filepath.Join(dir, "manifest.json"), func(s string) string {
+		return strings.Replace(s, `"complete"`, `"running"`, 1)
+	})
+	for _, table := range []string{"windows.csv", "bursts.csv"} {
+		rewrite(t, filepath.Join(dir, table), func(s string) string { return s[:len(s)-9] + "\x00\x00" })
+	}
+}
+
+// readWrite returns the lines of a write, and leaves the request to be read again.
+func readWrite(r *http.Request) (string, error) {
+	if r.Header.Get("Content-Encoding") != "gzip" {
+		return "", errors.New("the write is not compressed")
+	}
+	body := r.Body
+	if r.GetBody != nil {
+		body, _ = r.GetBody() // it is in memory
+	}
+	z, err := gzip.NewReader(body)
+	if err != nil {
+		return "", err
+	}
+	text, err := io.ReadAll(z)
+	return string(text), err
 }

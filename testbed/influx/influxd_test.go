@@ -30,7 +30,8 @@ func installInfluxd(t *testing.T) string {
 	}
 	cache, err := os.UserCacheDir()
 	must(t, err)
-	dir, name := filepath.Join(cache, "ponbench", "influxd-"+influxdVersion), "influxd"
+	dir := filepath.Join(cache, "ponbench", "influxd-"+influxdVersion)
+	name := "influxd"
 	if runtime.GOOS == "windows" {
 		name += ".exe"
 	}
@@ -55,7 +56,8 @@ func installInfluxd(t *testing.T) string {
 	install.Env = append(os.Environ(), "GOBIN="+draft, "GOOS=", "GOARCH=", "GOFLAGS=", "CGO_ENABLED=0")
 	install.WaitDelay = time.Second
 	if out, err := install.CombinedOutput(); err != nil {
-		t.Fatalf("cannot install InfluxDB: %v\n%s\nTesting again goes on from what is built, and -short does without it.", err, out)
+		const cure = "Testing again goes on from what is built, and -short does without it."
+		t.Fatalf("cannot install InfluxDB: %v\n%s\n%s", err, out, cure)
 	}
 	must(t, os.Rename(filepath.Join(draft, name), path))
 	return path
@@ -89,7 +91,8 @@ bind-address = %q
 auth-enabled = %v
 flux-enabled = true
 log-enabled = false
-`, addresses[1], filepath.Join(s.dir, "meta"), filepath.Join(s.dir, "data"), filepath.Join(s.dir, "wal"), addresses[0], withAuth)
+`, addresses[1], filepath.Join(s.dir, "meta"), filepath.Join(s.dir, "data"), filepath.Join(s.dir, "wal"),
+		addresses[0], withAuth)
 	must(t, os.WriteFile(filepath.Join(s.dir, "influxdb.conf"), []byte(settings), 0o666))
 	t.Cleanup(s.kill)
 	s.start(t)

@@ -1,7 +1,10 @@
 package influx
 
 import (
+	"bytes"
+	"compress/gzip"
 	"fmt"
+	"io"
 	"math"
 	"strconv"
 	"strings"
@@ -43,7 +46,7 @@ func (p point) count(key string, n int64) point {
 	return p
 }
 
-// number leaves out NaN and infinity, either of which would fail its whole batch.
+// number leaves out NaN and infinity, which InfluxDB cannot store.
 func (p point) number(key string, x float64) point {
 	if !math.IsNaN(x) && !math.IsInf(x, 0) {
 		p.AddField(key, x)
@@ -67,6 +70,26 @@ func (p point) flag(key string, set bool) point {
 func (p point) text(key, s string) point {
 	p.AddField(key, oneLine(s, maxText))
 	return p
+}
+
+// A line is a point in InfluxDB's line protocol, with its line end.
+type line struct{ measurement, text string }
+
+func (p point) encode() line {
+	p.SortTags().SortFields()
+	return line{p.Name(), write.PointToLineProtocol(p.Point, time.Nanosecond)}
+}
+
+// compress returns the body of a write.
+func compress(lines []line) []byte {
+	var body bytes.Buffer
+	// Neither the level nor a Buffer can fail.
+	z, _ := gzip.NewWriterLevel(&body, gzip.BestSpeed)
+	for _, l := range lines {
+		_, _ = io.WriteString(z, l.text)
+	}
+	_ = z.Close()
+	return body.Bytes()
 }
 
 // tagValue spells a backslash or a control character as in a URL. InfluxDB

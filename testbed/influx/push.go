@@ -21,6 +21,16 @@ type PushOptions struct {
 // points stored. Pushing again changes nothing. Points that the server rejects
 // do not hold up the rest, and are reported at the end.
 func (c *Client) Push(ctx context.Context, r *record.Run, o PushOptions) (stored int64, err error) {
+	s := c.newSender(o)
+	run := &runCopy{sender: s, schema: newSchema(&r.Manifest), windows: r.Windows(), bursts: r.Bursts()}
+	err = s.add(ctx, run.schema.opening()...)
+	if err == nil {
+		err = run.complete(ctx, r)
+	}
+	return s.stored, err
+}
+
+func (c *Client) newSender(o PushOptions) *sender {
 	s := &sender{client: c, patience: o.Patience, persist: mayPass}
 	if o.Progress != nil {
 		s.answered = func(*fault) { o.Progress(s.stored, nil) }
@@ -31,15 +41,15 @@ func (c *Client) Push(ctx context.Context, r *record.Run, o PushOptions) (stored
 			return mayPass(f)
 		}
 	}
-	run := c.newCopy(s, r, r.Windows(), r.Bursts())
-	if err = s.add(ctx, run.schema.opening()...); err == nil {
-		err = run.complete(ctx, r)
-	}
-	return s.stored, err
+	return s
 }
 
-// allRows is the limit of an addRows that has none.
-const allRows = -1
+const (
+	// burstsAtATime is how many bursts a live copy reads before it looks for new windows.
+	burstsAtATime = 5000
+	// allBursts is the limit of an addBursts that has none.
+	allBursts = -1
+)
 
 // A runCopy is one record on its way to the server.
 type runCopy struct {
@@ -49,47 +59,56 @@ type runCopy struct {
 	bursts  iter.Seq2[record.Burst, error]
 }
 
-func (c *Client) newCopy(s *sender, r *record.Run, windows iter.Seq2[record.Window, error], bursts iter.Seq2[record.Burst, error]) *runCopy {
-	if !c.to.Bursts {
-		bursts = func(func(record.Burst, error) bool) {}
-	}
-	return &runCopy{sender: s, schema: newSchema(&r.Manifest), windows: windows, bursts: bursts}
-}
-
-// advance adds the new windows and one batch of bursts, so that a flood of
+// advance adds the new windows and some of the new bursts, so that a flood of
 // bursts does not hold up the windows. It reports whether more may be waiting.
 func (c *runCopy) advance(ctx context.Context) (behind bool, err error) {
-	if _, err := addRows(ctx, c.sender, c.windows, c.schema.ofWindow, allRows); err != nil {
+	if err := c.addWindows(ctx); err != nil {
 		return false, err
 	}
-	return addRows(ctx, c.sender, c.bursts, c.schema.ofBurst, batchPoints)
+	return c.addBursts(ctx, burstsAtATime)
 }
 
 // complete sends the remaining rows and r's results. Bursts go last, in case time runs out.
 func (c *runCopy) complete(ctx context.Context, r *record.Run) error {
-	if _, err := addRows(ctx, c.sender, c.windows, c.schema.ofWindow, allRows); err != nil {
+	if err := c.addWindows(ctx); err != nil {
 		return err
 	}
 	if err := c.sender.add(ctx, c.schema.closing(r)...); err != nil {
 		return err
 	}
-	if _, err := addRows(ctx, c.sender, c.bursts, c.schema.ofBurst, allRows); err != nil {
+	if _, err := c.addBursts(ctx, allBursts); err != nil {
 		return err
 	}
 	return c.sender.finish(ctx)
 }
 
-// addRows adds the points of at most limit rows, and reports whether it reached the limit.
-func addRows[T any](ctx context.Context, s *sender, rows iter.Seq2[T, error], pointsOf func(T) []point, limit int64) (more bool, err error) {
-	var added int64
-	for row, err := range rows {
-		if err == nil {
-			err = s.add(ctx, pointsOf(row)...)
+func (c *runCopy) addWindows(ctx context.Context) error {
+	for w, err := range c.windows {
+		if err != nil {
+			return err
 		}
+		if err := c.sender.add(ctx, c.schema.ofWindow(w)...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addBursts adds at most limit bursts, if they are wanted, and reports whether it reached the limit.
+func (c *runCopy) addBursts(ctx context.Context, limit int64) (more bool, err error) {
+	if !c.sender.client.to.Bursts {
+		return false, nil
+	}
+	var added int64
+	for b, err := range c.bursts {
 		if err != nil {
 			return false, err
 		}
-		if added++; added == limit {
+		if err := c.sender.add(ctx, c.schema.ofBurst(b)); err != nil {
+			return false, err
+		}
+		added++
+		if added == limit {
 			return true, nil
 		}
 	}

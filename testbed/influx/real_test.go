@@ -5,14 +5,13 @@ import (
 	"fmt"
 	"math"
 	"net/url"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/sweep"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
 
@@ -20,9 +19,16 @@ func TestRealServer(t *testing.T) {
 	t.Parallel()
 	server := startInfluxd(t, false)
 	for name, test := range map[string]func(*testing.T, database){
-		"totals": testTotals, "times": testTimes, "followed then pushed": testFollowedThenPushed, "killed run": testKilledRun,
-		"odd names": testOddNames, "partial write": testPartialWrite, "check": testCheck, "calibration": testCalibration,
-		"dashboard": testDashboard,
+		"totals":               testTotals,
+		"times":                testTimes,
+		"followed then pushed": testFollowedThenPushed,
+		"killed run":           testKilledRun,
+		"odd names":            testOddNames,
+		"partial write":        testPartialWrite,
+		"check":                testCheck,
+		"calibration":          testCalibration,
+		"sweep":                testSweep,
+		"dashboard":            testDashboard,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, server.newDatabase(t, name)) })
 	}
@@ -99,7 +105,8 @@ func testTotals(t *testing.T, db database) {
 		`SELECT count(bytes) FROM burst`:                           r.Summary.Bursts.Granted,
 		`SELECT sum(bytes) FROM burst WHERE verdict = 'delivered'`: r.Summary.Bytes.Delivered,
 	})
-	if pct := cell[float64](t, db, `SELECT mean(pct) FROM throughput`); math.Abs(pct-r.Summary.ThroughputPct) > 1e-6 {
+	pct := cell[float64](t, db, `SELECT mean(pct) FROM throughput`)
+	if math.Abs(pct-r.Summary.ThroughputPct) > 1e-6 {
 		t.Errorf("the windows average %v %%, want %v", pct, r.Summary.ThroughputPct)
 	}
 	// Only the run and its ONUs are sent in two halves.
@@ -117,9 +124,10 @@ func testTimes(t *testing.T, db database) {
 		t.Errorf("the end is %v, want %v", endOf(r), want)
 	}
 	wantTotals(t, db, &r.Summary)
+	lastWindow := r.Started.Add(19_000 * time.Second).UnixNano()
 	wantCounts(t, db, map[string]int64{
-		fmt.Sprintf(`SELECT count(bytes) FROM throughput WHERE time = %d`, r.Started.Add(19_000*time.Second).UnixNano()): 2,
-		`SELECT count(bytes) FROM throughput WHERE time > now()`:                                                         38,
+		fmt.Sprintf(`SELECT count(bytes) FROM throughput WHERE time = %d`, lastWindow): 2,
+		`SELECT count(bytes) FROM throughput WHERE time > now()`:                       38,
 	})
 }
 
@@ -149,20 +157,16 @@ func awaitBytes(t *testing.T, db database, above int64) (bytes int64) {
 
 func testKilledRun(t *testing.T, db database) {
 	dir := recorded(t, colliding(t)).Dir
-	must(t, os.Remove(filepath.Join(dir, "summary.json")))
-	rewrite(t, filepath.Join(dir, "manifest.json"), func(s string) string { return strings.Replace(s, `"complete"`, `"running"`, 1) })
-	// The tear leaves the last window with one receiver of two.
-	for _, table := range []string{"windows.csv", "bursts.csv"} {
-		rewrite(t, filepath.Join(dir, table), func(s string) string { return s[:len(s)-9] + "\x00\x00" })
-	}
+	cutShort(t, dir)
 	r := open(t, dir)
 	push(t, db, r)
 	wantCounts(t, db, map[string]int64{
-		`SELECT count(bytes) FROM throughput`:                             39,
-		`SELECT sum(bytes) FROM throughput`:                               r.Summary.Bytes.Delivered,
-		`SELECT sum(count) FROM collision WHERE kind = 'group_collision'`: r.Summary.Bursts.GroupCollision,
+		`SELECT count(bytes) FROM throughput`:                     39,
+		`SELECT sum(bytes) FROM throughput`:                       r.Summary.Bytes.Delivered,
+		`SELECT count(count) FROM collision WHERE kind = 'stray'`: 19,
+		`SELECT bursts_group_collision FROM run_checkpoint`:       r.Summary.Bursts.GroupCollision,
 	})
-	if state := cell[string](t, db, `SELECT state FROM run`); state != "incomplete" {
+	if state := cell[string](t, db, `SELECT state FROM run_checkpoint`); state != "incomplete" {
 		t.Errorf("the state is %q", state)
 	}
 	wantPushToChangeNothing(t, db, r)
@@ -181,12 +185,19 @@ func testOddNames(t *testing.T, db database) {
 		}
 		r.Started = r.Started.Add(time.Second)
 		r.ID, r.Config.Name, r.Config.Scheduler = name.given, name.given, name.given
-		r.Version, r.Ending.Error, r.Config.Trace.File, r.Config.Calibration = name.given, name.given, name.given, name.given
+		r.Version, r.Ending.Error = name.given, name.given
+		r.Config.Trace.File, r.Config.Calibration = name.given, name.given
 		r.Instruments = map[string]drivers.Identity{name.given: {Maker: name.given, Firmware: name.given}}
 		push(t, db, r)
 		for want, fields := range map[*string][]string{
-			&name.tag:  {`run, bytes FROM throughput`, `bench, bytes FROM burst`, `scheduler, count FROM collision`, `role, maker FROM instrument`},
-			&name.text: {`version FROM run`, `error FROM run`, `trace FROM run`, `calibration FROM run`, `maker FROM instrument`, `firmware FROM instrument`},
+			&name.tag: {
+				`run, bytes FROM throughput`, `bench, bytes FROM burst`, `scheduler, count FROM collision`,
+				`role, maker FROM instrument`,
+			},
+			&name.text: {
+				`version FROM run`, `error FROM run`, `trace FROM run`, `calibration FROM run`,
+				`maker FROM instrument`, `firmware FROM instrument`,
+			},
 		} {
 			for _, field := range fields {
 				if got := cell[string](t, db, "SELECT "+field+" ORDER BY time DESC LIMIT 1"); got != *want {
@@ -196,13 +207,18 @@ func testOddNames(t *testing.T, db database) {
 		}
 	}
 	// Neither of these may cost the batch.
-	r.Ending.Error, r.Summary.Fairness = strings.Repeat("é", 100_000), math.NaN()
+	r.Ending.Error = strings.Repeat("é", 100_000)
+	r.Summary.Fairness = math.NaN()
 	push(t, db, r)
 }
 
 func testPartialWrite(t *testing.T, db database) {
-	r, c := recorded(t, colliding(t)), connect(t, db.target(), "")
-	must(t, c.writer.WriteRecord(t.Context(), fmt.Sprintf(`timing actions="many" %d`, r.Started.UnixNano())))
+	r := recorded(t, colliding(t))
+	c := connect(t, db.target(), "")
+	wrongType := newPoint("timing", nil, r.Started).text("actions", "many")
+	if f := c.write(t.Context(), compress([]line{wrongType.encode()})); f != nil {
+		t.Fatal(f)
+	}
 	_, err := c.Push(t.Context(), r, PushOptions{Patience: time.Hour})
 	wantFault(t, err, ErrRejected, "partial write", "field type conflict")
 	wantCounts(t, db, map[string]int64{`SELECT sum(bytes) FROM throughput`: r.Summary.Bytes.Delivered})
@@ -210,7 +226,8 @@ func testPartialWrite(t *testing.T, db database) {
 
 func testCheck(t *testing.T, db database) {
 	must(t, connect(t, db.target(), "").Check(t.Context()))
-	if found := db.query(t, `SHOW MEASUREMENTS`); fmt.Sprintf("%s", found[0].Values) != `[["ponbench_check"]]` {
+	found := db.query(t, `SHOW MEASUREMENTS`)
+	if fmt.Sprintf("%s", found[0].Values) != `[["ponbench_check"]]` {
 		t.Errorf("the check left %s", found[0].Values)
 	}
 	for _, bucket := range []string{"absent", db.name + "/absent"} {
@@ -220,11 +237,28 @@ func testCheck(t *testing.T, db database) {
 	}
 }
 
+func testSweep(t *testing.T, db database) {
+	result := swept(t, t.TempDir(), sweep.Shard{})
+	_, err := connect(t, db.target(), "").PushSweep(t.Context(), result, PushOptions{})
+	must(t, err)
+	want := result.Cells[1]
+	for field, value := range map[string]float64{
+		"throughput_pct": want.ThroughputPct.Mean, "delay_p99_us_ci95": want.DelayP99US.CI95,
+		"bursts_granted": float64(want.Bursts.Granted), "runs": 2,
+	} {
+		q := fmt.Sprintf(`SELECT %s FROM sweep_cell WHERE load = '0.6' AND sweep = '%s'`, field, result.Grid.ID)
+		if got := cell[float64](t, db, q); got != value || got == 0 {
+			t.Errorf("%s = %v, want %v", q, got, value)
+		}
+	}
+}
+
 func writeCalibration(t *testing.T, db database, at time.Time) {
 	t.Helper()
 	const us = drivers.Microsecond
 	must(t, connect(t, db.target(), "").WriteCalibration(t.Context(), &Calibration{
-		Bench: "my bench", Backend: "sim", At: at, Guard: 2 * us, SwitchSettle: 37 * us, LaserTuning: 3000 * us, HostJitter: us,
+		Bench: "my bench", Backend: "sim", At: at,
+		Guard: 2 * us, SwitchSettle: 37 * us, LaserTuning: 3000 * us, HostJitter: us,
 		RTT: []drivers.Time{100 * us, 150 * us}, SwitchSettles: [][]drivers.Time{{0, 30 * us}, {37 * us, 0}},
 	}))
 }

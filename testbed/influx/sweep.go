@@ -1,0 +1,65 @@
+package influx
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/ponbench/ponbench/testbed/sweep"
+)
+
+// PushSweep copies each cell of a sweep that has all its runs, as one point,
+// and returns the number stored. The other cells wait, because their means will
+// change. Pushing again changes nothing.
+func (c *Client) PushSweep(ctx context.Context, r *sweep.Result, o PushOptions) (stored int64, err error) {
+	s := c.newSender(o)
+	for number := range r.Cells {
+		ended, whole := r.Ended(number)
+		if !whole {
+			continue
+		}
+		cell := &r.Cells[number]
+		p := newPoint("sweep_cell", cellTags(r, number), ended).
+			count("runs", int64(len(cell.Runs))).
+			bursts(cell.Bursts)
+		for _, name := range sweep.Measures() {
+			p.estimate(name, cell.Estimate(name))
+		}
+		if err := s.add(ctx, p); err != nil {
+			return s.stored, err
+		}
+	}
+	err = s.finish(ctx)
+	return s.stored, err
+}
+
+// cellTags holds each key that varies, and what a run's points are tagged with.
+func cellTags(r *sweep.Result, number int) []tag {
+	cell := &r.Cells[number]
+	values := map[string]string{
+		"sweep":     r.Grid.ID,
+		"cell":      strconv.Itoa(number),
+		"bench":     r.Grid.Config.Name,
+		"backend":   string(cell.Runs[0].Backend),
+		"scheduler": cell.Runs[0].Scheduler,
+	}
+	for i, key := range r.Grid.Keys() {
+		values[key] = cell.Values[i]
+	}
+	var tags []tag
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		tags = append(tags, tag{key, values[key]})
+	}
+	return tags
+}
+
+// estimate leaves out what there are too few runs to know.
+func (p point) estimate(key string, e sweep.Estimate) {
+	if e.N > 0 {
+		p.number(key, e.Mean)
+	}
+	if e.N > 1 {
+		p.number(key+"_ci95", e.CI95)
+	}
+}
