@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"regexp"
 	"runtime"
 	"strings"
@@ -15,6 +16,7 @@ import (
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/influx"
 	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/sweep"
 )
 
 func newInfluxCommand() *cobra.Command {
@@ -23,7 +25,7 @@ func newInfluxCommand() *cobra.Command {
 		Short: "Copy records to InfluxDB",
 		Long: `Copy records to InfluxDB.
 
-A run with --influx-url copies itself as it goes. These commands are for a run
+A run or a sweep with --influx-url copies itself. These commands are for one
 that had no server, or lost it on the way.`,
 		Example: `  ponbench influx push runs/first --influx-url http://localhost:8086`,
 	}
@@ -31,22 +33,27 @@ that had no server, or lost it on the way.`,
 	return cmd
 }
 
-// pushed is what `influx push --json` prints for each run.
+// pushed is what `influx push --json` prints for each folder.
 type pushed struct {
+	// Run is the ID of the run, or of the sweep's grid.
 	Run    string `json:"run"`
 	Folder string `json:"folder"`
 	URL    string `json:"url"`
 	Bucket string `json:"bucket"`
 	Points int64  `json:"points"`
-	// Complete is false for the record of a run that did not reach its end.
+	// Complete is false for a run or a sweep that did not reach its end.
 	Complete bool `json:"complete"`
+
+	// kind is "run" or "sweep".
+	kind string
 }
 
 func newPushCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "push RUN...",
-		Short: "Copy the records of runs, whole or not",
-		Long: `Copy the records of runs to InfluxDB. Pushing a run twice changes nothing.
+		Use:   "push FOLDER...",
+		Short: "Copy runs and sweeps, whole or not",
+		Long: `Copy the records of runs, and the finished cells of sweeps, to InfluxDB. Pushing
+a folder twice changes nothing.
 
 The address, organisation and bucket are those of the flags, or else those that
 the run was given. INFLUX_TOKEN is sent only to an address that --influx-url
@@ -64,25 +71,24 @@ names, because a record may come from somebody else.`,
 	flags.Bool("bursts", false, "add a point for every burst (default: the run's influx.bursts)")
 	patience := flags.Duration("patience", 10*time.Second, "`time` to keep trying a server that is down or failing")
 	asJSON := flags.Bool("json", false, "print what was pushed as JSON")
-	cmd.RunE = func(cmd *cobra.Command, dirs []string) (err error) {
-		// Every record is checked before the first is sent.
-		runs := make([]*record.Run, len(dirs))
-		targets := make([]config.Influx, len(dirs))
-		for i, dir := range dirs {
-			if runs[i], err = record.Open(dir); err != nil {
+	cmd.RunE = func(cmd *cobra.Command, dirs []string) error {
+		// Every folder is checked before the first is sent.
+		var pushes []*push
+		for _, dir := range dirs {
+			p, err := planPush(cmd, dir)
+			if err != nil {
 				return err
 			}
-			if targets[i], err = pushTarget(cmd, runs[i]); err != nil {
-				return fmt.Errorf("%s: %w", dir, err)
-			}
+			pushes = append(pushes, p)
 		}
-		results := make([]pushed, len(runs))
-		for i, r := range runs {
-			if results[i], err = pushRun(cmd, r, targets[i], *patience); err != nil {
-				return fmt.Errorf("%s is not wholly copied: %w", r.Dir, err)
+		var results []pushed
+		for _, p := range pushes {
+			if err := p.send(cmd, *patience); err != nil {
+				return fmt.Errorf("%s is not wholly copied: %w", p.result.Folder, err)
 			}
+			results = append(results, p.result)
 			if !*asJSON {
-				fmt.Fprintln(cmd.OutOrStdout(), results[i])
+				fmt.Fprintln(cmd.OutOrStdout(), p.result)
 			}
 		}
 		if *asJSON {
@@ -96,16 +102,61 @@ names, because a record may come from somebody else.`,
 func (p pushed) String() string {
 	text := fmt.Sprintf("%s: %s points in bucket %q at %s", p.Folder, term.Count(p.Points), p.Bucket, p.URL)
 	if !p.Complete {
-		text += " (the run is incomplete)"
+		text += " (the " + p.kind + " is incomplete)"
 	}
 	return text
 }
 
-// pushTarget returns the run's own InfluxDB settings, under those of the flags.
-func pushTarget(cmd *cobra.Command, r *record.Run) (config.Influx, error) {
-	c, flags := r.Config, cmd.Flags()
+// A push is one folder on its way to a server. It holds a run or a sweep.
+type push struct {
+	run    *record.Run
+	sweep  *sweep.Result
+	to     config.Influx
+	result pushed
+}
+
+func planPush(cmd *cobra.Command, dir string) (*push, error) {
+	p, c, err := openPush(dir)
+	if err != nil {
+		return nil, err
+	}
+	p.to, err = pushTarget(cmd, c, p.result.kind)
+	if err != nil {
+		return nil, config.Invalid(fmt.Errorf("%s: %w", dir, err))
+	}
+	p.result.Folder = dir
+	p.result.URL = p.to.URL
+	p.result.Bucket = p.to.Bucket
+	return p, nil
+}
+
+// openPush also returns the configuration that the folder was made with.
+func openPush(dir string) (*push, config.Config, error) {
+	if _, err := os.Stat(filepath.Join(dir, "grid.json")); err == nil {
+		s, err := sweep.Open(dir)
+		if err != nil {
+			return nil, config.Config{}, err
+		}
+		c := s.Grid.Config
+		// The cells alone are copied, whatever else the sweep kept.
+		c.Record = config.RecordSummary
+		c.Influx.Bursts = false
+		return &push{sweep: s, result: pushed{kind: "sweep", Run: s.Grid.ID, Complete: s.Complete()}}, c, nil
+	}
+	r, err := record.Open(dir)
+	if err != nil {
+		return nil, config.Config{}, err
+	}
+	complete := r.Summary.State == record.Complete
+	return &push{run: r, result: pushed{kind: "run", Run: r.ID, Complete: complete}}, r.Config, nil
+}
+
+// pushTarget returns the InfluxDB settings of c, under those of the flags.
+func pushTarget(cmd *cobra.Command, c config.Config, kind string) (config.Influx, error) {
+	flags := cmd.Flags()
 	to := &c.Influx
-	for name, key := range map[string]*string{"influx-url": &to.URL, "influx-org": &to.Org, "influx-bucket": &to.Bucket} {
+	keys := map[string]*string{"influx-url": &to.URL, "influx-org": &to.Org, "influx-bucket": &to.Bucket}
+	for name, key := range keys {
 		if flags.Changed(name) {
 			*key = flags.Lookup(name).Value.String()
 		}
@@ -113,47 +164,54 @@ func pushTarget(cmd *cobra.Command, r *record.Run) (config.Influx, error) {
 	if flags.Changed("bursts") {
 		to.Bursts = flags.Lookup("bursts").Value.String() == "true"
 	}
-	var err error
 	switch {
 	case to.URL == "":
-		err = errors.New("the run had no InfluxDB: give --influx-url, such as http://localhost:8086")
+		return *to, fmt.Errorf("the %s had no InfluxDB: give --influx-url, such as http://localhost:8086", kind)
 	case os.Getenv(tokenVariable) != "" && !flags.Changed("influx-url"):
-		err = fmt.Errorf("%s is not sent to an address read from a record: if you trust it, add --influx-url %s", tokenVariable, shellWord(to.URL))
+		return *to, fmt.Errorf("%s is not sent to an address read from a record: if you trust it, add --influx-url %s",
+			tokenVariable, shellWord(to.URL))
 	case to.Bursts && c.Record != config.RecordBursts:
-		err = errors.New("the run kept only a summary: leave out --bursts")
-	default:
-		// The scheduler may be one that only the recording program had.
-		c.Scheduler = "cevf"
-		err = c.Validate()
+		return *to, fmt.Errorf("the %s kept only a summary: leave out --bursts", kind)
 	}
-	return *to, config.Invalid(err)
+	// The folder may name a scheduler or a driver that only the recording program had.
+	defaults, err := config.Load("")
+	if err != nil {
+		return *to, err
+	}
+	defaults.Influx = *to
+	return *to, defaults.Validate()
 }
 
-func pushRun(cmd *cobra.Command, r *record.Run, to config.Influx, patience time.Duration) (pushed, error) {
-	client, err := influx.NewClient(to, os.Getenv(tokenVariable))
+func (p *push) send(cmd *cobra.Command, patience time.Duration) error {
+	client, err := influx.NewClient(p.to, os.Getenv(tokenVariable))
 	if err != nil {
-		return pushed{}, err
+		return err
 	}
 	defer client.Close()
 	live := term.NewLive(cmd.ErrOrStderr())
 	defer live.Clear()
 	var warned bool
-	stored, err := client.Push(cmd.Context(), r, influx.PushOptions{Patience: patience, Progress: func(stored int64, retrying error) {
+	showProgress := func(stored int64, retrying error) {
 		if retrying == nil {
-			live.Set("%s: %s points", r.Dir, term.Count(stored))
+			live.Set("%s: %s points", p.result.Folder, term.Count(stored))
 		} else if !warned {
 			live.Print("Warning: %v. Trying again for %v.", retrying, patience)
 		}
 		warned = retrying != nil
-	}})
-	switch {
-	case errors.Is(err, influx.ErrRefused):
-		return pushed{}, config.Invalid(err)
-	case err != nil:
-		return pushed{}, err
 	}
-	noteFuture(live, r)
-	return pushed{Run: r.ID, Folder: r.Dir, URL: to.URL, Bucket: to.Bucket, Points: stored, Complete: r.Summary.State == record.Complete}, nil
+	o := influx.PushOptions{Patience: patience, Progress: showProgress}
+	if p.sweep != nil {
+		p.result.Points, err = client.PushSweep(cmd.Context(), p.sweep, o)
+	} else {
+		p.result.Points, err = client.Push(cmd.Context(), p.run, o)
+	}
+	if errors.Is(err, influx.ErrRefused) {
+		return config.Invalid(err)
+	}
+	if err == nil && p.run != nil {
+		noteFuture(live, p.run)
+	}
+	return err
 }
 
 // pushCommand returns the command line that copies the record in dir.

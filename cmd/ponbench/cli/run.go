@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/recordsize"
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
@@ -58,6 +59,10 @@ the experiment file, which overrides the bench file.`,
 // runRecorded runs an experiment into o.Out, shows its progress, and copies it
 // to InfluxDB if that is configured.
 func runRecorded(cmd *cobra.Command, c *config.Config, o testbed.Options) (record.Summary, error) {
+	size := recordsize.Expect(cmd.Context(), c)
+	if err := recordsize.CheckRoom(o.Out, size); err != nil {
+		return record.Summary{}, err
+	}
 	upload, err := prepareUpload(cmd, c)
 	if err != nil {
 		return record.Summary{}, err
@@ -69,9 +74,10 @@ func runRecorded(cmd *cobra.Command, c *config.Config, o testbed.Options) (recor
 	defer closeWireLog()
 
 	live := term.NewRunProgress(cmd.ErrOrStderr(), c)
-	o.WireLog, o.Progress = wireLog, live.Update
+	o.WireLog = wireLog
+	o.Progress = live.Update
 	o.Started = func(m record.Manifest) {
-		live.Start(&m, o.Out)
+		live.Start(&m, o.Out, size)
 		upload.follow(o.Out)
 	}
 	summary, err := testbed.Run(cmd.Context(), *c, o)

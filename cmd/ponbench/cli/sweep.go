@@ -27,7 +27,8 @@ Any flag of a setting, and --set, takes a list such as 2,4,8, or a range such as
 Simulated runs use all cores; on a bench they go in turn. A seed gives every
 scheduler the same arrivals. The same command again resumes the sweep.
 
-A run's own record is kept only if --record is given.`,
+A run's own record is kept only if --record is given. With --influx-url, each
+cell's results are copied to InfluxDB when the command ends.`,
 		Example: `  ponbench sweep --scheduler cevf,eft-vf --load 0.1:1:0.1 --seeds 5
   ponbench sweep --groups 16,8 --onus-per-group 4,8 --together groups,onus-per-group
   ponbench sweep --set switch_time,model.switch_settle=24us,99us,1ms --load 1
@@ -37,8 +38,10 @@ A run's own record is kept only if --record is given.`,
 	grid := addGridFlags(cmd)
 	var o sweep.Options
 	addWorkersFlag(cmd, &o)
-	cmd.Flags().TextVar(&o.Shard, "shard", sweep.Shard{}, "do only part `I/N` of the runs; I counts from 1, or from 0")
-	cmd.Flags().StringVar(&o.Out, "out", "", "`folder` to begin or resume the sweep in (default runs/sweep-<id of the grid>)")
+	cmd.Flags().TextVar(&o.Shard, "shard", sweep.Shard{},
+		"do only part `I/N` of the runs; I counts from 1, or from 0")
+	cmd.Flags().StringVar(&o.Out, "out", "",
+		"`folder` to begin or resume the sweep in (default runs/sweep-<id of the grid>)")
 	asJSON := cmd.Flags().Bool("json", false, "print the results as JSON")
 	addCalibrationFlags(cmd)
 	addWireLogFlag(cmd)
@@ -54,12 +57,15 @@ A run's own record is kept only if --record is given.`,
 			return err
 		}
 		err = cmp.Or(err, printSweep(cmd, result, *asJSON))
-		if result.Complete() && err == nil {
-			fmt.Fprintln(cmd.ErrOrStderr(), "Wrote cells.csv and runs.csv in", o.Out)
-		} else if err == nil {
-			fmt.Fprintln(cmd.ErrOrStderr(), "This shard is done. When all are, 'ponbench sweep merge' gathers their folders.")
+		if err != nil {
+			return err
 		}
-		return err
+		outcome := "This shard is done. When all are, 'ponbench sweep merge' gathers their folders."
+		if result.Complete() {
+			outcome = "Wrote cells.csv and runs.csv in " + o.Out
+		}
+		fmt.Fprintln(cmd.ErrOrStderr(), outcome)
+		return nil
 	}
 	cmd.AddCommand(newMergeCommand())
 	return cmd
@@ -73,9 +79,10 @@ type gridFlags struct {
 }
 
 func addGridFlags(cmd *cobra.Command) *gridFlags {
-	g := &gridFlags{configFlags: addConfigFlags(cmd, benchFlags(), experimentFlags())}
+	g := &gridFlags{configFlags: addConfigFlags(cmd, benchFlags(), experimentFlags(), influxFlags())}
 	cmd.Flags().IntVar(&g.seeds, "seeds", 0, "`number` of seeds, counted up from --seed or 1")
-	cmd.Flags().StringArrayVar(&g.together, "together", nil, "walk the lists of these `keys` side by side, such as groups,onus-per-group (repeatable)")
+	cmd.Flags().StringArrayVar(&g.together, "together", nil,
+		"walk the lists of these `keys` side by side, such as groups,onus-per-group (repeatable)")
 	return g
 }
 
@@ -92,14 +99,16 @@ func (g *gridFlags) plan(cmd *cobra.Command, args []string) (*sweep.Plan, error)
 		return nil, err
 	}
 	load := cellLoader(args, spec.Fixed)
-	return sweep.NewPlan(spec.Axes, spec.Seeds, func(cell []config.Setting) (s sweep.Setup, err error) {
+	return sweep.NewPlan(spec.Axes, spec.Seeds, func(cell []config.Setting) (sweep.Setup, error) {
 		if err := context.Cause(cmd.Context()); err != nil {
-			return s, err
+			return sweep.Setup{}, err
 		}
-		if s.Config, err = load(cell); err == nil {
-			s.Calibration, err = applyCalibration(cmd, &s.Config)
+		c, err := load(cell)
+		if err != nil {
+			return sweep.Setup{}, err
 		}
-		return s, err
+		calibration, err := applyCalibration(cmd, &c)
+		return sweep.Setup{Config: c, Calibration: calibration}, err
 	})
 }
 
@@ -122,8 +131,13 @@ func addWorkersFlag(cmd *cobra.Command, o *sweep.Options) {
 	cmd.Flags().IntVar(&o.Workers, "workers", 0, "`number` of simulated runs at once (default one for each core)")
 }
 
-// runSweep runs a plan into o.Out, and shows its progress.
+// runSweep runs a plan into o.Out, shows its progress, and copies its cells to
+// InfluxDB if that is configured.
 func runSweep(cmd *cobra.Command, plan *sweep.Plan, o sweep.Options) (*sweep.Result, error) {
+	upload, err := prepareUpload(cmd, &plan.Grid.Config)
+	if err != nil {
+		return nil, err
+	}
 	wireLog, closeWireLog, err := openWireLog(cmd)
 	if err != nil {
 		return nil, err
@@ -131,11 +145,18 @@ func runSweep(cmd *cobra.Command, plan *sweep.Plan, o sweep.Options) (*sweep.Res
 	defer closeWireLog()
 
 	live := term.NewSweepProgress(cmd.ErrOrStderr(), o.Out)
-	o.WireLog, o.Progress, o.Started = wireLog, live.Update, live.Start
+	o.WireLog = wireLog
+	o.Progress = live.Update
+	o.Started = live.Start
 	result, err := plan.Run(cmd.Context(), o)
 	live.Stop()
-	if err != nil && result != nil && !result.Complete() {
-		fmt.Fprintf(cmd.ErrOrStderr(), "%s of %s runs are kept; the same command does the rest.\n", term.Count(result.Done), term.Count(plan.Grid.Size()))
+	if result == nil {
+		return nil, err
+	}
+	upload.sweep(o.Out, result)
+	if err != nil && !result.Complete() {
+		fmt.Fprintf(cmd.ErrOrStderr(), "%s of %s runs are kept; the same command does the rest.\n",
+			term.Count(result.Done), term.Count(plan.Grid.Size()))
 	}
 	return result, err
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/influx"
 	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/sweep"
 )
 
 const (
@@ -44,7 +45,8 @@ func prepareUpload(cmd *cobra.Command, c *config.Config) (*upload, error) {
 		return nil, err
 	}
 	u := &upload{to: c.Influx, client: client, messages: term.NewLive(cmd.ErrOrStderr())}
-	switch err := client.Check(cmd.Context()); {
+	err = client.Check(cmd.Context())
+	switch {
 	case errors.Is(err, influx.ErrUnavailable):
 		u.notify(err)
 	case errors.Is(err, influx.ErrRefused), errors.Is(err, influx.ErrRejected):
@@ -70,7 +72,8 @@ func (u *upload) notify(err error) {
 // follow copies a run's folder as it is written, until finish.
 func (u *upload) follow(dir string) {
 	if u != nil {
-		u.dir, u.follower = dir, u.client.Follow(dir, u.notify)
+		u.dir = dir
+		u.follower = u.client.Follow(dir, u.notify)
 	}
 }
 
@@ -84,12 +87,35 @@ func (u *upload) finish() {
 	defer cancel()
 	stored, err := u.follower.Finish(ctx)
 	if err != nil {
-		u.messages.Print("Warning: %v.\nThe record is safe. To complete the copy:\n  %s", err, pushCommand(u.dir, u.to))
+		u.adviseAPush(u.dir, err)
 		return
 	}
 	u.messages.Print("Copied %s points to %v", term.Count(stored), u.client)
 	if r, err := record.Open(u.dir); err == nil {
 		noteFuture(u.messages, r)
+	}
+}
+
+func (u *upload) adviseAPush(dir string, err error) {
+	u.messages.Print("Warning: %v.\nThe record is safe. To complete the copy:\n  %s", err, pushCommand(dir, u.to))
+}
+
+// sweep sends the finished cells of the sweep in dir, even of an interrupted one.
+func (u *upload) sweep(dir string, result *sweep.Result) {
+	if u == nil {
+		return
+	}
+	defer u.client.Close()
+	ctx, cancel := context.WithTimeout(context.Background(), lastFlushLimit)
+	defer cancel()
+	stored, err := u.client.PushSweep(ctx, result, influx.PushOptions{Patience: lastFlushLimit})
+	if err != nil {
+		u.adviseAPush(dir, err)
+		return
+	}
+	u.messages.Print("Copied %s to %v", term.Counted(stored, "cell"), u.client)
+	if !result.Complete() {
+		u.messages.Print("The other cells lack runs. Resume the sweep, or merge its shards and push their folder.")
 	}
 }
 
@@ -111,7 +137,9 @@ func (u *upload) calibration(figures *influx.Calibration) {
 // noteFuture points out the points that a query up to now() would miss.
 func noteFuture(messages *term.Live, r *record.Run) {
 	span := time.Duration(r.Summary.DurationS * float64(r.Summary.TimeScale) * float64(time.Second))
-	if ahead := time.Until(r.Started.Add(span)).Round(time.Second); ahead > time.Second {
-		messages.Print("The simulation outran the clock: its points reach %v into the future, so let queries end after now", ahead)
+	ahead := time.Until(r.Started.Add(span)).Round(time.Second)
+	if ahead > time.Second {
+		messages.Print("The simulation outran the clock: its points reach %v into the future, "+
+			"so let queries end after now", ahead)
 	}
 }

@@ -3,6 +3,8 @@ package term
 import (
 	"fmt"
 	"io"
+	"strconv"
+	"time"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
@@ -13,6 +15,7 @@ import (
 type RunProgress struct {
 	live     *Live
 	duration drivers.Time
+	began    time.Time
 }
 
 // NewRunProgress says, for a bench in real time, that the wait has begun.
@@ -24,10 +27,12 @@ func NewRunProgress(w io.Writer, c *config.Config) *RunProgress {
 	return p
 }
 
-// Start says what is about to run, and for how long.
-func (p *RunProgress) Start(m *record.Manifest, dir string) {
+// Start says what is about to run, for how long, and how large its record
+// should be, unless that is zero.
+func (p *RunProgress) Start(m *record.Manifest, dir string, size drivers.Bytes) {
 	c := &m.Config
 	p.duration = c.Duration
+	p.began = time.Now()
 	length := "until the trace is delivered"
 	if c.Duration > 0 {
 		length = "for " + c.Duration.Brief()
@@ -38,22 +43,51 @@ func (p *RunProgress) Start(m *record.Manifest, dir string) {
 			length += ": " + (c.Duration * drivers.Time(c.TimeScale)).Brief() + " of wall time"
 		}
 	}
-	p.live.Print("Running %s on %s and %s %s", c.Scheduler, Counted(c.ONUs(), "ONU"), Counted(c.Receivers, "receiver"), length)
+	p.live.Print("Running %s on %s and %s %s",
+		c.Scheduler, Counted(c.ONUs(), "ONU"), Counted(c.Receivers, "receiver"), length)
+	if size > 0 {
+		dir += ": about " + Size(size)
+	}
 	p.live.Print("Recording to %s", dir)
 }
 
 // Update shows the totals so far.
 func (p *RunProgress) Update(s record.Summary) {
 	done := Seconds(s.DurationS)
-	if p.duration > 0 {
-		done = fmt.Sprintf("%3.0f %%", 100*s.DurationS/p.duration.Seconds())
+	var left string
+	if p.duration > 0 && s.DurationS > 0 {
+		share := s.DurationS / p.duration.Seconds()
+		done = fmt.Sprintf("%3.0f %%", 100*share)
+		left = timeLeft(time.Since(p.began), share)
 	}
 	var host string
 	if s.Backend != config.Sim {
 		host = fmt.Sprintf("  late %s  slack %s", Count(s.Bursts.Late), Microseconds(s.SlackUS.Min))
 	}
-	p.live.Set("%s  throughput %s  bursts %s  damaged %s%s", done, Percent(s.ThroughputPct), Count(s.Bursts.Granted), Count(s.Bursts.Damaged()), host)
+	p.live.Set("%s%s  throughput %s  bursts %s  damaged %s%s",
+		done, left, Percent(s.ThroughputPct), Count(s.Bursts.Granted), Count(s.Bursts.Damaged()), host)
 }
 
 // Stop removes the live line.
 func (p *RunProgress) Stop() { p.live.Clear() }
+
+// timeLeft supposes that the rest of the work goes at the pace of the share that is done.
+func timeLeft(spent time.Duration, done float64) string {
+	left := time.Duration(float64(spent) * max(1-done, 0) / done)
+	return fmt.Sprintf("  about %v left", left.Round(time.Second))
+}
+
+// Size prints an amount of disk to two or three digits, such as 7.4 GB.
+func Size(b drivers.Bytes) string {
+	units := []string{"B", "kB", "MB", "GB", "TB", "PB", "EB"}
+	amount := float64(b)
+	for amount >= 1000 {
+		amount /= 1000
+		units = units[1:]
+	}
+	decimals := 0
+	if amount < 10 {
+		decimals = 1
+	}
+	return strconv.FormatFloat(amount, 'f', decimals, 64) + " " + units[0]
+}

@@ -65,12 +65,6 @@ func (s *SweepProgress) Start(name string, m record.Manifest) {
 	s.live.Print("Running %s at time scale %d: %s", name, c.TimeScale, length)
 }
 
-// timeLeft supposes that the rest of the work goes at the pace of the share that is done.
-func timeLeft(spent time.Duration, done float64) string {
-	left := time.Duration(float64(spent) * max(1-done, 0) / done)
-	return fmt.Sprintf("  about %v left", left.Round(time.Second))
-}
-
 // Stop removes the live line.
 func (s *SweepProgress) Stop() { s.live.Clear() }
 
