@@ -38,9 +38,9 @@ type Ports interface {
 	I2C(port string) (i2c.Bus, error)
 	// Dial connects to host:port over TCP. It may be called again while the bench is open.
 	Dial(ctx context.Context, address string) (net.Conn, error)
-	// Run runs a program to its end, and interrupts it when ctx ends. The
+	// Run runs a program to its end, and kills it when ctx ends. The
 	// program's name must be a constant of the driver, since a file runs nothing.
-	Run(ctx context.Context, program string, args []string, stdout, stderr io.Writer) error
+	Run(ctx context.Context, program string, args []string, stdin io.Reader, stdout, stderr io.Writer) error
 	// Line returns the output for a Pin among the options, which the driver
 	// then halts. It is nil for no pin, and for a laser's pin that failed to open.
 	Line(pin Pin) Line

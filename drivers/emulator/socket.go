@@ -38,6 +38,7 @@ type Socket struct {
 // Connectors has a counterpart for each method of drivers.Ports. Faults from
 // the bench file are injected into all but Listen and Program.
 type Connectors interface {
+	// Serial plugs in an instrument that both Serial and Dial reach.
 	Serial(instrument Instrument)
 	Module(index int, instrument Instrument)
 	SPI(port *SPI)
@@ -50,7 +51,7 @@ type Connectors interface {
 }
 
 // Program stands in for a child process. It returns soon after ctx ends.
-type Program func(ctx context.Context, args []string, stdout, stderr io.Writer) error
+type Program func(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) error
 
 // StandAlone is the drivers.Options of a driver whose emulator can be served
 // by itself, on a pseudo-terminal or a TCP port. Its methods are called on the defaults.

@@ -26,6 +26,8 @@ type Config struct {
 	Experiment `yaml:",inline"`
 
 	origins map[string]origin
+	// recorded holds, by key, the names that AcceptRecorded has made valid.
+	recorded map[string]string
 }
 
 // Backend says what the controller drives.

@@ -3,7 +3,6 @@ package config
 import (
 	"encoding"
 	"fmt"
-	"maps"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -11,6 +10,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/ponbench/ponbench/drivers"
 )
 
 // maxValues bounds what YAML aliases can expand to.
@@ -28,29 +29,33 @@ const (
 	hintName hint = "name"
 	// hintSigned allows a negative quantity.
 	hintSigned hint = "signed"
+	// hintRole marks a key of an instrument that holds whatever its driver is.
+	hintRole hint = "role"
 )
+
+func hintOf(field reflect.StructField) hint { return hint(field.Tag.Get("config")) }
 
 // decoder stores YAML nodes in a struct. Unlike the yaml package's own, it
 // names the key and line of each error, forgives letter case, and notes where
 // each value came from.
 type decoder struct {
 	document
-	note   func(key, place string)
-	values int
+	note func(key, place string)
+	// sizes holds the size of each node that has an anchor.
+	sizes map[*yaml.Node]int
 }
 
 func (d *decoder) decode(n *yaml.Node, v reflect.Value, key string, h hint) error {
-	if d.values++; d.values > maxValues || strings.Count(key, ".") > 16 {
-		return d.errorf(n, key, "aliases expand without end")
-	}
 	if n.Kind == yaml.AliasNode {
 		return d.decode(n.Alias, v, key, h)
 	}
 	_, isText := v.Addr().Interface().(encoding.TextUnmarshaler)
-	switch kind := v.Kind(); {
+	file, isFile := v.Addr().Interface().(*drivers.File)
+	kind := v.Kind()
+	switch {
 	case kind == reflect.Pointer:
 		return d.decodePointer(n, v, key, h)
-	case kind == reflect.Struct && !isText:
+	case kind == reflect.Struct && !isText && !isFile:
 		return d.decodeStruct(n, v, key)
 	case kind == reflect.Map:
 		return d.decodeMap(n, v, key, h)
@@ -61,13 +66,42 @@ func (d *decoder) decode(n *yaml.Node, v reflect.Value, key string, h hint) erro
 	case isNull(n):
 		return d.errorf(n, key, "has no value: give one, or remove the key")
 	}
-	if err := setScalar(v, strings.TrimSpace(n.Value), h); err != nil {
+	var err error
+	if isFile {
+		*file, err = d.readFile(key, strings.TrimSpace(n.Value))
+	} else {
+		err = setScalar(v, strings.TrimSpace(n.Value), h)
+	}
+	if err != nil {
 		return d.errorf(n, key, "%w", err)
 	}
 	if h == hintPath || key == "trace.file" {
 		v.SetString(d.resolve(key, v.String()))
 	}
 	return nil
+}
+
+// size counts the values under n with its aliases expanded, up to just beyond
+// maxValues. It takes time in proportion to the file, not to the count.
+func (d *decoder) size(n *yaml.Node) int {
+	const tooMany = maxValues + 1
+	if n.Kind == yaml.AliasNode {
+		n = n.Alias
+	}
+	if size, known := d.sizes[n]; known {
+		return size
+	}
+	if n.Anchor != "" {
+		d.sizes[n] = tooMany // what a node that contains itself will find
+	}
+	size := 1
+	for _, child := range n.Content {
+		size = min(size+d.size(child), tooMany)
+	}
+	if n.Anchor != "" {
+		d.sizes[n] = size
+	}
+	return size
 }
 
 // resolve makes a path from a file relative to that file.
@@ -119,16 +153,30 @@ func (d *decoder) decodeStruct(n *yaml.Node, v reflect.Value, key string) error 
 	if key == "trace" && n.Kind == yaml.ScalarNode && !isNull(n) {
 		return d.decode(n, v.FieldByName("File"), "trace.file", hintPath)
 	}
+	if s, ok := v.Addr().Interface().(section); ok {
+		return d.decodeSection(n, v, key, s.role())
+	}
 	fields := fieldsOf(v.Type())
-	return d.eachPair(n, key, func(name, value *yaml.Node) error {
-		field, ok := fields[normalKey(name.Value)]
-		if !ok {
-			return d.errorf(name, "", "unknown key %q; %s", join(key, name.Value), suggest(key, normalKey(name.Value), fields))
-		}
-		full := join(key, normalKey(name.Value))
-		d.note(full, d.place(name))
-		return d.decode(value, v.FieldByIndex(field.Index), full, hint(field.Tag.Get("config")))
-	})
+	return d.eachPair(n, key, func(name, value *yaml.Node) error { return d.decodeField(name, value, v, key, fields) })
+}
+
+// decodeField decodes one entry of the section at key into v, which has those fields.
+func (d *decoder) decodeField(name, value *yaml.Node, v reflect.Value, key string, fields fieldsByKey) error {
+	field, ok := fields[normalKey(name.Value)]
+	if !ok {
+		return d.unknownKey(name, key, fields)
+	}
+	full := join(key, normalKey(name.Value))
+	if d.size(value) > maxValues {
+		return d.errorf(name, full, "aliases expand without end, or to more than %d values", maxValues)
+	}
+	d.note(full, d.place(name))
+	return d.decode(value, v.FieldByIndex(field.Index), full, hintOf(field))
+}
+
+func (d *decoder) unknownKey(name *yaml.Node, section string, fields fieldsByKey) error {
+	advice := suggest(section, normalKey(name.Value), fields)
+	return d.errorf(name, "", "unknown key %q; %s", join(section, name.Value), advice)
 }
 
 func (d *decoder) decodeMap(n *yaml.Node, v reflect.Value, key string, h hint) error {
@@ -138,7 +186,8 @@ func (d *decoder) decodeMap(n *yaml.Node, v reflect.Value, key string, h hint) e
 	}
 	v.Set(merged)
 	return d.eachPair(n, key, func(nameNode, valueNode *yaml.Node) error {
-		name, value := reflect.New(v.Type().Key()).Elem(), reflect.New(v.Type().Elem()).Elem()
+		name := reflect.New(v.Type().Key()).Elem()
+		value := reflect.New(v.Type().Elem()).Elem()
 		if err := d.decode(nameNode, name, key, ""); err != nil {
 			return err
 		}
@@ -193,48 +242,25 @@ func (d *decoder) errorf(n *yaml.Node, key, format string, args ...any) error {
 	return fmt.Errorf("%s: %w", d.place(n), err)
 }
 
-// fieldsOf returns a struct's fields by key, those of embedded structs included.
-func fieldsOf(t reflect.Type) map[string]reflect.StructField {
-	fields := map[string]reflect.StructField{}
+// fieldsByKey holds a struct's fields, those of embedded structs included.
+type fieldsByKey map[string]reflect.StructField
+
+// fieldsOf leaves out DriverOptions, which files write inline.
+func fieldsOf(t reflect.Type) fieldsByKey {
+	fields := fieldsByKey{}
 	for _, f := range reflect.VisibleFields(t) {
-		if name, _, _ := strings.Cut(f.Tag.Get("yaml"), ","); name != "" && name != "-" {
+		name, _, _ := strings.Cut(f.Tag.Get("yaml"), ",")
+		if name != "" && name != "-" && f.Type != reflect.TypeFor[DriverOptions]() {
 			fields[name] = f
 		}
 	}
 	return fields
 }
 
+var keySeparators = strings.NewReplacer("-", "_", " ", "_")
+
 func normalKey(key string) string {
-	return strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToLower(strings.TrimSpace(key)))
+	return keySeparators.Replace(strings.ToLower(strings.TrimSpace(key)))
 }
 
 func join(section, key string) string { return strings.TrimPrefix(section+"."+key, ".") }
-
-// suggest names the key that was probably meant, or else all the section's keys.
-func suggest(section, typed string, fields map[string]reflect.StructField) string {
-	known := slices.Sorted(maps.Keys(fields))
-	nearest := slices.MinFunc(known, func(a, b string) int { return editDistance(typed, a) - editDistance(typed, b) })
-	if editDistance(typed, nearest) <= 1+len(nearest)/4 {
-		return fmt.Sprintf("did you mean %q?", join(section, nearest))
-	}
-	return "the keys here are " + strings.Join(known, ", ")
-}
-
-// editDistance counts the letters to insert, delete or replace to turn a into b.
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
-}

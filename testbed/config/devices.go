@@ -1,11 +1,8 @@
 package config
 
 import (
-	"fmt"
 	"math/bits"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/ponbench/ponbench/drivers"
 )
@@ -34,10 +31,10 @@ type Devices struct {
 	Faults map[string]Fault `yaml:"faults" json:"faults,omitempty"`
 }
 
-// Driver names the driver of an instrument.
+// Driver is the name of a registered drivers.Driver.
 type Driver string
 
-// The drivers.
+// Some built-in drivers. drivers.All lists every one.
 const (
 	ITLA    Driver = "itla"
 	Santec  Driver = "santec"
@@ -60,6 +57,8 @@ type Link struct {
 	// Baud and Timeout, the wait for one reply, are for serial instruments.
 	Baud    int          `yaml:"baud" json:"baud,omitempty"`
 	Timeout drivers.Time `yaml:"timeout" json:"timeout,omitempty"`
+	// Options holds the driver's other keys.
+	Options DriverOptions `yaml:"options,omitempty" json:"options,omitzero"`
 }
 
 // ONU is a laser and its burst gate.
@@ -71,7 +70,7 @@ type ONU struct {
 	Gate  Pin   `yaml:"gate" json:"gate,omitzero"`
 }
 
-// Laser is an ITLA, a Santec or an SFF8690.
+// Laser is an ONU's source of light.
 type Laser struct {
 	Link `yaml:",inline"`
 	// Commands is as in package santec, and Terminator is cr, lf or crlf.
@@ -86,7 +85,7 @@ type Laser struct {
 	StatusLag    drivers.Time `yaml:"status_lag" json:"status_lag,omitempty"`
 }
 
-// Switch is a Logic switch, a Polatis or a bank of DiCon modules.
+// Switch is the optical switch.
 type Switch struct {
 	Link `yaml:",inline"`
 	// Ports holds the port of the DiCon module on each input.
@@ -99,6 +98,8 @@ type Switch struct {
 	Selects  []Pin        `yaml:"selects" json:"selects,omitempty"`
 	Paths    []SwitchPath `yaml:"paths" json:"paths,omitempty"`
 	MinDwell drivers.Time `yaml:"min_dwell" json:"min_dwell,omitempty"`
+	// Traits is filled in for a driver that is not built in. Read Devices.SwitchTraits.
+	Traits drivers.Traits `yaml:"-" json:"traits,omitzero"`
 }
 
 // SwitchPath is one row of a Logic switch's pin map.
@@ -120,7 +121,7 @@ type Receiver struct {
 	TriggerWait  drivers.Time `yaml:"trigger_wait" json:"trigger_wait,omitempty"`
 }
 
-// Meter is an SFF8472 module, or a channel of an MCP3008 with its calibration.
+// Meter reads a receiver's power. Channel to Logarithmic describe an analogue monitor.
 type Meter struct {
 	Driver  Driver `yaml:"driver" json:"driver,omitempty"`
 	Port    string `yaml:"port" json:"port,omitempty"`
@@ -130,6 +131,8 @@ type Meter struct {
 	Dim         MonitorPoint `yaml:"dim" json:"dim,omitzero"`
 	Bright      MonitorPoint `yaml:"bright" json:"bright,omitzero"`
 	Logarithmic bool         `yaml:"logarithmic" json:"logarithmic,omitempty"`
+	// Options holds the driver's other keys.
+	Options DriverOptions `yaml:"options,omitempty" json:"options,omitzero"`
 }
 
 // MonitorPoint is an analogue monitor's output at a known power.
@@ -138,7 +141,7 @@ type MonitorPoint struct {
 	Power drivers.Power `yaml:"power" json:"power"`
 }
 
-// Timestamper is GPIO, the default, on the receivers' Detect pins, or a TICC.
+// Timestamper stamps the receivers' edges. The default is GPIO, on their Detect pins.
 type Timestamper struct {
 	Link `yaml:",inline"`
 	// Pull is up, down or none, for the Detect pins.
@@ -151,7 +154,7 @@ type Timestamper struct {
 	Running bool `yaml:"running" json:"running,omitempty"`
 }
 
-// Timer is a TDC7200 or a TICC, with options as in their packages.
+// Timer measures intervals. Its fields are as in packages tdc7200 and ticc.
 type Timer struct {
 	Link         `yaml:",inline"`
 	Enable       Pin          `yaml:"enable" json:"enable,omitzero"`
@@ -192,48 +195,6 @@ type Fault struct {
 	Inverted bool `yaml:"inverted" json:"inverted,omitempty"`
 }
 
-// Pin is a logic line, written "gpiochip0:17" or "gpiochip0:17 active-low".
-// The zero value, written "none", is no line.
-type Pin struct {
-	// Chip is a GPIO chip, or the name of a Chain.
-	Chip      string
-	Offset    int
-	ActiveLow bool
-}
-
-// IsZero reports whether p is no line.
-func (p Pin) IsZero() bool { return p.Chip == "" }
-
-// String returns the pin as files spell it.
-func (p Pin) String() string {
-	switch {
-	case p.IsZero():
-		return "none"
-	case p.ActiveLow:
-		return fmt.Sprintf("%s:%d active-low", p.Chip, p.Offset)
-	}
-	return fmt.Sprintf("%s:%d", p.Chip, p.Offset)
-}
-
-// MarshalText is String.
-func (p Pin) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
-
-// UnmarshalText reads what String writes.
-func (p *Pin) UnmarshalText(text []byte) error {
-	if strings.EqualFold(string(text), "none") {
-		*p = Pin{}
-		return nil
-	}
-	place, polarity, _ := strings.Cut(string(text), " ")
-	chip, number, _ := strings.Cut(place, ":")
-	offset, err := strconv.ParseUint(number, 10, 16)
-	if polarity = normalKey(polarity); err != nil || chip == "" || !slices.Contains([]string{"", "active_low", "active_high"}, polarity) {
-		return fmt.Errorf("%q is not a pin: write it like gpiochip0:17, or gpiochip0:17 active-low", text)
-	}
-	*p = Pin{Chip: strings.TrimPrefix(chip, "/dev/"), Offset: int(offset), ActiveLow: polarity == "active_low"}
-	return nil
-}
-
 // Seats returns the ONU number of each of Devices.ONUs. It is -1 for a spare,
 // for which the network has no room, and which is kept dark.
 func (b *Bench) Seats() []int {
@@ -259,35 +220,4 @@ func (b *Bench) Seats() []int {
 func (d *Devices) BinarySize() (inputs, outputs int) {
 	outputs = max(len(d.Receivers), 2)
 	return len(d.Switch.Selects) / bits.Len(uint(outputs-1)), outputs
-}
-
-// Line is an output pin and the device name that it goes by.
-type Line struct {
-	Name string
-	Pin  Pin
-
-	key string
-}
-
-// Lines lists the bench's outputs.
-func (d *Devices) Lines() []Line {
-	lines := []Line{{"reference", d.Reference, "reference"}, {"timer-enable", d.Timer.Enable, "timer.enable"}}
-	add := func(name, key string, i int, pin Pin) {
-		lines = append(lines, Line{name + strconv.Itoa(i), pin, fmt.Sprintf(key, i)})
-	}
-	for i, o := range d.ONUs {
-		add("gate", "onus.%d.gate", i, o.Gate)
-		add("transmit", "onus.%d.laser.transmit", i, o.Laser.Transmit)
-	}
-	for i, pin := range d.Switch.Selects {
-		add("select", "switch.selects.%d", i, pin)
-	}
-	for i, r := range d.Receivers {
-		add("reset", "receivers.%d.reset", i, r.Reset)
-		add("trigger", "receivers.%d.trigger", i, r.Trigger)
-	}
-	for _, name := range sortedKeys(d.Chains) {
-		lines = append(lines, Line{name + "-enable", d.Chains[name].Enable, "chains." + name + ".enable"})
-	}
-	return slices.DeleteFunc(lines, func(l Line) bool { return l.Pin.IsZero() })
 }

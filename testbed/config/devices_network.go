@@ -1,15 +1,50 @@
 package config
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/scheduler"
 )
 
 // ValidateNetwork checks that the devices of a valid bench make up its whole
 // network, as they must before a run on them. A fault is an ErrInvalid.
 func (c *Config) ValidateNetwork() error {
-	return cmp.Or(c.checkLasers(), c.checkDetectors(), c.checkSwitch())
+	for _, check := range []func() error{c.checkLasers, c.checkReceivers, c.checkSwitch, c.checkInstruments} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// DeviceNetwork returns the network as drivers see it.
+func (b *Bench) DeviceNetwork() drivers.Network {
+	network := b.Network()
+	n := drivers.Network{Receivers: b.Receivers, Wired: len(b.Devices.Receivers), Ports: network.Ports()}
+	for _, r := range b.Devices.Receivers[:min(n.Receivers, n.Wired)] {
+		n.Detects = append(n.Detects, r.Detect)
+	}
+	for _, onu := range b.Seats() {
+		if onu >= 0 {
+			n.Inputs = append(n.Inputs, network.Port(onu))
+		}
+	}
+	slices.Sort(n.Inputs)
+	n.Inputs = slices.Compact(n.Inputs)
+	return n
+}
+
+// Uses reports whether a run on the bench opens an instrument.
+func (b *Bench) Uses(i Instrument) bool {
+	switch i.Role {
+	case drivers.RoleSwitch:
+		return b.Architecture.HasSwitch()
+	case drivers.RoleMeter:
+		return i.Index < b.Receivers
+	}
+	return true
 }
 
 func (c *Config) checkLasers() error {
@@ -25,48 +60,70 @@ func (c *Config) checkLasers() error {
 	return nil
 }
 
-func (c *Config) checkDetectors() error {
-	d := &c.Devices
-	if len(d.Receivers) < c.Receivers {
-		return c.Errorf("receivers", "is %d, but devices.receivers lists %d: only ONUs can be virtual, so list each receiver, or use --backend sim",
-			c.Receivers, len(d.Receivers))
+func (c *Config) checkReceivers() error {
+	if listed := len(c.Devices.Receivers); listed < c.Receivers {
+		return c.Errorf("receivers", "is %d, but devices.receivers lists %d: "+
+			"only ONUs can be virtual, so list each receiver, or use --backend sim", c.Receivers, listed)
 	}
-	if d.Timestamper.Driver == TICC {
-		if c.Receivers > 1 {
-			return c.Errorf("devices.timestamper.driver", "a TICC's two channels see one receiver's light come and go, and the bench has %d: use gpio", c.Receivers)
+	return nil
+}
+
+func (c *Config) checkSwitch() error {
+	if c.Architecture.HasSwitch() && c.Devices.Switch.Driver == "" {
+		return c.Errorf("devices.switch", "the %s architecture needs one: give its driver, which is %s",
+			c.Architecture, alternatives(drivers.Names(drivers.RoleSwitch)))
+	}
+	return nil
+}
+
+func (c *Config) checkInstruments() error {
+	network := c.DeviceNetwork()
+	for _, i := range c.Devices.Instruments() {
+		if !c.Uses(i) {
+			continue
 		}
-		return nil
-	}
-	for i, r := range d.Receivers[:c.Receivers] {
-		if r.Detect.IsZero() || r.Detect.Chip != d.Receivers[0].Detect.Chip {
-			return c.Errorf(fmt.Sprintf("devices.receivers.%d.detect", i), "needs a pin, such as gpiochip0:23, and all receivers on one chip")
+		if err := c.checkInstrument(i, network); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// checkSwitch checks that the switch can lead each laser to each receiver.
-func (c *Config) checkSwitch() error {
-	if !c.Architecture.HasSwitch() {
+// checkInstrument checks that an instrument can serve the network.
+func (c *Config) checkInstrument(i Instrument, network drivers.Network) error {
+	options, err := i.Options()
+	if err != nil {
+		return c.Blame(i, err)
+	}
+	traits := drivers.TraitsOf(options)
+	if traits.FixedFrequency && c.Architecture == scheduler.Splitter && c.Receivers > 1 {
+		return c.Errorf(i.Key+".driver", "%s cannot be tuned, and the splitter architecture steers by tuning: "+
+			"use one receiver, or another architecture", i.Driver)
+	}
+	if traits.DetectPins {
+		if err := c.CheckDetectPins(); err != nil {
+			return err
+		}
+	}
+	checker, ok := options.(drivers.NetworkChecker)
+	if !ok {
 		return nil
 	}
-	s, network := &c.Devices.Switch, c.Network()
-	if s.Driver == "" {
-		return c.Errorf("devices.switch", "the %s architecture needs one: give its driver, which is logic, polatis or dicon", c.Architecture)
+	err = checker.CheckNetwork(network)
+	if err != nil && i.Role == drivers.RoleSwitch {
+		return fmt.Errorf("%w; the %s architecture uses inputs up to %d",
+			c.Blame(i, err), c.Architecture, slices.Max(network.Inputs))
 	}
-	for _, onu := range slices.DeleteFunc(c.Seats(), func(onu int) bool { return onu < 0 }) {
-		input := network.Port(onu)
-		need := fmt.Sprintf("the %s architecture puts ONU %d on input %d", c.Architecture, onu, input)
-		if inputs, _ := c.Devices.BinarySize(); s.Driver == Logic && len(s.Paths) == 0 && input >= inputs {
-			return c.Errorf("devices.switch.selects", "are enough for %d inputs, but %s: list more", inputs, need)
-		}
-		if s.Driver == DiCon && input >= len(s.Ports) {
-			return c.Errorf("devices.switch.ports", "lists %d modules, but %s: list one for each input", len(s.Ports), need)
-		}
-		for output := range c.Receivers {
-			if len(s.Paths) > 0 && !slices.ContainsFunc(s.Paths, func(p SwitchPath) bool { return p.Input == input && p.Output == output }) {
-				return c.Errorf("devices.switch.paths", "%s, which has no path to output %d", need, output)
-			}
+	return c.Blame(i, err)
+}
+
+// CheckDetectPins checks that one GPIO chip can watch all the receivers in use.
+func (c *Config) CheckDetectPins() error {
+	pins := c.DeviceNetwork().Detects
+	for i, pin := range pins {
+		if pin.IsZero() || pin.Chip != pins[0].Chip {
+			key := fmt.Sprintf("devices.receivers.%d.detect", i)
+			return c.Errorf(key, "needs a pin, such as gpiochip0:23, and all receivers on one chip")
 		}
 	}
 	return nil

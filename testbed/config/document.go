@@ -41,28 +41,39 @@ func ReadFile[T any](path string, into *T) error {
 }
 
 func readDocument(path string) (document, error) {
-	raw, err := readAtMost(path)
+	text, isUnicode, err := readText(path)
 	if err != nil {
 		return document{}, Invalid(err)
 	}
-	text, err := textfile.NewReader(bytes.NewReader(raw))
-	if err != nil {
-		return document{}, Invalid(err)
-	}
-	decoded, err := io.ReadAll(text)
-	if err != nil || bytes.IndexByte(decoded, 0) >= 0 {
-		return document{}, Invalid(fmt.Errorf("%s: this is a binary file, not YAML", path))
-	}
-	d, err := parseDocument(path, decoded)
+	d, err := parseDocument(path, text)
 	d.dir = filepath.Dir(path)
 	switch {
 	case err != nil:
+		return d, err
 	case d.root == nil:
-		err = Invalid(fmt.Errorf("%s: the file holds no keys", path))
-	case !utf8.Valid(raw) && bytes.IndexByte(raw, 0) < 0:
-		err = d.checkCodePage(d.root)
+		return d, Invalid(fmt.Errorf("%s: the file holds no keys", path))
+	case !isUnicode:
+		return d, d.checkCodePage(d.root)
 	}
-	return d, err
+	return d, nil
+}
+
+// readText returns a file's text in UTF-8. If the file is not in Unicode, its code page has been guessed.
+func readText(path string) (text []byte, isUnicode bool, err error) {
+	raw, err := readAtMost(path)
+	if err != nil {
+		return nil, false, err
+	}
+	reader, err := textfile.NewReader(bytes.NewReader(raw))
+	if err != nil {
+		return nil, false, err
+	}
+	text, err = io.ReadAll(reader)
+	if err != nil || bytes.IndexByte(text, 0) >= 0 {
+		return nil, false, fmt.Errorf("%s: this is a binary file, not YAML", path)
+	}
+	// Text with zero bytes in it is UTF-16 or UTF-32.
+	return text, utf8.Valid(raw) || bytes.IndexByte(raw, 0) >= 0, nil
 }
 
 func readAtMost(path string) ([]byte, error) {
@@ -84,7 +95,8 @@ var foreignScript = regexp.MustCompile(`[^[:ascii:]]{3}`)
 // checkCodePage refuses a value, of a file that is not Unicode, that may have been misread.
 func (d document) checkCodePage(n *yaml.Node) error {
 	if foreignScript.MatchString(n.Value) {
-		return Invalid(fmt.Errorf("%s: %q is in a code page that cannot be told: save the file as UTF-8", d.place(n), n.Value))
+		const advice = "save the file as UTF-8"
+		return Invalid(fmt.Errorf("%s: %q is in a code page that cannot be told: %s", d.place(n), n.Value, advice))
 	}
 	for _, child := range n.Content {
 		if err := d.checkCodePage(child); err != nil {
@@ -106,15 +118,17 @@ func parseDocument(name string, text []byte) (document, error) {
 	d := document{name: name}
 	for {
 		var parsed yaml.Node
-		switch err := dec.Decode(&parsed); {
+		err := dec.Decode(&parsed)
+		switch {
 		case errors.Is(err, io.EOF):
 			return d, nil
 		case err != nil:
-			return d, Invalid(fmt.Errorf("%s: %s; YAML wants 'key: value' lines, indented with spaces, and # before a comment",
-				name, strings.TrimPrefix(err.Error(), "yaml: ")))
+			const advice = "YAML wants 'key: value' lines, indented with spaces, and # before a comment"
+			return d, Invalid(fmt.Errorf("%s: %s; %s", name, strings.TrimPrefix(err.Error(), "yaml: "), advice))
 		case isNull(parsed.Content[0]):
 		case d.root != nil:
-			return d, Invalid(fmt.Errorf("%s:%d: a second document begins here: remove the --- line", name, parsed.Line))
+			err = fmt.Errorf("%s:%d: a second document begins here: remove the --- line", name, parsed.Line)
+			return d, Invalid(err)
 		default:
 			d.root = parsed.Content[0]
 		}
@@ -146,7 +160,8 @@ func (d document) decodeValue(v reflect.Value, note func(key, place string)) err
 	if d.root == nil {
 		return nil
 	}
-	return Invalid((&decoder{document: d, note: note}).decode(d.root, v, "", ""))
+	dec := decoder{document: d, note: note, sizes: map[*yaml.Node]int{}}
+	return Invalid(dec.decode(d.root, v, "", ""))
 }
 
 // place names a node's position as an error should.

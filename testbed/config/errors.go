@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/ponbench/ponbench/drivers"
 )
 
 // ErrInvalid is matched by every error that the user's input caused: a file,
@@ -47,6 +49,18 @@ func (c *Config) Errorf(key, format string, args ...any) error {
 		err = fmt.Errorf("%s: %w", o.place, err)
 	}
 	return Invalid(err)
+}
+
+// Blame is Errorf for an error from an instrument's driver. It blames the key
+// of a drivers.OptionError, or else the whole instrument. It returns nil for nil.
+func (c *Config) Blame(i Instrument, err error) error {
+	if err == nil {
+		return nil
+	}
+	if bad, ok := errors.AsType[*drivers.OptionError](err); ok {
+		return c.Errorf(i.Key+"."+bad.Key, "%w", bad.Err)
+	}
+	return c.Errorf(i.Key, "%w", err)
 }
 
 // originOf gives a key that was left out the origin of its section.

@@ -51,15 +51,9 @@ func BenchFile(name string) (text []byte, ok bool) {
 // setting names. It applies the settings and validates the whole. Every error
 // is an ErrInvalid.
 func Load(experimentFile string, settings ...Setting) (Config, error) {
-	var experiment document
-	if experimentFile != "" {
-		var err error
-		switch experiment, err = readDocument(experimentFile); {
-		case errors.Is(err, fs.ErrNotExist):
-			return Config{}, fmt.Errorf("%w: check the path; 'ponbench init' writes an experiment file", err)
-		case err != nil:
-			return Config{}, err
-		}
+	experiment, err := readExperiment(experimentFile)
+	if err != nil {
+		return Config{}, err
 	}
 	// The bench lies below the sources that name it, so it takes a first pass to find.
 	// That pass reads no other key, which may patch a list that only the bench has.
@@ -73,11 +67,23 @@ func Load(experimentFile string, settings ...Setting) (Config, error) {
 		return Config{}, err
 	}
 	source := c.BenchSource
-	if c, err = compose(bench, experiment, settings); err != nil {
+	c, err = compose(bench, experiment, settings)
+	if err != nil {
 		return Config{}, err
 	}
 	c.BenchSource = source
 	return c, c.Validate()
+}
+
+func readExperiment(path string) (document, error) {
+	if path == "" {
+		return document{}, nil
+	}
+	d, err := readDocument(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return d, fmt.Errorf("%w: check the path; 'ponbench init' writes an experiment file", err)
+	}
+	return d, err
 }
 
 // With returns a validated copy of c with the settings applied. The copy
@@ -116,7 +122,8 @@ func (c *Config) readBench() (document, error) {
 		return parseDocument("bench "+c.BenchSource, text)
 	}
 	if _, err := os.Stat(c.BenchSource); errors.Is(err, fs.ErrNotExist) {
-		return document{}, c.Errorf("bench", "%q is neither a file nor a built-in bench (%s); 'ponbench init' writes a file",
+		return document{}, c.Errorf("bench",
+			"%q is neither a file nor a built-in bench (%s); 'ponbench init' writes a file",
 			c.BenchSource, strings.Join(Benches(), ", "))
 	}
 	return readDocument(c.BenchSource)
@@ -133,6 +140,7 @@ func (c *Config) set(settings []Setting) error {
 		}
 	}
 	c.forgetHost()
+	c.Devices.recordTraits()
 	return c.scaleTrace()
 }
 
@@ -142,16 +150,18 @@ func (c *Config) scaleTrace() error {
 	if c.Trace.File == "" || c.origins["load"].layer != settingLayer || c.origins["trace.load"].layer == settingLayer {
 		return nil
 	}
-	if c.Trace.Load = c.Load; c.Load == 0 {
+	if c.Load == 0 {
 		return c.Errorf("load", "a trace cannot be scaled to nothing: give a fraction such as 0.5")
 	}
+	c.Trace.Load = c.Load
 	return nil
 }
 
 // forgetHost drops what a real-time bench's file says of its host, once that
 // bench is simulated at full speed. The host's jitter would dwarf every burst.
 func (c *Config) forgetHost() {
-	if c.Backend != Sim || !c.Overridden("backend") || c.TimeScale != 0 && c.TimeScale != 1 {
+	fullSpeed := c.TimeScale == 0 || c.TimeScale == 1
+	if c.Backend != Sim || !c.Overridden("backend") || !fullSpeed {
 		return
 	}
 	if c.origins["timing.host_jitter"].layer == benchLayer {
@@ -178,9 +188,9 @@ func (s Setting) document() (document, error) {
 	if s.Key == "" {
 		return d, Invalid(fmt.Errorf("%s: no key before the value", d.name))
 	}
-	path := strings.Split(s.Key, ".")
-	for i := len(path) - 1; i >= 0; i-- {
-		d.root = &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{{Kind: yaml.ScalarNode, Value: path[i]}, d.root}}
+	for _, key := range slices.Backward(strings.Split(s.Key, ".")) {
+		name := &yaml.Node{Kind: yaml.ScalarNode, Value: key}
+		d.root = &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{name, d.root}}
 	}
 	return d, nil
 }

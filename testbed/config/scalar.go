@@ -23,7 +23,8 @@ func setScalar(v reflect.Value, text string, h hint) error {
 	}
 	// Power is logarithmic, and plain numbers are checked by name later.
 	_, isQuantity := v.Addr().Interface().(encoding.TextUnmarshaler)
-	mustBePositive := h == hintAuto || isQuantity && h != hintSigned && v.Type() != reflect.TypeFor[drivers.Power]()
+	isSigned := h == hintSigned || v.Type() == reflect.TypeFor[drivers.Power]()
+	mustBePositive := h == hintAuto || (isQuantity && !isSigned)
 	if mustBePositive && v.CanInt() && v.Int() < 0 {
 		return fmt.Errorf("%s is negative", text)
 	}
@@ -54,11 +55,14 @@ func parseInto(v reflect.Value, text string, h hint) error {
 }
 
 func setInteger(v reflect.Value, text string) error {
-	digits, base := strings.TrimSuffix(text, ".0"), 10 // so that 010 is ten
+	digits := strings.TrimSuffix(text, ".0")
+	base := 10 // so that 010 is ten
 	if hex, ok := strings.CutPrefix(strings.ToLower(text), "0x"); ok {
-		digits, base = hex, 16
+		digits = hex
+		base = 16
 	}
-	switch n, err := strconv.ParseInt(digits, base, 64); {
+	n, err := strconv.ParseInt(digits, base, 64)
+	switch {
 	case err == nil && v.CanInt() && !v.OverflowInt(n):
 		v.SetInt(n)
 	case err == nil && v.CanUint() && n >= 0 && !v.OverflowUint(uint64(n)):

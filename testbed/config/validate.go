@@ -43,7 +43,11 @@ func oneOf[T ~string](c *Config, key string, value T, allowed ...T) error {
 	if slices.Contains(allowed, value) {
 		return nil
 	}
-	return c.Errorf(key, "%q is not one of %s", value, strings.Trim(strings.ReplaceAll(fmt.Sprint(allowed), " ", ", "), "[]"))
+	var names []string
+	for _, name := range allowed {
+		names = append(names, string(name))
+	}
+	return c.Errorf(key, "%q is not one of %s", value, strings.Join(names, ", "))
 }
 
 func within[T cmp.Ordered](c *Config, key string, value, low, high T) error {
@@ -70,11 +74,13 @@ func oneEach[T any](c *Config, key string, list []T, count int, what string) err
 
 func (c *Config) checkShape() error {
 	if c.Format != formatVersion {
-		return c.Errorf("format", "this ponbench reads format %d, not %d: use a release that knows it", formatVersion, c.Format)
+		return c.Errorf("format", "this ponbench reads format %d, not %d: use a release that knows it",
+			formatVersion, c.Format)
 	}
 	// InfluxDB cannot store these in a tag and give them back.
 	if c.Name == "" || strings.ContainsFunc(c.Name, func(r rune) bool { return unicode.IsControl(r) || r == '\\' }) {
-		return c.Errorf("name", "%q must be one line, not empty, with no tab or backslash, which InfluxDB would change", c.Name)
+		return c.Errorf("name",
+			"%q must be one line, not empty, with no tab or backslash, which InfluxDB would change", c.Name)
 	}
 	return cmp.Or(
 		oneOf(c, "backend", c.Backend, Backends()...),
@@ -101,7 +107,8 @@ func (c *Config) checkMembers() error {
 	onus := slices.Sorted(slices.Values(slices.Concat(c.Members...)))
 	for want, onu := range onus {
 		if onu != want {
-			return c.Errorf("members", "must name each ONU from 0 to %d once, but has %d where %d belongs", len(onus)-1, onu, want)
+			return c.Errorf("members", "must name each ONU from 0 to %d once, but has %d where %d belongs",
+				len(onus)-1, onu, want)
 		}
 	}
 	return within(c, "members", len(onus), 1, maxONUs)
@@ -112,7 +119,8 @@ func (c *Config) checkOptics() error {
 		return c.Errorf("channels", "two receivers have the same frequency")
 	}
 	if c.Safety.Power > c.Safety.MaxPower {
-		return c.Errorf("safety.power", "%v is above the ceiling, safety.max_power = %v", c.Safety.Power, c.Safety.MaxPower)
+		return c.Errorf("safety.power", "%v is above the ceiling, safety.max_power = %v",
+			c.Safety.Power, c.Safety.MaxPower)
 	}
 	return cmp.Or(
 		oneEach(c, "channels", c.Channels, c.Receivers, "receivers"),
@@ -122,27 +130,44 @@ func (c *Config) checkOptics() error {
 }
 
 func (c *Config) checkTimes() error {
-	t, m := &c.Timing, &c.Model
+	t := &c.Timing
+	m := &c.Model
 	for _, wait := range []struct {
 		key   string
 		value drivers.Time
 	}{
-		{"guard", c.Guard}, {"switch_time", c.SwitchTime}, {"tuning_time", c.TuningTime}, {"edge_tolerance", c.EdgeTolerance},
-		{"timing.host_jitter", t.HostJitter}, {"timing.host_lead", t.HostLead},
-		{"timing.switch_command", t.SwitchCommand}, {"timing.laser_command", t.LaserCommand},
-		{"timing.gate", t.Gate}, {"timing.receiver", t.Receiver}, {"timing.guard", t.Guard},
-		{"timing.switch_settle", t.SwitchSettle}, {"timing.laser_tuning", t.LaserTuning},
-		{"timing.light_limit", t.LightLimit}, {"timing.lock_limit", t.LockLimit},
-		{"model.rtt_max", m.RTTMax}, {"model.switch_settle", m.SwitchSettle}, {"model.laser_tuning", m.LaserTuning},
-		{"model.laser_on", m.LaserOn}, {"model.laser_off", m.LaserOff}, {"model.receiver_reset", m.ReceiverReset},
-		{"model.receiver_skew", m.ReceiverSkew}, {"model.jitter", m.Jitter}, {"model.resolution", m.Resolution},
+		{"guard", c.Guard},
+		{"switch_time", c.SwitchTime},
+		{"tuning_time", c.TuningTime},
+		{"edge_tolerance", c.EdgeTolerance},
+		{"timing.host_jitter", t.HostJitter},
+		{"timing.host_lead", t.HostLead},
+		{"timing.switch_command", t.SwitchCommand},
+		{"timing.laser_command", t.LaserCommand},
+		{"timing.gate", t.Gate},
+		{"timing.receiver", t.Receiver},
+		{"timing.guard", t.Guard},
+		{"timing.switch_settle", t.SwitchSettle},
+		{"timing.laser_tuning", t.LaserTuning},
+		{"timing.light_limit", t.LightLimit},
+		{"timing.lock_limit", t.LockLimit},
+		{"model.rtt_max", m.RTTMax},
+		{"model.switch_settle", m.SwitchSettle},
+		{"model.laser_tuning", m.LaserTuning},
+		{"model.laser_on", m.LaserOn},
+		{"model.laser_off", m.LaserOff},
+		{"model.receiver_reset", m.ReceiverReset},
+		{"model.receiver_skew", m.ReceiverSkew},
+		{"model.jitter", m.Jitter},
+		{"model.resolution", m.Resolution},
 	} {
 		if err := autoOrWithin(c, wait.key, wait.value, 0, maxWait); err != nil {
 			return err
 		}
 	}
 	// Zero means unset for the scale, and "until it is delivered" for a trace.
-	leastScale, leastDuration := int64(0), drivers.Microsecond
+	leastScale := int64(0)
+	leastDuration := drivers.Microsecond
 	if c.origins["time_scale"].layer != defaultLayer {
 		leastScale = 1
 	}
@@ -189,9 +214,16 @@ func (c *Config) checkModel() error {
 	return nil
 }
 
+func (c *Config) checkScheduler() error {
+	if c.isRecorded("scheduler", c.Scheduler) {
+		return nil
+	}
+	return oneOf(c, "scheduler", c.Scheduler, scheduler.Names()...)
+}
+
 func (c *Config) checkGrants() error {
 	return cmp.Or(
-		oneOf(c, "scheduler", c.Scheduler, scheduler.Names()...),
+		c.checkScheduler(),
 		oneOf(c, "sizing", c.Sizing, scheduler.Sizings()...),
 		autoOrWithin(c, "max_grant", c.MaxGrant, 1, maxBuffer),
 		within(c, "buffer", c.Buffer, 1, maxBuffer),
@@ -204,11 +236,13 @@ func (c *Config) checkTraffic() error {
 		return Invalid(err)
 	}
 	if c.Trace.Loop && c.Duration <= 0 {
-		return c.Errorf("trace.loop", "plays without end: give a --duration, or set trace.repeat to play it so many times")
+		return c.Errorf("trace.loop",
+			"plays without end: give a --duration, or set trace.repeat to play it so many times")
 	}
 	for i, p := range c.PacketMix {
 		key := fmt.Sprintf("packet_mix.%d", i)
-		if err := cmp.Or(within(c, key+".size", p.Size, 1, maxPacket), within(c, key+".share", p.Share, 1e-9, 1e9)); err != nil {
+		err := cmp.Or(within(c, key+".size", p.Size, 1, maxPacket), within(c, key+".share", p.Share, 1e-9, 1e9))
+		if err != nil {
 			return err
 		}
 	}
@@ -232,8 +266,10 @@ func (c *Config) checkRates() error {
 	if c.PeakRate == Auto || c.Traffic != Pareto || c.Trace.File != "" {
 		return nil
 	}
-	if mean := drivers.Rate(slices.Max(c.MeanRates())); c.PeakRate < max(mean, 1) {
-		return c.Errorf("peak_rate", "%v is below the mean rate of %s that load %v asks of an ONU: raise it, or lower the load",
+	mean := drivers.Rate(slices.Max(c.MeanRates()))
+	if c.PeakRate < max(mean, 1) {
+		return c.Errorf("peak_rate",
+			"%v is below the mean rate of %s that load %v asks of an ONU: raise it, or lower the load",
 			c.PeakRate, mean.Brief(), c.Load)
 	}
 	return within(c, "peak_rate", c.PeakRate, 1, maxLoad*c.Capacity())
@@ -246,11 +282,12 @@ func (c *Config) checkOutput() error {
 	if c.Influx.URL != "" {
 		// The address goes into the record, and may hold a secret, so it is not echoed.
 		u, err := url.Parse(c.Influx.URL)
-		if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" {
+		if err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Host == "" {
 			return c.Errorf("influx.url", "is not an address like http://localhost:8086")
 		}
 		if u.User != nil || u.RawQuery != "" {
-			return c.Errorf("influx.url", "must hold no password or query: put the token, or user:password, in INFLUX_TOKEN")
+			return c.Errorf("influx.url",
+				"must hold no password or query: put the token, or user:password, in INFLUX_TOKEN")
 		}
 	}
 	return oneOf(c, "record", c.Record, RecordBursts, RecordSummary)

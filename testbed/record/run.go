@@ -57,10 +57,8 @@ func (r *Run) readManifest() error {
 	if err := manifestFile.Read(r.Dir, &r.Manifest); err != nil {
 		return err
 	}
-	// The scheduler may be one that only the recording program had.
-	c := r.Config
-	c.Scheduler = "cevf"
-	if err := c.Validate(); err != nil {
+	r.Config.AcceptRecorded()
+	if err := r.Config.Validate(); err != nil {
 		return fmt.Errorf("%s: %w", filepath.Join(r.Dir, manifestFile.Name), err)
 	}
 	return nil

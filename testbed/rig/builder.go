@@ -1,63 +1,17 @@
 package rig
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
-	"sync"
-
-	"periph.io/x/conn/v3/gpio"
-	"periph.io/x/conn/v3/i2c"
-	"periph.io/x/conn/v3/spi"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/drivers/gpioedge"
 	"github.com/ponbench/ponbench/drivers/line"
-	"github.com/ponbench/ponbench/drivers/mcp3008"
-	"github.com/ponbench/ponbench/drivers/serialport"
 	"github.com/ponbench/ponbench/drivers/wallclock"
 	"github.com/ponbench/ponbench/testbed/config"
 )
-
-// buses is all that differs between the emulated backend and the hardware.
-// Each method is given the device's name and its address in the bench file.
-// They are safe for concurrent use, and Close releases all that they opened.
-type buses interface {
-	serial(ctx context.Context, address string, opts serialport.Opts) (*serialport.Port, error)
-	spi(name, address string) (spi.Port, error)
-	i2c(name, address string) (i2c.Bus, error)
-	output(name string, pin config.Pin) (gpio.PinOut, error)
-	inputs(name string, pins []config.Pin, pull gpio.Pull) (gpioedge.Queue, error)
-	io.Closer
-}
-
-// closers is what a buses has opened.
-type closers struct {
-	mu   sync.Mutex
-	list []io.Closer
-}
-
-// keep takes the results of a call that opens something.
-func keep[T io.Closer](c *closers, opened T, err error) (T, error) {
-	if err == nil {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		c.list = append(c.list, opened)
-	}
-	return opened, err
-}
-
-// Close releases the last first. What is unplugged fails to close, but is released too.
-func (c *closers) Close() error {
-	for i := range c.list {
-		_ = c.list[len(c.list)-1-i].Close()
-	}
-	c.list = nil
-	return nil
-}
 
 // A builder puts drivers on buses. It notes each failure and carries on, so
 // that one missing device leaves no other lit. A method that fails returns nil.
@@ -67,30 +21,29 @@ type builder struct {
 	clock  *wallclock.Clock
 	rig    *Rig
 
-	parts      []*Part
-	chains     map[string]*line.Chain
-	converters map[string]*mcp3008.Dev
+	parts  []*Part
+	chains map[string]*line.Chain
 }
 
 func newBuilder(ctx context.Context, c *config.Config, clock *wallclock.Clock, log io.Writer) *builder {
 	r := newRig(c, clock)
-	r.RealTime, r.guard, r.log = true, newGuard(r.Halt), newWireLog(log)
-	return &builder{
-		ctx: ctx, config: c, clock: clock, rig: r,
-		chains: map[string]*line.Chain{}, converters: map[string]*mcp3008.Dev{},
-	}
+	r.RealTime = true
+	r.shutdown = newShutdown(r.Halt)
+	r.log = newWireLog(log)
+	return &builder{ctx: ctx, config: c, clock: clock, rig: r, chains: map[string]*line.Chain{}}
 }
 
 func (b *builder) connect(inMemory bool) error {
 	switch b.config.Backend {
 	case config.Hardware:
-		b.rig.buses = &hardware{clock: b.clock}
+		b.rig.buses = newHardware(b.clock)
 	case config.Emulated:
 		e, err := emulate(b.config, b.clock, inMemory)
 		if err != nil {
 			return err
 		}
-		b.rig.buses, b.rig.begin = e, e.begin
+		b.rig.buses = e
+		b.rig.begin = e.begin
 	default:
 		return b.config.Errorf("backend", "a simulated bench has no instruments: use emulated or hardware")
 	}
@@ -99,8 +52,9 @@ func (b *builder) connect(inMemory bool) error {
 
 // everything opens the whole bench, its light sources first.
 func (b *builder) everything() {
-	c, r := b.config, b.rig
-	b.sources(b.guardedLaser)
+	c := b.config
+	r := b.rig
+	b.sources(b.safeLaser)
 	b.interlock()
 	if c.Architecture.HasSwitch() {
 		r.Switch, _ = b.opticalSwitch().(drivers.Switch)
@@ -109,20 +63,19 @@ func (b *builder) everything() {
 		opened, _ := b.receiver(i).(drivers.Receiver)
 		r.Receivers = append(r.Receivers, Receiver{Receiver: opened, Resets: !receiver.Reset.IsZero()})
 	}
-	r.Timestamper, _ = b.timestamper().(drivers.Timestamper)
-	if c.Devices.Timer.Driver != "" {
-		r.Timer, _ = b.timer().(drivers.IntervalTimer)
-	}
+	r.Timestamper, _ = b.instrument("timestamper").(drivers.Timestamper)
+	r.Timer, _ = b.instrument("timer").(drivers.IntervalTimer)
 }
 
 // sources closes the gates, and then opens the lasers side by side, so that a
 // silent one keeps no other lit.
-func (b *builder) sources(open laserOpener) {
-	c, r := b.config, b.rig
-	if !c.Devices.Reference.IsZero() {
-		if gate := b.gate("reference"); c.Reference.Fibre > 0 {
-			r.Reference = gate
-		}
+func (b *builder) sources(open opener) {
+	c := b.config
+	r := b.rig
+	// The reference's gate is closed even if its path is not in use.
+	reference := b.gate("reference")
+	if c.Reference.Fibre > 0 {
+		r.Reference = reference
 	}
 	onus := make([]ONU, len(c.Devices.ONUs))
 	for i := range onus {
@@ -130,10 +83,11 @@ func (b *builder) sources(open laserOpener) {
 	}
 	var lasers []pending
 	for i := range onus {
-		lasers = append(lasers, b.laser(i, open))
+		lasers = append(lasers, b.startLaser(i, open))
 	}
 	for i, seat := range c.Seats() {
-		if onus[i].Laser, _ = lasers[i].await().(drivers.Laser); seat >= 0 {
+		onus[i].Laser, _ = lasers[i].await().(drivers.Laser)
+		if seat >= 0 {
 			r.ONUs[seat] = onus[i]
 		}
 	}
@@ -143,7 +97,7 @@ func numbered(kind string, i int) string { return kind + strconv.Itoa(i) }
 
 func (b *builder) fail(err error) { b.parts = append(b.parts, &Part{Err: err}) }
 
-// pending is a device that is being opened.
+// pending is a device that is being opened. The zero value is one that cannot be.
 type pending struct {
 	rig  *Rig
 	part *Part
@@ -171,6 +125,9 @@ func (b *builder) start(name, wiring string, open func() (drivers.Device, error)
 
 // await returns the device, once it is among those that the rig halts.
 func (p pending) await() drivers.Device {
+	if p.part == nil {
+		return nil
+	}
 	<-p.done
 	switch p.part.device.(type) {
 	case nil:
@@ -180,7 +137,8 @@ func (p pending) await() drivers.Device {
 		p.rig.others = append(p.rig.others, p.part.device)
 	}
 	if d, ok := p.part.device.(drivers.Identified); ok && d.Identity() != (drivers.Identity{}) {
-		p.part.Identity, p.rig.Instruments[p.part.Name] = d.Identity(), d.Identity()
+		p.part.Identity = d.Identity()
+		p.rig.Instruments[p.part.Name] = d.Identity()
 	}
 	if d, ok := p.part.device.(interface{ Warmup() int }); ok {
 		p.rig.warmup = max(p.rig.warmup, d.Warmup())
@@ -198,25 +156,4 @@ func (b *builder) wiring(driver config.Driver, ports ...string) string {
 		return "emulated " + string(driver)
 	}
 	return strings.Join(append([]string{string(driver)}, ports...), " ")
-}
-
-func (b *builder) serial(name string, l config.Link, baud int) (*serialport.Port, error) {
-	// A cancelled run must still reach its lasers, to switch them off.
-	return b.rig.buses.serial(context.WithoutCancel(b.ctx), l.Port, serialport.Opts{Name: name, Baud: cmp.Or(l.Baud, baud), Log: b.rig.log.serial})
-}
-
-func (b *builder) spi(name, address string) (spi.Port, error) {
-	port, err := b.rig.buses.spi(name, address)
-	if err != nil || b.rig.log.queue == nil {
-		return port, err
-	}
-	return loggedPort{port, busLog{b.rig.log, name}}, nil
-}
-
-func (b *builder) i2c(name, address string) (i2c.Bus, error) {
-	bus, err := b.rig.buses.i2c(name, address)
-	if err != nil || b.rig.log.queue == nil {
-		return bus, err
-	}
-	return loggedBus{bus, busLog{b.rig.log, name}}, nil
 }

@@ -1,192 +1,155 @@
 package rig
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"slices"
-
-	"periph.io/x/conn/v3/gpio"
-	"periph.io/x/conn/v3/physic"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/burstrx"
-	"github.com/ponbench/ponbench/drivers/dicon"
-	"github.com/ponbench/ponbench/drivers/gpioedge"
-	"github.com/ponbench/ponbench/drivers/logicswitch"
-	"github.com/ponbench/ponbench/drivers/mcp3008"
-	"github.com/ponbench/ponbench/drivers/polatis"
-	"github.com/ponbench/ponbench/drivers/sff8472"
-	"github.com/ponbench/ponbench/drivers/tdc7200"
-	"github.com/ponbench/ponbench/drivers/ticc"
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
-var pulls = map[string]gpio.Pull{"": gpio.PullNoChange, "up": gpio.PullUp, "down": gpio.PullDown, "none": gpio.Float}
+// An opener makes a device from its driver's options. It may run beside other openers.
+type opener func(options drivers.Options, host *drivers.Host) (drivers.Device, error)
 
-func (b *builder) opticalSwitch() drivers.Device {
-	s := b.config.Devices.Switch
-	b.rig.SlowSwitch = s.Driver != config.Logic
-	switch s.Driver {
-	case config.Logic:
-		return b.logicSwitch(s)
-	case config.DiCon:
-		return b.open("switch", b.wiring(s.Driver, s.Ports...), func() (drivers.Device, error) { return b.bank(s) })
-	}
-	return b.open("switch", b.wiring(s.Driver, s.Port), func() (drivers.Device, error) {
-		port, err := b.serial("switch", s.Link, polatis.Baud)
-		if err != nil {
-			return nil, err
-		}
-		return polatis.New(b.ctx, port, polatis.Opts{Shared: s.Shared, Timeout: s.Timeout.Duration(), Pause: s.Pause.Duration()})
-	})
-}
-
-func (b *builder) logicSwitch(s config.Switch) drivers.Device {
-	selects := make([]drivers.Line, len(s.Selects))
-	for i := range selects {
-		selects[i] = b.ownedLine(numbered("select", i))
-	}
-	if slices.Contains(selects, nil) {
+// instrument opens the instrument of that name. It is nil also if the bench has none.
+func (b *builder) instrument(name string) drivers.Device {
+	i, ok := b.config.Devices.Instrument(name)
+	if !ok {
 		return nil
 	}
-	return b.open("switch", b.wiring(s.Driver), func() (drivers.Device, error) {
-		return logicswitch.New(selects, logicswitch.Opts{Name: "switch", Paths: pinMap(&b.config.Devices), MinDwell: s.MinDwell, Clock: b.clock})
-	})
+	return b.startInstrument(i, b.asRole(i.Role)).await()
 }
 
-func pinMap(d *config.Devices) (paths []logicswitch.Path) {
-	for _, p := range d.Switch.Paths {
-		paths = append(paths, logicswitch.Path(p))
+// startInstrument takes an instrument's pins, and then opens it in the background.
+func (b *builder) startInstrument(i config.Instrument, open opener) pending {
+	host, whole := b.host(i)
+	// A laser that lacks a pin is still opened, since that switches it off.
+	if !whole && i.Role != drivers.RoleLaser {
+		return pending{}
 	}
-	if paths == nil {
-		return logicswitch.Binary(d.BinarySize())
-	}
-	return paths
-}
-
-func (b *builder) bank(s config.Switch) (dicon.Bank, error) {
-	bank, errs := make(dicon.Bank, len(s.Ports)), make([]error, len(s.Ports))
-	for i := range bank {
-		s.Port = s.Ports[i]
-		port, err := b.serial(numbered("switch", i), s.Link, dicon.Baud)
-		if errs[i] = err; err == nil {
-			bank[i], errs[i] = dicon.New(b.ctx, port, dicon.Opts{Timeout: s.Timeout.Duration()})
-		}
-	}
-	return bank, errors.Join(errs...)
-}
-
-func (b *builder) receiver(i int) drivers.Device {
-	name, r := numbered("receiver", i), b.config.Devices.Receivers[i]
-	parts := burstrx.Parts{Reset: b.ownedLine(numbered("reset", i)), Trigger: b.ownedLine(numbered("trigger", i))}
-	wiring := r.Detect.String()
-	if r.Meter.Driver != "" {
-		wiring += ", " + b.wiring(r.Meter.Driver, r.Meter.Port)
-	}
-	return b.open(name, wiring, func() (_ drivers.Device, err error) {
-		if parts.Meter, err = b.meter(numbered("meter", i), r.Meter); err != nil {
-			return nil, err
-		}
-		return burstrx.New(parts, burstrx.Opts{
-			Name: name, ResetWidth: r.ResetWidth, TriggerWidth: r.TriggerWidth, TriggerWait: r.TriggerWait, Clock: b.clock,
-		})
-	})
-}
-
-func (b *builder) meter(name string, m config.Meter) (burstrx.Meter, error) {
-	switch m.Driver {
-	case config.SFF8472:
-		bus, err := b.i2c(name, m.Port)
+	return b.start(i.Name, b.wiring(i.Driver, i.Ports()...), func() (drivers.Device, error) {
+		options, err := i.Options()
 		if err != nil {
-			return nil, err
+			return nil, b.config.Blame(i, err)
 		}
-		return sff8472.New(bus, sff8472.Opts{Name: "sff8472 " + name})
-	case config.MCP3008:
-		if b.converters[m.Port] == nil {
-			port, err := b.spi(name, m.Port)
+		return open(options, host)
+	})
+}
+
+// host takes an instrument's pins, and reports whether it got them all.
+func (b *builder) host(i config.Instrument) (host *drivers.Host, whole bool) {
+	p := &ports{builder: b, name: i.Name, lines: map[drivers.Pin]drivers.Line{}}
+	whole = true
+	for _, l := range b.config.Devices.LinesOf(i) {
+		line := b.ownedLine(l.Name)
+		if line == nil {
+			whole = false
+			continue
+		}
+		p.lines[l.Pin] = line
+		// Such a pin may enable light, so it is not left to the driver alone.
+		if i.Role == drivers.RoleLaser {
+			b.rig.laserLines = append(b.rig.laserLines, line)
+		}
+	}
+	host = &drivers.Host{
+		Ports:     p,
+		Name:      i.Name,
+		Clock:     b.clock,
+		Network:   b.config.DeviceNetwork(),
+		LockLimit: b.config.Timing.LockLimit,
+	}
+	return host, whole
+}
+
+// asRole returns the opener that takes whatever the driver opens, if that can play the role.
+func (b *builder) asRole(role drivers.Role) opener {
+	return func(options drivers.Options, host *drivers.Host) (drivers.Device, error) {
+		d, err := options.Open(b.ctx, host)
+		switch {
+		case err != nil:
+			return nil, err
+		case d == nil:
+			return nil, errors.New("its driver opened nothing")
+		case !plays(d, role):
+			err = fmt.Errorf("its driver opened a %T, which lacks the methods of the role %s", d, role)
+			return nil, errors.Join(err, halt(d))
+		}
+		return d, nil
+	}
+}
+
+func plays(d drivers.Device, role drivers.Role) (ok bool) {
+	switch role {
+	case drivers.RoleLaser:
+		_, ok = d.(drivers.LaserReader)
+	case drivers.RoleSwitch:
+		_, ok = d.(drivers.Switch)
+	case drivers.RoleMeter:
+		_, ok = d.(drivers.PowerMeter)
+	case drivers.RoleAttenuator:
+		_, ok = d.(drivers.Attenuator)
+	case drivers.RoleTimer:
+		_, ok = d.(drivers.IntervalTimer)
+	case drivers.RoleTimestamper:
+		_, ok = d.(drivers.Timestamper)
+	case drivers.RoleSequencer:
+		_, ok = d.(drivers.Sequencer)
+	case drivers.RoleAnalyser:
+		_, ok = d.(drivers.Analyser)
+	}
+	return ok
+}
+
+func (b *builder) opticalSwitch() drivers.Device {
+	b.rig.SlowSwitch = !b.config.Devices.SwitchTraits().Fast
+	return b.instrument("switch")
+}
+
+// receiver opens a burst receiver. It and its meter are one Part.
+func (b *builder) receiver(index int) drivers.Device {
+	name := numbered("receiver", index)
+	r := b.config.Devices.Receivers[index]
+	parts := burstrx.Parts{
+		Reset:   b.ownedLine(numbered("reset", index)),
+		Trigger: b.ownedLine(numbered("trigger", index)),
+	}
+	opts := burstrx.Opts{
+		Name:         name,
+		ResetWidth:   r.ResetWidth,
+		TriggerWidth: r.TriggerWidth,
+		TriggerWait:  r.TriggerWait,
+		Clock:        b.clock,
+	}
+	wiring := r.Detect.String()
+	meter, hasMeter := b.config.Devices.Instrument(numbered("meter", index))
+	if hasMeter {
+		wiring += ", " + b.wiring(meter.Driver, meter.Ports()...)
+	}
+	return b.open(name, wiring, func() (drivers.Device, error) {
+		if hasMeter {
+			opened, err := b.meter(meter)
 			if err != nil {
 				return nil, err
 			}
-			if b.converters[m.Port], err = mcp3008.New(port, mcp3008.Opts{Name: "mcp3008 " + name, Reference: volts(m.VRef)}); err != nil {
-				return nil, err
-			}
+			parts.Meter = opened
 		}
-		return b.converters[m.Port].Meter(m.Channel, monitor(m))
-	}
-	return nil, nil
-}
-
-func volts(v float64) physic.ElectricPotential {
-	return physic.ElectricPotential(v * float64(physic.Volt))
-}
-
-func monitor(m config.Meter) mcp3008.Calibration {
-	return mcp3008.Calibration{
-		Dim:         mcp3008.Point{Voltage: volts(m.Dim.Volts), Power: m.Dim.Power},
-		Bright:      mcp3008.Point{Voltage: volts(m.Bright.Volts), Power: m.Bright.Power},
-		Logarithmic: m.Logarithmic,
-	}
-}
-
-func (b *builder) timestamper() drivers.Device {
-	const name = "timestamper"
-	s := b.config.Devices.Timestamper
-	return b.open(name, b.wiring(cmp.Or(s.Driver, config.GPIO), s.Port), func() (drivers.Device, error) {
-		if s.Driver == config.TICC {
-			return b.ticcTimestamper(name, s)
-		}
-		pins, inputs := detects(b.config)
-		queue, err := b.rig.buses.inputs(name, pins, pulls[s.Pull])
-		if err != nil {
-			return nil, err
-		}
-		return gpioedge.New(queue, gpioedge.Opts{
-			Name: name, Inputs: inputs, Clock: b.clock,
-			Limits: drivers.EdgeLimits{Resolution: s.Resolution, Spacing: s.Spacing, Latency: s.Latency},
-		})
+		return burstrx.New(parts, opts)
 	})
 }
 
-// detects returns the signal-detect pins of the receivers in use.
-func detects(c *config.Config) (pins []config.Pin, inputs []gpioedge.Input) {
-	for i, r := range c.Devices.Receivers[:min(c.Receivers, len(c.Devices.Receivers))] {
-		pins, inputs = append(pins, r.Detect), append(inputs, gpioedge.Input{Receiver: i, ActiveLow: r.Detect.ActiveLow})
+// meter opens a receiver's meter, while the builder waits for that receiver.
+func (b *builder) meter(i config.Instrument) (drivers.PowerMeter, error) {
+	options, err := i.Options()
+	if err != nil {
+		return nil, b.config.Blame(i, err)
 	}
-	return pins, inputs
-}
-
-func (b *builder) ticcTimestamper(name string, s config.Timestamper) (drivers.Device, error) {
-	port, err := b.serial(name, s.Link, ticc.Baud)
+	host, _ := b.host(i) // a pin that fails is a Part of its own
+	d, err := b.asRole(i.Role)(options, host)
 	if err != nil {
 		return nil, err
 	}
-	d, err := ticc.NewTimestamper(b.ctx, port, ticc.Opts{Clock: b.clock, Latency: s.Latency.Duration(), Running: s.Running})
-	if err == nil && d.Limits().Latency == drivers.Never {
-		err = fmt.Errorf("%v: firmware %s holds a lone edge back, so it is too slow for any experiment: use gpio, or the 2020 firmware", d, d.Identity().Firmware)
-	}
-	return d, err
-}
-
-func (b *builder) timer() drivers.Device {
-	const name = "timer"
-	t := b.config.Devices.Timer
-	enable := b.ownedLine("timer-enable")
-	return b.open(name, b.wiring(t.Driver, t.Port), func() (drivers.Device, error) {
-		if t.Driver == config.TICC {
-			port, err := b.serial(name, t.Link, ticc.Baud)
-			if err != nil {
-				return nil, err
-			}
-			return ticc.NewTimer(b.ctx, port, ticc.Opts{Timeout: t.Timeout.Duration(), Running: t.Running})
-		}
-		port, err := b.spi(name, t.Port)
-		if err != nil {
-			return nil, err
-		}
-		return tdc7200.New(port, tdc7200.Opts{
-			Name: "tdc7200 " + name, Enable: enable, Reference: physic.Frequency(t.ClockHz) * physic.Hertz,
-			Mode: t.Mode, Range: t.Range, Timeout: t.Timeout, StartFalling: t.StartFalling, StopFalling: t.StopFalling,
-		})
-	})
+	b.rig.others = append(b.rig.others, d)
+	return d.(drivers.PowerMeter), nil
 }

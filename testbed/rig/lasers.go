@@ -4,235 +4,127 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync/atomic"
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/drivers/itla"
-	"github.com/ponbench/ponbench/drivers/santec"
-	"github.com/ponbench/ponbench/drivers/serialport"
-	"github.com/ponbench/ponbench/drivers/sff8690"
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
-// healthEvery is how often a lit laser is asked whether it is well.
-const healthEvery = 250 * time.Millisecond
+// confirmLimit bounds the reading that confirms a halt.
+const confirmLimit = 2 * time.Second
 
-var terminators = map[string]string{"cr": "\r", "lf": "\n", "crlf": "\r\n"}
-
-// A laserOpener is darkLaser or guardedLaser.
-type laserOpener func(name string, l config.Laser, transmit drivers.Line) (drivers.LaserReader, error)
-
-func (b *builder) laser(i int, open laserOpener) pending {
-	name, l := numbered("laser", i), b.config.Devices.ONUs[i].Laser
-	transmit := b.ownedLine(numbered("transmit", i))
-	return b.start(name, b.wiring(l.Driver, l.Port), func() (drivers.Device, error) { return open(name, l, transmit) })
+// startLaser opens the laser at that place in the list, with darkLaser or safeLaser.
+func (b *builder) startLaser(index int, open opener) pending {
+	i, _ := b.config.Devices.Instrument(numbered("laser", index))
+	return b.startInstrument(i, open)
 }
 
 // darkLaser opens a laser's driver, which switches it off.
-func (b *builder) darkLaser(name string, l config.Laser, transmit drivers.Line) (drivers.LaserReader, error) {
-	if l.Driver == config.SFF8690 {
-		bus, err := b.i2c(name, l.Port)
-		if err != nil {
-			return nil, err
-		}
-		return sff8690.New(bus, sff8690.Opts{
-			Name: "sff8690 " + name, Transmit: transmit, LineOnly: l.LineOnly, LocksOnlyLit: l.LocksOnlyLit,
-			OffTime: l.OffTime, OnTime: l.OnTime, StatusLag: l.StatusLag, LockTimeout: b.config.Timing.LockLimit,
-		})
-	}
-	port, err := b.laserPort(name, l)
-	switch {
-	case err != nil:
-		return nil, err
-	case l.Driver == config.Santec:
-		return santec.New(b.ctx, port, b.santecOpts(l))
-	}
-	return itla.New(b.ctx, port, b.itlaOpts(l))
-}
-
-func (b *builder) laserPort(name string, l config.Laser) (*serialport.Port, error) {
-	if l.Driver == config.Santec {
-		return b.serial(name, l.Link, santec.Baud)
-	}
-	return b.serial(name, l.Link, itla.Baud)
-}
-
-func (b *builder) itlaOpts(l config.Laser) itla.Opts {
-	return itla.Opts{Timeout: l.Timeout.Duration(), BusyTimeout: b.config.Timing.LockLimit.Duration()}
-}
-
-func (b *builder) santecOpts(l config.Laser) santec.Opts {
-	return santec.Opts{
-		Commands: santec.Commands(l.Commands), Terminator: terminators[l.Terminator],
-		Timeout: l.Timeout.Duration(), BusyTimeout: b.config.Timing.LockLimit.Duration(),
-	}
-}
-
-func (b *builder) peek(name string) drivers.LaserStatus {
-	for i, o := range b.config.Devices.ONUs {
-		if numbered("laser", i) == name {
-			status, err := b.peekAt(i, name, o.Laser)
-			b.fail(err)
-			return status
-		}
-	}
-	b.fail(config.Invalid(fmt.Errorf("bench %s has no laser %q", b.config.Name, name)))
-	return drivers.LaserStatus{}
-}
-
-func (b *builder) peekAt(i int, name string, l config.Laser) (status drivers.LaserStatus, err error) {
-	if l.Driver == config.SFF8690 {
-		if laser, ok := b.laser(i, b.darkLaser).await().(drivers.LaserReader); ok {
-			return laser.Status(b.ctx)
-		}
-		return status, nil
-	}
-	port, err := b.laserPort(name, l)
-	switch {
-	case err != nil:
-		return status, err
-	case l.Driver == config.Santec:
-		return santec.Peek(b.ctx, port, b.santecOpts(l))
-	}
-	return itla.Peek(b.ctx, port, b.itlaOpts(l))
-}
-
-// guardedLaser opens a laser under the power ceiling, and has it watched.
-func (b *builder) guardedLaser(name string, l config.Laser, transmit drivers.Line) (drivers.LaserReader, error) {
-	laser, err := b.darkLaser(name, l, transmit)
+func (b *builder) darkLaser(options drivers.Options, host *drivers.Host) (drivers.Device, error) {
+	d, err := b.asRole(drivers.RoleLaser)(options, host)
 	if err != nil {
 		return nil, err
 	}
-	status, err := laser.Status(b.ctx)
+	return confirmedLaser{d.(drivers.LaserReader)}, nil
+}
+
+// safeLaser opens a laser under the power ceiling, and has it watched.
+func (b *builder) safeLaser(options drivers.Options, host *drivers.Host) (drivers.Device, error) {
+	d, err := b.darkLaser(options, host)
 	if err != nil {
 		return nil, err
 	}
-	g := &safeLaser{LaserReader: laser, guard: b.rig.guard, ceiling: b.config.Safety.MaxPower, opened: status, fixed: l.Driver == config.SFF8690}
-	if err := g.allow("its lowest power", status.Limits.MinPower); err != nil {
+	laser := d.(drivers.LaserReader)
+	status, err := darkStatus(b.ctx, laser)
+	if err != nil {
 		return nil, err
 	}
-	g.power.Store(int32(status.Power))
-	g.awaitCheck = b.rig.guard.watch(name, healthEvery, g.check)
-	return g, nil
+	l := &safeLaser{
+		LaserReader: laser,
+		shutdown:    b.rig.shutdown,
+		ceiling:     b.config.Safety.MaxPower,
+		opened:      status,
+		traits:      drivers.TraitsOf(options),
+	}
+	if err := l.allow("its lowest power", status.Limits.MinPower); err != nil {
+		return nil, err
+	}
+	l.awaitCheck = b.rig.shutdown.watch(host.Name, healthEvery, l.check)
+	return l, nil
 }
 
-// safeLaser keeps a laser under the ceiling, and off once its bench has shut down.
-type safeLaser struct {
-	drivers.LaserReader
-	guard   *guard
-	ceiling drivers.Power
-	opened  drivers.LaserStatus
-	// fixed is true if the power cannot be set, and shows only once there is light.
-	fixed bool
-	// awaitCheck sees out a check that is under way.
-	awaitCheck func() error
-
-	power atomic.Int32
-	// used is true if the laser has been called since the last check.
-	on, used, unmeasured atomic.Bool
-}
-
-func (l *safeLaser) Identity() drivers.Identity { return l.opened.Identity }
-
-func (l *safeLaser) allow(what string, p drivers.Power) error {
-	if p > l.ceiling {
-		return fmt.Errorf("%v: %s, %v, is above the ceiling, safety.max_power = %v", l, what, p, l.ceiling)
-	}
-	return nil
-}
-
-// call makes a call that may cause light. If the bench shuts down meanwhile,
-// its halt may have come first, and is repeated.
-func (l *safeLaser) call(f func() error) error {
-	if err := l.guard.err(); err != nil {
-		return err
-	}
-	l.used.Store(true)
-	err := f()
-	cause := l.guard.err()
-	if cause == nil {
-		return err
-	}
-	if err == nil {
-		_ = l.Halt() // closing the rig halts it once more, and reports
-	}
-	return cause
-}
-
-func (l *safeLaser) SetPower(ctx context.Context, p drivers.Power) error {
-	if err := l.allow("the power asked for", p); err != nil {
-		return config.Invalid(err)
-	}
-	if err := l.opened.Limits.CheckPower(p); err != nil && !l.fixed {
-		return config.Invalid(fmt.Errorf("%v: %w", l, err))
-	}
-	err := l.call(func() error { return l.LaserReader.SetPower(ctx, p) })
-	if err == nil {
-		l.power.Store(int32(p))
-	}
-	return err
-}
-
-func (l *safeLaser) Tune(ctx context.Context, f drivers.Frequency) error {
-	if err := l.opened.Limits.CheckFrequency(f); err != nil {
-		return config.Invalid(fmt.Errorf("%v: %w", l, err))
-	}
-	return l.call(func() error { return l.LaserReader.Tune(ctx, f) })
-}
-
-func (l *safeLaser) Enable(ctx context.Context, on bool) error {
-	if !on {
-		l.on.Store(false)
-		return l.LaserReader.Enable(ctx, false)
-	}
-	if err := l.allow("the power that it is set to", drivers.Power(l.power.Load())); err != nil {
-		return err
-	}
-	err := l.call(func() error { return l.LaserReader.Enable(ctx, true) })
-	l.unmeasured.Store(l.fixed && err == nil)
-	l.on.Store(err == nil)
-	return err
-}
-
-func (l *safeLaser) Locked(ctx context.Context) (locked bool, err error) {
-	err = l.call(func() (err error) {
-		if locked, err = l.LaserReader.Locked(ctx); locked && l.on.Load() && l.unmeasured.Swap(false) {
-			err = l.measure(ctx)
-		}
+// darkStatus reads a laser that has just been opened. It halts the laser unless that says that it is off.
+func darkStatus(ctx context.Context, laser drivers.LaserReader) (status drivers.LaserStatus, err error) {
+	err = contain(laser.String(), func() (err error) {
+		status, err = laser.Status(ctx)
 		return err
 	})
-	return locked && err == nil, err
+	if err == nil && !status.On {
+		return status, nil
+	}
+	haltErr := halt(laser)
+	if haltErr != nil && status.On {
+		haltErr = fmt.Errorf("%w: %w", ErrLit, haltErr)
+	}
+	return status, errors.Join(err, haltErr)
 }
 
-func (l *safeLaser) measure(ctx context.Context) error {
-	status, err := l.Status(ctx)
-	if err == nil {
-		err = l.allow("its fixed power", status.Power)
+// confirmedLaser does not take its driver's word for a halt.
+type confirmedLaser struct {
+	drivers.LaserReader
+}
+
+func (l confirmedLaser) Identity() drivers.Identity {
+	if d, ok := l.LaserReader.(drivers.Identified); ok {
+		return d.Identity()
 	}
-	if err != nil {
-		return errors.Join(err, l.Halt())
+	return drivers.Identity{}
+}
+
+// Halt tries Enable as well, if the driver's Halt panics or leaves the laser on.
+func (l confirmedLaser) Halt() error {
+	returned := false
+	err := contain(l.String(), func() error {
+		err := l.LaserReader.Halt()
+		returned = true
+		return err
+	})
+	if returned && (err != nil || !l.saysOn()) {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), confirmLimit)
+	defer cancel()
+	if offErr := l.Enable(ctx, false); offErr != nil {
+		return errors.Join(err, offErr)
+	}
+	if l.saysOn() {
+		return errors.Join(err, fmt.Errorf("%v: it still says that it is on", l))
 	}
 	return nil
 }
 
-func (l *safeLaser) Halt() error {
-	l.on.Store(false)
-	return l.LaserReader.Halt()
+// saysOn is false if the laser cannot be read, since its driver has reported it off.
+func (l confirmedLaser) saysOn() bool {
+	ctx, cancel := context.WithTimeout(context.Background(), confirmLimit)
+	defer cancel()
+	status, err := l.Status(ctx)
+	return err == nil && status.On
 }
 
-// check asks after a lit laser that nobody else is talking to.
-func (l *safeLaser) check() error {
-	if l.used.Swap(false) || !l.on.Load() {
-		return nil
+// peek reads the laser of that name, and leaves it as it is if its driver can.
+func (b *builder) peek(name string) (status drivers.LaserStatus) {
+	i, ok := b.config.Devices.Instrument(name)
+	if !ok || i.Role != drivers.RoleLaser {
+		b.fail(config.Invalid(fmt.Errorf("bench %s has no laser %q", b.config.Name, name)))
+		return status
 	}
-	// A monitor may lag, so that its first reading was still of darkness.
-	l.unmeasured.Store(l.fixed)
-	// A context that ends would switch the laser off. The driver bounds the call.
-	_, err := l.Locked(context.Background())
-	l.used.Store(false)
-	if errors.Is(err, serialport.ErrHalted) {
-		return nil
+	options, err := i.Options()
+	if peeker, ok := options.(drivers.Peeker); ok {
+		host, _ := b.host(i) // a pin that fails is a Part of its own
+		status, err = peeker.Peek(b.ctx, host)
+	} else if laser, ok := b.startInstrument(i, b.darkLaser).await().(drivers.LaserReader); ok {
+		status, err = laser.Status(b.ctx)
 	}
-	return err
+	b.fail(err)
+	return status
 }

@@ -49,7 +49,7 @@ func (b *builder) ownedLine(name string) drivers.Line {
 // gate opens an output that lets light through.
 func (b *builder) gate(name string) drivers.Line {
 	if l := b.line(name); l != nil {
-		return &guardedGate{l, b.rig.guard}
+		return &safeGate{l, b.rig.shutdown}
 	}
 	return nil
 }
@@ -65,7 +65,7 @@ func (b *builder) chain(name string) *line.Chain {
 		opts.Outputs = append(opts.Outputs, line.Opts{Name: l.Name, ActiveLow: l.Pin.ActiveLow})
 	}
 	b.chains[name], _ = b.open(name, b.wiring("74hc595", c.Port), func() (drivers.Device, error) {
-		port, err := b.spi(name, c.Port)
+		port, err := (&ports{builder: b, name: name}).SPI(c.Port)
 		if err != nil {
 			return nil, err
 		}
@@ -79,7 +79,9 @@ func chainOutputs(d *config.Devices, chain string) []config.Line {
 	var outputs []config.Line
 	for _, l := range d.Lines() {
 		if l.Pin.Chip == chain {
-			outputs = append(outputs, make([]config.Line, max(l.Pin.Offset+1-len(outputs), 0))...)
+			for len(outputs) <= l.Pin.Offset {
+				outputs = append(outputs, config.Line{})
+			}
 			outputs[l.Pin.Offset] = l
 		}
 	}

@@ -6,9 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
-	"slices"
-	"strings"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/wallclock"
@@ -68,11 +65,12 @@ func Use(ctx context.Context, c *config.Config, o Options, use func(context.Cont
 }
 
 func (r *Rig) serve(ctx context.Context, use func(context.Context) error) (err error) {
-	ctx, unbind := r.guard.bind(ctx)
+	ctx, unbind := r.shutdown.bind(ctx)
 	defer func() {
 		unbind()
 		// The end of ctx is then no interruption, but the effect of a fault.
-		if cause := r.Err(); cause != nil && errors.Is(err, context.Canceled) && !errors.Is(err, cause) && !errors.Is(err, ErrLit) {
+		cause := r.Err()
+		if cause != nil && errors.Is(err, context.Canceled) && !errors.Is(err, cause) && !errors.Is(err, ErrLit) {
 			err = cause
 		}
 		err = conclude(err, r.Close())
@@ -116,28 +114,6 @@ func Darken(ctx context.Context, c *config.Config, o Options) error {
 	return fmt.Errorf("%w: %w", ErrLit, err)
 }
 
-// UseDevice is Use for one device of a bench, by its name, under the bench's
-// power ceiling and interlock. The rest of the bench need not be complete. A
-// switch on a serial port keeps its paths; any other device is halted.
-func UseDevice(ctx context.Context, c *config.Config, o Options, name string, use func(context.Context, drivers.Device) error) error {
-	var device drivers.Device
-	r, err := assemble(ctx, c, o, func(b *builder) { device = b.single(name) })
-	if err != nil {
-		return err
-	}
-	return r.serve(ctx, func(ctx context.Context) error { return use(ctx, device) })
-}
-
-// Peek reads a laser's status without switching it off. An SFF-8690 module
-// cannot be read so, and goes dark.
-func Peek(ctx context.Context, c *config.Config, o Options, name string) (status drivers.LaserStatus, err error) {
-	r, err := assemble(ctx, c, o, func(b *builder) { status = b.peek(name) })
-	if err != nil {
-		return status, err
-	}
-	return status, r.Close()
-}
-
 // assemble opens those parts of a real-time bench that build asks for.
 func assemble(ctx context.Context, c *config.Config, o Options, build func(*builder)) (*Rig, error) {
 	clock := wallclock.NewPortable
@@ -152,64 +128,20 @@ func assemble(ctx context.Context, c *config.Config, o Options, build func(*buil
 		build(b)
 		return nil
 	})
-	b.rig.guard.arm()
+	b.rig.shutdown.arm()
 	for _, p := range b.parts {
-		if ctx.Err() != nil && errors.Is(p.Err, context.Cause(ctx)) || errors.Is(p.Err, context.Canceled) {
+		interrupted := ctx.Err() != nil && errors.Is(p.Err, context.Cause(ctx))
+		if interrupted || errors.Is(p.Err, context.Canceled) {
 			continue
 		}
-		if err = errors.Join(err, p.Err); o.Opened != nil && p.Wiring != "" {
+		err = errors.Join(err, p.Err)
+		if o.Opened != nil && p.Wiring != "" {
 			o.Opened(*p)
 		}
 	}
 	// A device that may not have been darkened matters more than an interruption.
-	if err = cmp.Or(err, context.Cause(ctx)); err != nil {
+	if err := cmp.Or(err, context.Cause(ctx)); err != nil {
 		return nil, conclude(err, b.rig.Close())
 	}
 	return b.rig, nil
-}
-
-// single opens the device of that name.
-func (b *builder) single(name string) drivers.Device {
-	d := &b.config.Devices
-	openers := map[string]func() drivers.Device{}
-	for _, l := range d.Lines() {
-		openers[l.Name] = func() drivers.Device { return b.interlocked(func() drivers.Device { return b.gate(l.Name) }) }
-	}
-	for i := range d.ONUs {
-		openers[numbered("laser", i)] = func() drivers.Device { return b.interlocked(b.laser(i, b.guardedLaser).await) }
-	}
-	for i := range d.Receivers {
-		openers[numbered("receiver", i)] = func() drivers.Device { return b.receiver(i) }
-	}
-	if d.Switch.Driver != "" {
-		openers["switch"] = b.standingSwitch
-	}
-	if d.Timer.Driver != "" {
-		openers["timer"] = b.timer
-	}
-	openers["timestamper"] = b.timestamper
-	if open, ok := openers[name]; ok {
-		return open()
-	}
-	b.fail(config.Invalid(fmt.Errorf("bench %s has no device %q, but %s", b.config.Name, name, listKeys(openers))))
-	return nil
-}
-
-func (b *builder) interlocked(open func() drivers.Device) drivers.Device {
-	d := open()
-	b.interlock()
-	return d
-}
-
-// standingSwitch opens the switch, and exempts it from Halt if it can keep its paths.
-func (b *builder) standingSwitch() drivers.Device {
-	d := b.opticalSwitch()
-	if b.rig.SlowSwitch {
-		b.rig.others = nil
-	}
-	return d
-}
-
-func listKeys[V any](m map[string]V) string {
-	return strings.Join(slices.Sorted(maps.Keys(m)), ", ")
 }

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
@@ -16,6 +17,9 @@ import (
 
 // ErrLit reports a device that could not be halted.
 var ErrLit = errors.New("THE BENCH MAY STILL BE LIT")
+
+// haltLimit is how long a device may take to halt before it is given up for lit.
+const haltLimit = 30 * time.Second
 
 var errClosed = errors.New("the bench is closed")
 
@@ -55,10 +59,12 @@ type Rig struct {
 	warmup int
 	// lines and others are all the devices that were opened, spares included.
 	lines, others []drivers.Device
-	// guard, buses and log are nil on a virtual clock.
-	guard *guard
-	buses buses
-	log   *wireLog
+	// laserLines are the pins of lasers' drivers.
+	laserLines []drivers.Device
+	// shutdown, buses and log are nil on a virtual clock.
+	shutdown *shutdown
+	buses    buses
+	log      *wireLog
 }
 
 // ONU is a laser and its gate. Both are nil for a virtual ONU.
@@ -79,9 +85,15 @@ type Receiver struct {
 
 func newRig(c *config.Config, clock drivers.Clock) *Rig {
 	r := &Rig{
-		Clock: clock, ONUs: make([]ONU, c.ONUs()), Instruments: map[string]drivers.Identity{},
-		bench: c.Bench, network: c.Network(), lit: make([]bool, c.Receivers), begin: func() {},
+		Clock:       clock,
+		ONUs:        make([]ONU, c.ONUs()),
+		Instruments: map[string]drivers.Identity{},
+		bench:       c.Bench,
+		network:     c.Network(),
+		lit:         make([]bool, c.Receivers),
+		begin:       func() {},
 	}
+	// The model's truth is kept from all that is built on a Rig.
 	r.bench.Model = config.Bench{}.Model
 	return r
 }
@@ -92,45 +104,60 @@ func (r *Rig) Begin() { r.begin() }
 // Halt closes every gate, and then halts every other device. One that fails
 // does not stop the rest, and each failure is in the error.
 func (r *Rig) Halt() error {
-	gates, others := r.lines, r.others
-	if !r.RealTime {
-		gates, others = r.simulated()
+	var err error
+	if r.RealTime {
+		err = errors.Join(haltSideBySide(r.lines), haltSideBySide(r.others), haltSideBySide(r.laserLines))
+	} else {
+		err = r.haltSimulated()
 	}
-	if err := errors.Join(r.haltAll(gates), r.haltAll(others)); err != nil {
+	if err != nil {
 		return fmt.Errorf("%w: %w", ErrLit, err)
 	}
 	return nil
 }
 
-func (r *Rig) simulated() (gates, others []drivers.Device) {
-	gates, others = []drivers.Device{r.Reference}, []drivers.Device{r.Switch, r.Timestamper, r.Timer}
+func (r *Rig) haltSimulated() error {
+	gates := []drivers.Device{r.Reference}
+	others := []drivers.Device{r.Switch, r.Timestamper, r.Timer}
 	for _, o := range r.ONUs {
-		gates, others = append(gates, o.Gate), append(others, o.Laser)
+		gates = append(gates, o.Gate)
+		others = append(others, o.Laser)
 	}
 	for _, receiver := range r.Receivers {
 		others = append(others, receiver.Receiver)
 	}
-	return gates, others
+	var errs []error
+	for _, d := range append(gates, others...) {
+		if d != nil {
+			errs = append(errs, contain(d.String(), d.Halt))
+		}
+	}
+	return errors.Join(errs...)
 }
 
-// haltAll halts real devices side by side, so that a silent one keeps no other lit.
-func (r *Rig) haltAll(devices []drivers.Device) error {
+// haltSideBySide halts real devices, so that a silent one keeps no other lit.
+func haltSideBySide(devices []drivers.Device) error {
 	errs := make([]error, len(devices))
 	var running sync.WaitGroup
 	for i, d := range devices {
-		switch {
-		case d == nil:
-		case r.RealTime:
-			running.Go(func() { errs[i] = halt(d) })
-		default:
-			errs[i] = halt(d)
-		}
+		running.Go(func() { errs[i] = halt(d) })
 	}
 	running.Wait()
 	return errors.Join(errs...)
 }
 
-func halt(d drivers.Device) error { return contain(d.String(), d.Halt) }
+// halt halts a real device, and returns even if its driver panics or hangs.
+func halt(d drivers.Device) error {
+	name := fmt.Sprint(d) // which survives a panic in String
+	done := make(chan error, 1)
+	go func() { done <- contain(name, d.Halt) }()
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(haltLimit):
+		return fmt.Errorf("%s: its driver has not halted it within %v", name, haltLimit)
+	}
+}
 
 // contain turns a panic into an error. On a goroutine of its own, a panic
 // would end the process with the lasers lit.
@@ -146,17 +173,19 @@ func contain(name string, f func() error) (err error) {
 // Err returns why the bench has shut itself down, or nil: its interlock has
 // opened, a lit laser has failed, or the context of Use has ended. Such a bench
 // stays dark.
-func (r *Rig) Err() error { return r.guard.err() }
+func (r *Rig) Err() error { return r.shutdown.err() }
 
 // Close halts the bench and releases it.
 func (r *Rig) Close() error {
-	if r.guard == nil {
+	if r.shutdown == nil {
 		return r.Halt()
 	}
-	r.guard.forbid(errClosed)
+	r.shutdown.forbid(errClosed)
 	err := r.Halt()
-	r.guard.retire()
-	r.lines, r.others = nil, nil
+	r.shutdown.retire()
+	r.lines = nil
+	r.others = nil
+	r.laserLines = nil
 	if r.buses != nil {
 		err = errors.Join(err, r.buses.Close())
 	}

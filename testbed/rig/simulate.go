@@ -26,14 +26,15 @@ func Simulate(c *config.Config) (*Rig, error) {
 	if c.Reference.Fibre > 0 {
 		r.Reference = plant.ReferenceGate()
 	}
-	r.Timestamper, r.begin = plant.Timestamper(), plant.Begin
+	r.Timestamper = plant.Timestamper()
+	r.begin = plant.Begin
 	r.Instruments["plant"] = drivers.Identity{Maker: "ponbench", Model: "simulated plant", Serial: c.Name}
 	return r, nil
 }
 
 func layout(c *config.Config) sim.Layout {
 	l := sim.Layout{Routing: sim.Matrix, ReferenceFibre: c.Reference.Fibre, ReferenceReceiver: c.Reference.Receiver}
-	if driver := c.Devices.Switch.Driver; driver == config.Logic || driver == config.DiCon {
+	if c.Devices.SwitchTraits().Selectors {
 		l.Routing = sim.Selectors
 	}
 	switch c.Architecture {

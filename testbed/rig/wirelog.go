@@ -32,7 +32,8 @@ func newWireLog(w io.Writer) *wireLog {
 		return l
 	}
 	l.serial = serialport.NewLog(l)
-	l.queue, l.done = make(chan []byte, logBacklog), make(chan error, 1)
+	l.queue = make(chan []byte, logBacklog)
+	l.done = make(chan error, 1)
 	go func() { l.done <- contain("writer", func() error { return l.copyTo(w) }) }()
 	return l
 }
@@ -61,19 +62,7 @@ func (l *wireLog) flush() error {
 	if l.queue == nil || l.ended.Swap(true) {
 		return nil
 	}
-	err := l.serial.Flush()
-	timeout := time.After(logFlushTimeout)
-	for end := l.queue; ; end = nil {
-		select {
-		case end <- nil:
-			continue
-		case failed := <-l.done:
-			err = errors.Join(err, failed)
-		case <-timeout:
-			l.dropped.Store(true)
-		}
-		break
-	}
+	err := errors.Join(l.serial.Flush(), l.awaitWriter())
 	if err == nil && l.dropped.Load() {
 		err = errors.New("its output is too slow")
 	}
@@ -81,4 +70,21 @@ func (l *wireLog) flush() error {
 		return fmt.Errorf("the wire log is incomplete: %w", err)
 	}
 	return nil
+}
+
+// awaitWriter ends the queue, and waits a bounded time until it has been written.
+func (l *wireLog) awaitWriter() error {
+	timeout := time.After(logFlushTimeout)
+	end := l.queue
+	for {
+		select {
+		case end <- nil:
+			end = nil // once is enough
+		case err := <-l.done:
+			return err
+		case <-timeout:
+			l.dropped.Store(true)
+			return nil
+		}
+	}
 }

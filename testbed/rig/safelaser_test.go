@@ -28,7 +28,7 @@ func (m *fixedModule) Enable(_ context.Context, on bool) error {
 
 func TestALaggingMonitorDoesNotHideAFixedPower(t *testing.T) {
 	module := &fixedModule{LaserStatus: drivers.LaserStatus{Power: drivers.Dark}}
-	l := &safeLaser{LaserReader: module, fixed: true}
+	l := &safeLaser{LaserReader: module, traits: drivers.Traits{FixedPower: true}}
 	if err := l.Enable(t.Context(), true); err != nil {
 		t.Fatal(err)
 	}

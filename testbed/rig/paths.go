@@ -27,8 +27,6 @@ const (
 	// leastDwell is how long light or darkness must last to count as steady.
 	leastDwell    = drivers.Millisecond
 	settleRetries = 8
-	// warmupPulse is long enough for the slowest instrument.
-	warmupPulse = 50 * drivers.Millisecond
 )
 
 // Edges appends the timestamper's new edges to dst.
@@ -44,76 +42,6 @@ func (r *Rig) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
 // Reaches reports whether the architecture lets an ONU reach a receiver.
 func (r *Rig) Reaches(onu, receiver int) bool {
 	return r.network.Architecture != scheduler.Routed || receiver == r.network.Home(onu)
-}
-
-// Prepare readies a dark bench: it checks that no receiver sees light, then
-// sets each laser's power, tunes it to its home channel and enables it. The
-// gates stay closed.
-func (r *Rig) Prepare(ctx context.Context) error {
-	if err := r.AwaitDark(ctx); err != nil {
-		return err
-	}
-	// All lasers start before any is waited for: each may take a minute.
-	for _, step := range []func(context.Context, int) error{r.startLaser, r.awaitLock} {
-		for onu, o := range r.ONUs {
-			if o.Virtual() {
-				continue
-			}
-			if err := step(ctx, onu); err != nil {
-				return fmt.Errorf("ONU %d: %w", onu, err)
-			}
-		}
-	}
-	return r.warmUp(ctx, slices.IndexFunc(r.ONUs, func(o ONU) bool { return !o.Virtual() }))
-}
-
-// Light does for one ONU's laser what Prepare does for all.
-func (r *Rig) Light(ctx context.Context, onu int) error {
-	if err := r.startLaser(ctx, onu); err != nil {
-		return err
-	}
-	if err := r.awaitLock(ctx, onu); err != nil {
-		return err
-	}
-	return r.warmUp(ctx, onu)
-}
-
-// warmUp sends the pulses that an instrument discards after its start.
-func (r *Rig) warmUp(ctx context.Context, onu int) error {
-	if r.warmup == 0 {
-		return nil
-	}
-	if err := r.Steer(ctx, onu, r.network.Home(onu)); err != nil {
-		return err
-	}
-	for i := range 2*r.warmup + 1 {
-		if err := cmp.Or(context.Cause(ctx), r.ONUs[onu].Gate.Set(i%2 == 1)); err != nil {
-			return err
-		}
-		r.Clock.SleepUntil(r.Clock.Now() + warmupPulse + r.bench.Timing.SwitchSettle)
-	}
-	r.warmup = 0
-	return nil
-}
-
-func (r *Rig) startLaser(ctx context.Context, onu int) error {
-	laser := r.ONUs[onu].Laser
-	if err := laser.SetPower(ctx, r.bench.Safety.Power); err != nil && !errors.Is(err, drivers.ErrUnsupported) {
-		return err
-	}
-	if err := laser.Tune(ctx, r.bench.Channel(r.network.Home(onu))); err != nil {
-		return err
-	}
-	return laser.Enable(ctx, true)
-}
-
-func (r *Rig) awaitLock(ctx context.Context, onu int) error {
-	laser, limit := r.ONUs[onu].Laser, r.bench.Timing.LockLimit
-	err := r.poll(ctx, limit, func() (bool, error) { return laser.Locked(ctx) })
-	if errors.Is(err, errTimeout) {
-		return fmt.Errorf("%v: no lock within %v (timing.lock_limit)", laser, limit)
-	}
-	return err
 }
 
 // Steer leads an ONU to a receiver, by the switch or by tuning. It waits for
@@ -133,7 +61,7 @@ func (r *Rig) steer(ctx context.Context, onu, receiver int) error {
 	case r.network.Architecture != scheduler.Splitter:
 		return nil
 	}
-	if err := r.ONUs[onu].Laser.Tune(ctx, r.bench.Channel(receiver)); err != nil {
+	if err := r.tune(ctx, onu, receiver); err != nil {
 		return err
 	}
 	return r.awaitLock(ctx, onu)
@@ -187,7 +115,8 @@ func (r *Rig) darkPath(onu, receiver int) error {
 	} else if r.Switch != nil && r.RealTime {
 		hint += "; if the switch is slower than that, raise timing.light_limit"
 	}
-	return fmt.Errorf("%w from ONU %d on receiver %d within %v: %s", ErrDark, onu, receiver, r.bench.Timing.LightLimit, hint)
+	return fmt.Errorf("%w from ONU %d on receiver %d within %v: %s",
+		ErrDark, onu, receiver, r.bench.Timing.LightLimit, hint)
 }
 
 // AwaitDark returns once no receiver has seen light for a while, resetting
@@ -228,7 +157,8 @@ func (r *Rig) awaitLevels(ctx context.Context, want []bool) error {
 
 // Stuck returns the ErrStuck for a receiver.
 func (r *Rig) Stuck(receiver int) error {
-	return fmt.Errorf("receiver %d shows %w: its signal-detect is stuck or inverted, or a gate leaks", receiver, ErrStuck)
+	return fmt.Errorf("receiver %d shows %w: its signal-detect is stuck or inverted, or a gate leaks",
+		receiver, ErrStuck)
 }
 
 // awaitSteady waits until the receivers' levels have been as wanted, with no
@@ -240,14 +170,16 @@ func (r *Rig) awaitSteady(ctx context.Context, wanted func() bool) error {
 	}
 	var edges []drivers.Edge
 	began := r.Clock.Now()
-	changed, latency := began, r.Timestamper.Limits().Latency
+	changed := began
+	latency := r.Timestamper.Limits().Latency
 	return r.poll(ctx, r.bench.Timing.LightLimit+latency, func() (done bool, err error) {
 		now := r.Clock.Now()
 		edges, err = r.Edges(edges[:0])
 		for _, e := range edges {
 			changed = max(changed, e.At)
 		}
-		return wanted() && now-changed >= max(leastDwell, (changed-began)/2)+latency, err
+		dwell := max(leastDwell, (changed-began)/2)
+		return wanted() && now-changed >= dwell+latency, err
 	})
 }
 
