@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -21,7 +22,7 @@ type Instrument interface {
 // Talker is an Instrument that also speaks unprompted.
 type Talker interface {
 	Instrument
-	// Opened says that a client has opened the port, which raises DTR.
+	// Opened says that DTR has risen, as it does when a client opens the port.
 	Opened()
 	// Poll returns what the instrument has to say. It is called every millisecond.
 	Poll() []byte
@@ -57,7 +58,23 @@ func ServePipe(instrument Instrument, faults Faults) (*Server, net.Conn) {
 	near, far := net.Pipe()
 	s.opened()
 	s.running.Go(func() { s.serve(near) })
-	return s, far
+	return s, &pipeEnd{Conn: far, server: s}
+}
+
+// A pipeEnd is the client's end of a pipe, with a DTR line that starts high.
+type pipeEnd struct {
+	net.Conn
+	server *Server
+	dtrLow atomic.Bool
+}
+
+// SetDTR restarts a Talker when the line rises.
+func (p *pipeEnd) SetDTR(high bool) error {
+	wasLow := p.dtrLow.Swap(!high)
+	if high && wasLow {
+		p.server.opened()
+	}
+	return nil
 }
 
 // ServeTCP serves instrument on a free loopback port, to one client at a time.

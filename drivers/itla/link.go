@@ -93,7 +93,8 @@ func (l *link) resync(t *serialport.Turn) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("%w: cannot find where frames begin: check the baud rate", serialport.ErrGarbled)
+	const advice = "check the baud rate, and that no other program reads the port"
+	return fmt.Errorf("%w: cannot find where frames begin: %s", serialport.ErrGarbled, advice)
 }
 
 func (l *link) pad(t *serialport.Turn, pause time.Duration) (frame []byte, zeros int, err error) {
@@ -109,7 +110,7 @@ func (l *link) pad(t *serialport.Turn, pause time.Duration) (frame []byte, zeros
 			return frame, zeros, err
 		}
 	}
-	return nil, 0, fmt.Errorf("%w: no reply: check the power, the cable and the baud rate", err)
+	return nil, 0, fmt.Errorf("%w: no reply", err)
 }
 
 // attempt is exchange, with a refusal turned into its reason.

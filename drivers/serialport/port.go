@@ -8,7 +8,6 @@
 package serialport
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -17,12 +16,12 @@ import (
 	"net"
 	"strings"
 	"sync"
-	"sync/atomic"
+
 	"time"
 )
 
 var (
-	// ErrUnplugged reports that the link is gone. The Port does not recover.
+	// ErrUnplugged reports that the link is gone. Only Preempt tries to get it back.
 	ErrUnplugged = errors.New("unplugged or switched off")
 	// ErrClosed reports the use of a Port after Close.
 	ErrClosed = errors.New("port is closed")
@@ -36,10 +35,7 @@ var (
 	ErrHalted = errors.New("interrupted by a halt")
 )
 
-const (
-	dialTimeout = 5 * time.Second
-	backlog     = 8192 // reads that may wait for the driver
-)
+const dialTimeout = 5 * time.Second
 
 // Opts configures a Port.
 type Opts struct {
@@ -54,30 +50,19 @@ type Opts struct {
 
 // Port is an open link. It is safe for concurrent use.
 type Port struct {
-	name string
-	log  *Log
-	conn io.ReadWriteCloser
-
-	link     context.Context // ends with ErrUnplugged or ErrClosed
-	end      context.CancelCauseFunc
-	close    func() error
-	input    chan chunk
-	overrun  atomic.Bool
-	writable chan struct{} // empty until a write returns, even an abandoned one
+	name   string
+	log    *Log
+	redial Dialer // nil if a lost link cannot come back
 
 	turn    chan struct{} // guards pending
 	pending chunk
 
 	mu       sync.Mutex
+	link     *link // replaced only with both the turn and mu held
+	closed   bool
 	halts    int             // Preempts under way
 	calls    context.Context // ends at each Preempt
 	endCalls context.CancelFunc
-}
-
-// A chunk is received bytes, and when the last of them arrived.
-type chunk struct {
-	data []byte
-	at   time.Time
 }
 
 // Open opens a device path such as /dev/ttyUSB0 or COM3, the USB adapter with
@@ -89,7 +74,7 @@ func Open(ctx context.Context, address string, opts Opts) (*Port, error) {
 		return nil, fmt.Errorf("open %q: %w", address, err)
 	}
 	opts.Name = cmp.Or(opts.Name, address)
-	return New(conn, opts), nil
+	return NewReopening(conn, redialer(address, opts.Baud), opts), nil
 }
 
 func dial(ctx context.Context, address string, baud int) (io.ReadWriteCloser, error) {
@@ -118,17 +103,9 @@ func dial(ctx context.Context, address string, baud int) (io.ReadWriteCloser, er
 // New makes a Port of conn, which it owns from then on. Closing conn must
 // unblock its Read.
 func New(conn io.ReadWriteCloser, opts Opts) *Port {
-	p := &Port{
-		name: cmp.Or(opts.Name, "pipe"), log: opts.Log, conn: conn,
-		close:    sync.OnceValue(conn.Close),
-		input:    make(chan chunk, backlog),
-		writable: make(chan struct{}, 1),
-		turn:     make(chan struct{}, 1),
-	}
-	p.link, p.end = context.WithCancelCause(context.Background())
+	p := &Port{name: cmp.Or(opts.Name, "pipe"), log: opts.Log, turn: make(chan struct{}, 1)}
 	p.calls, p.endCalls = context.WithCancel(context.Background())
-	p.writable <- struct{}{}
-	go p.receive()
+	p.link = p.newLink(conn)
 	return p
 }
 
@@ -138,27 +115,12 @@ func (p *Port) String() string { return p.name }
 // Close releases the port and fails the calls that use it. It does not halt
 // the instrument.
 func (p *Port) Close() error {
-	p.end(ErrClosed)
-	return p.close()
-}
-
-// receive reads all the time, so that input is stamped and logged as it arrives.
-func (p *Port) receive() {
-	buf := make([]byte, 1024)
-	for p.link.Err() == nil {
-		n, err := p.conn.Read(buf)
-		if n > 0 {
-			p.log.traffic(p.name, '<', buf[:n])
-			select {
-			case p.input <- chunk{bytes.Clone(buf[:n]), time.Now()}:
-			default:
-				p.overrun.Store(true)
-			}
-		}
-		if err != nil {
-			p.end(fmt.Errorf("%w (%w)", ErrUnplugged, err))
-		}
-	}
+	p.mu.Lock()
+	p.closed = true
+	l := p.link
+	p.mu.Unlock()
+	l.end(ErrClosed)
+	return l.close()
 }
 
 // Do waits for its turn and calls f, which has the port to itself. The Turn
@@ -173,7 +135,7 @@ func (p *Port) Do(ctx context.Context, f func(*Turn) error) error {
 // Preempt is Do for a halt, and returns within limit unless the host stalls.
 // Every Do that is running, waiting, or started meanwhile fails with ErrHalted,
 // so none can undo what f did. While f times out or meets bad replies, it is
-// called again.
+// called again. If it finds the link lost, the port is opened again first.
 func (p *Port) Preempt(limit time.Duration, f func(*Turn) error) error {
 	p.mu.Lock()
 	p.halts++
@@ -192,7 +154,7 @@ func (p *Port) Preempt(limit time.Duration, f func(*Turn) error) error {
 	defer stop()
 	return p.take(&Turn{port: p, ctx: ctx}, func(t *Turn) error {
 		err := f(t)
-		for transient(err) && t.Sleep(retryPause) == nil {
+		for t.canTryAgain(err) {
 			// The deadline's own error says less than the one before it.
 			again := f(t)
 			if again == nil || ctx.Err() == nil {
@@ -201,6 +163,17 @@ func (p *Port) Preempt(limit time.Duration, f func(*Turn) error) error {
 		}
 		return err
 	})
+}
+
+// canTryAgain waits until a halt that has failed with err is worth another try.
+func (t *Turn) canTryAgain(err error) bool {
+	if transient(err) {
+		err = t.Sleep(retryPause)
+		if err == nil {
+			return true
+		}
+	}
+	return errors.Is(err, ErrUnplugged) && t.reopen()
 }
 
 func (p *Port) take(t *Turn, f func(*Turn) error) error {

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/ponbench/ponbench/drivers/emulator"
 	"github.com/ponbench/ponbench/drivers/internal/serialtest"
@@ -35,6 +36,25 @@ func TestPseudoTerminal(t *testing.T) {
 			t.Error("a closed port still works")
 		}
 	}
+}
+
+// The link stands for one in /dev/serial/by-id, which follows its adapter.
+func TestAHaltFindsAPortThatCameBack(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "adapter")
+	plugIn := func() *emulator.Server {
+		server, err := emulator.ServePTY(pong, emulator.Faults{})
+		serialtest.OK(t, err)
+		serialtest.OK(t, os.Symlink(server.Address(), path))
+		return server
+	}
+	first := plugIn()
+	port, err := serialport.Open(t.Context(), path, serialport.Opts{Baud: 9600})
+	serialtest.OK(t, err)
+	serialtest.OK(t, errors.Join(os.Remove(path), first.Close()))
+	serialtest.Fails(t, port.Do(t.Context(), ping), "unplugged")
+	second := plugIn()
+	serialtest.OK(t, port.Preempt(time.Minute, ping))
+	serialtest.OK(t, errors.Join(port.Close(), second.Close()))
 }
 
 func TestFilesThatAreNoPorts(t *testing.T) {

@@ -24,32 +24,56 @@ func openTTY(path string, baud int) (io.ReadWriteCloser, error) {
 	if err != nil {
 		return nil, explain(err)
 	}
-	if err := claim(fd, path, baud); err != nil {
+	hasModemLines, err := claim(fd, path, baud)
+	if err != nil {
 		return nil, errors.Join(explain(err), unix.Close(fd))
 	}
-	return os.NewFile(uintptr(fd), path), nil
+	file := os.NewFile(uintptr(fd), path)
+	if hasModemLines {
+		return modemFile{file}, nil
+	}
+	return file, nil
 }
 
-func claim(fd int, path string, baud int) error {
+// A modemFile is a terminal that has a DTR line.
+type modemFile struct{ *os.File }
+
+func (f modemFile) SetDTR(high bool) error {
+	raw, err := f.SyscallConn()
+	if err != nil {
+		return err
+	}
+	var ioctlErr error
+	err = raw.Control(func(fd uintptr) {
+		if high {
+			ioctlErr = unix.IoctlSetPointerInt(int(fd), unix.TIOCMBIS, unix.TIOCM_DTR)
+		} else {
+			ioctlErr = unix.IoctlSetPointerInt(int(fd), unix.TIOCMBIC, unix.TIOCM_DTR)
+		}
+	})
+	return errors.Join(err, ioctlErr)
+}
+
+func claim(fd int, path string, baud int) (hasModemLines bool, err error) {
 	// Unlike the terminal's exclusive mode, flock binds root too. It comes
 	// first, so that the settings of a port in use are left alone.
 	if err := unix.Flock(fd, unix.LOCK_EX|unix.LOCK_NB); err != nil {
-		return err
+		return false, err
 	}
 	line, err := serial.Open(path, &serial.Mode{BaudRate: baud})
 	if err != nil {
-		return fmt.Errorf("set %d baud: %w", baud, err)
+		return false, fmt.Errorf("set %d baud: %w", baud, err)
 	}
 	_, noModemLines := line.GetModemStatusBits()
 	if err := errors.Join(line.ResetInputBuffer(), line.Close()); err != nil {
-		return err
+		return false, err
 	}
 	// Exclusive mode keeps out programs that ignore flock. A pseudo-terminal
 	// goes without, because there it would outlive this process.
-	if noModemLines == nil {
-		return unix.IoctlSetInt(fd, unix.TIOCEXCL, 0)
+	if noModemLines != nil {
+		return false, nil //nolint:nilerr // That error only tells what kind of terminal this is.
 	}
-	return nil
+	return true, unix.IoctlSetInt(fd, unix.TIOCEXCL, 0)
 }
 
 func explain(err error) error {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 )
 
@@ -36,7 +37,7 @@ func (t *Turn) interrupted() error {
 
 // err returns why the turn cannot go on, if it cannot.
 func (t *Turn) err() error {
-	if err := context.Cause(t.port.link); err != nil {
+	if err := context.Cause(t.port.link.alive); err != nil {
 		return err
 	}
 	return t.interrupted()
@@ -57,7 +58,7 @@ func await[T any](t *Turn, c <-chan T, deadline time.Time) (v T, err error) {
 		case <-timer.C:
 		case <-t.ctx.Done():
 		case <-t.halted:
-		case <-t.port.link.Done():
+		case <-t.port.link.alive.Done():
 		}
 	}
 	// What arrived in time counts, even if the host was slow to look.
@@ -82,7 +83,7 @@ func (t *Turn) Sleep(d time.Duration) error {
 func (t *Turn) Write(data []byte) error {
 	p := t.port
 	deadline := time.Now().Add(writeTimeout)
-	_, err := await(t, p.writable, deadline)
+	_, err := await(t, p.link.writable, deadline)
 	if err == nil {
 		err = t.write(bytes.Clone(data), deadline)
 	}
@@ -95,25 +96,25 @@ func (t *Turn) Write(data []byte) error {
 // write runs the write on a goroutine, since not every link can abandon one.
 // It gives back the token that its caller took from writable.
 func (t *Turn) write(data []byte, deadline time.Time) error {
-	p := t.port
+	l := t.port.link
 	if err := t.err(); err != nil {
-		p.writable <- struct{}{}
+		l.writable <- struct{}{}
 		return err
 	}
-	p.log.traffic(p.name, '>', data)
+	t.port.log.traffic(t.port.name, '>', data)
 	done := make(chan error, 1)
 	go func() {
-		if c, ok := p.conn.(interface{ SetWriteDeadline(time.Time) error }); ok {
+		if c, ok := l.conn.(interface{ SetWriteDeadline(time.Time) error }); ok {
 			_ = c.SetWriteDeadline(deadline) // where it fails, await still ends the wait
 		}
-		_, err := p.conn.Write(data)
+		_, err := l.conn.Write(data)
 		if errors.Is(err, os.ErrDeadlineExceeded) {
 			err = ErrTimeout
 		} else if err != nil {
-			p.end(fmt.Errorf("%w (%w)", ErrUnplugged, err))
-			err = context.Cause(p.link)
+			l.lose(err)
+			err = context.Cause(l.alive)
 		}
-		p.writable <- struct{}{}
+		l.writable <- struct{}{}
 		done <- err
 	}()
 	result, err := await(t, done, deadline)
@@ -126,11 +127,11 @@ func (t *Turn) write(data []byte, deadline time.Time) error {
 // fill adds the next received chunk to what is pending.
 func (t *Turn) fill(deadline time.Time) error {
 	p := t.port
-	if p.overrun.Load() || len(p.pending.data) > maxLine {
+	if p.link.overrun.Load() || len(p.pending.data) > maxLine {
 		t.Discard()
 		return fmt.Errorf("%w: more input than could be read", ErrGarbled)
 	}
-	c, err := await(t, p.input, deadline)
+	c, err := await(t, p.link.input, deadline)
 	if err == nil {
 		p.pending = chunk{append(p.pending.data, c.data...), c.at}
 	}
@@ -174,15 +175,19 @@ func (t *Turn) ReadLine(timeout time.Duration) (line []byte, arrived time.Time, 
 	}
 }
 
+// Pending returns the input that a read has looked at but not taken, such as
+// a prompt with no line end. It is valid until the next read.
+func (t *Turn) Pending() []byte { return t.port.pending.data }
+
 // Discard drops all input received so far, such as a late reply, and returns it.
 func (t *Turn) Discard() []byte {
 	p := t.port
 	dropped := p.pending.data
-	for range len(p.input) {
-		dropped = append(dropped, (<-p.input).data...)
+	for range len(p.link.input) {
+		dropped = append(dropped, (<-p.link.input).data...)
 	}
 	p.pending = chunk{}
-	p.overrun.Store(false)
+	p.link.overrun.Store(false)
 	return dropped
 }
 
@@ -198,6 +203,14 @@ func (t *Turn) Drain(quiet time.Duration) error {
 	return fmt.Errorf("%w: the instrument talks unasked; is this the right port?", ErrGarbled)
 }
 
+type missedAnswerKey struct{}
+
+// OnMissedAnswer returns a context under which Retry calls notify after each
+// try that times out. So a caller can act before all the tries have failed.
+func OnMissedAnswer(ctx context.Context, notify func()) context.Context {
+	return context.WithValue(ctx, missedAnswerKey{}, notify)
+}
+
 // Retry calls f up to four times, for as long as it returns ErrTimeout or ErrGarbled.
 func (t *Turn) Retry(f func() error) error {
 	for try := 1; ; try++ {
@@ -205,16 +218,29 @@ func (t *Turn) Retry(f func() error) error {
 		if !transient(err) {
 			return err
 		}
+		if notify, ok := t.ctx.Value(missedAnswerKey{}).(func()); ok && errors.Is(err, ErrTimeout) {
+			notify()
+		}
 		if try == tries {
-			return fmt.Errorf("%w (%d tries)", err, tries)
+			return withAdvice(fmt.Errorf("%w (%d tries)", err, tries))
 		}
 		stop := t.Sleep(retryPause)
 		if transient(stop) {
-			return err
-		} else if stop != nil {
+			return withAdvice(err)
+		}
+		if stop != nil {
 			return stop
 		}
 	}
+}
+
+// withAdvice adds the usual causes of silence to a timeout.
+func withAdvice(err error) error {
+	const advice = "check the power, the cable and the baud rate, and that no other program reads the port"
+	if !errors.Is(err, ErrTimeout) || strings.Contains(err.Error(), advice) {
+		return err
+	}
+	return fmt.Errorf("%w: %s", err, advice)
 }
 
 func transient(err error) bool { return errors.Is(err, ErrTimeout) || errors.Is(err, ErrGarbled) }

@@ -27,6 +27,11 @@ func TestFindByUSBSerialNumber(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	for path, want := range map[string]string{"/dev/ttyUSB0": "usb:A1", "/dev/ttyUSB1": "/dev/ttyUSB1"} {
+		if got := lastingAddress(adapters, path); got != want {
+			t.Errorf("%s would be reopened as %s, want %s", path, got, want)
+		}
+	}
 	for serial, want := range map[string]string{
 		"a1":   "/dev/ttyUSB0 <nil>",
 		"TWIN": "/dev/ttyUSB1 and /dev/ttyUSB2 share",

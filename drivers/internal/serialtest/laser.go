@@ -27,8 +27,9 @@ type Beam struct {
 
 // Light is an emulator.Source that a test can look at.
 type Light struct {
-	mu   sync.Mutex
-	beam Beam
+	mu     sync.Mutex
+	beam   Beam
+	wasLit bool
 }
 
 func (l *Light) change(f func(*Beam)) Beam {
@@ -54,8 +55,18 @@ func (l *Light) Tune(f drivers.Frequency) drivers.Time {
 
 // Emit implements emulator.Source.
 func (l *Light) Emit(on bool) drivers.Time {
-	l.change(func(b *Beam) { b.On = on })
+	l.change(func(b *Beam) {
+		b.On = on
+		l.wasLit = l.wasLit || on
+	})
 	return 0
+}
+
+// WasLit reports whether the output has ever been on.
+func (l *Light) WasLit() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.wasLit
 }
 
 // SetPower implements emulator.Source.
@@ -73,7 +84,7 @@ type laserRig struct {
 	drivers.LaserReader
 	light  Light
 	port   *serialport.Port
-	server *emulator.Server
+	server *Socket
 }
 
 var (
@@ -83,7 +94,7 @@ var (
 
 func (s LaserSuite) rig(t *testing.T) *laserRig {
 	r := new(laserRig)
-	r.port, r.server = Plug(t, s.Emulate(&r.light), emulator.Faults{})
+	r.port, r.server = PlugSocket(t, s.Emulate(&r.light))
 	var err error
 	r.LaserReader, err = s.Open(t.Context(), r.port)
 	OK(t, err)
@@ -133,13 +144,15 @@ func (r *laserRig) expectDark(t *testing.T) {
 // Run runs the suite.
 func (s LaserSuite) Run(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, *laserRig){
-		"locks when the source does":    locksInTime,
-		"refuses what is out of range":  refusesOutOfRange,
-		"halt interrupts a stuck call":  haltInterrupts,
-		"cancelling darkens":            cancelDarkens,
-		"stays dark after a torn tune":  refusesTornTune,
-		"halt outlasts a deaf spell":    haltPersists,
-		"peek leaves lit, open darkens": s.peekThenOpen,
+		"locks when the source does":      locksInTime,
+		"refuses what is out of range":    refusesOutOfRange,
+		"halt interrupts a stuck call":    haltInterrupts,
+		"cancelling darkens":              cancelDarkens,
+		"stays dark after a torn tune":    refusesTornTune,
+		"halt outlasts a deaf spell":      haltPersists,
+		"peek leaves lit, open darkens":   s.peekThenOpen,
+		"halt reopens a vanished port":    haltReopens,
+		"the first missed answer is told": tellsOfAMissedAnswer,
 	} {
 		Run(t, name, func(t *testing.T) { test(t, s.rig(t)) })
 	}
@@ -214,13 +227,37 @@ func refusesTornTune(t *testing.T, r *laserRig) {
 func haltPersists(t *testing.T, r *laserRig) {
 	r.server.SetFaults(emulator.Faults{Deaf: 1})
 	start := time.Now()
-	Fails(t, r.Halt(), PortName, "MAY BE LIT", "timed out")
+	Fails(t, r.Halt(), PortName, "MAY BE LIT", "timed out", "no other program reads the port")
 	if took := time.Since(start); took != 3*time.Second {
 		t.Errorf("Halt gave up after %v", took)
 	}
 	time.AfterFunc(time.Second, func() { r.server.SetFaults(emulator.Faults{}) })
 	OK(t, r.Halt())
 	r.expectDark(t)
+}
+
+func haltReopens(t *testing.T, r *laserRig) {
+	r.server.Unplug(time.Minute)
+	Fails(t, r.Halt(), "MAY BE LIT", "unplugged")
+	r.server.Unplug(300 * time.Millisecond)
+	_, err := r.Locked(t.Context())
+	Fails(t, err, "unplugged")
+	if strings.Contains(err.Error(), "MAY BE LIT") {
+		t.Errorf("got %v", err)
+	}
+	r.expectDark(t)
+}
+
+func tellsOfAMissedAnswer(t *testing.T, r *laserRig) {
+	r.server.SetFaults(emulator.Faults{Silence: 1})
+	start := time.Now()
+	var told []time.Duration
+	ctx := serialport.OnMissedAnswer(t.Context(), func() { told = append(told, time.Since(start)) })
+	_, err := r.Locked(ctx)
+	Fails(t, err, "timed out")
+	if len(told) == 0 || told[0] > time.Second/2 {
+		t.Errorf("was told after %v", told)
+	}
 }
 
 func (s LaserSuite) peekThenOpen(t *testing.T, r *laserRig) {

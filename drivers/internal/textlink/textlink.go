@@ -38,9 +38,7 @@ type Link struct {
 // Identify returns the instrument's identity line. It precedes all other calls.
 func (l *Link) Identify(t *serialport.Turn) (string, error) {
 	identity, err := Read(l, t, l.IdentityQuery, func(s string) (string, error) { return s, nil })
-	if errors.Is(err, serialport.ErrTimeout) {
-		return "", fmt.Errorf("%w: check the power, the cable and the baud rate", err)
-	}
+
 	l.identity = identity
 	return identity, err
 }
