@@ -74,7 +74,9 @@ func (o *benchOptions) Emulate(s *emulator.Socket) error {
 }
 
 func (*benchOptions) Variants() []string {
-	return []string{"tsl-550", "tsl-550-scpi", "tsl-570", "tsl-570-legacy", "interlocked"}
+	return []string{
+		"tsl-550", "tsl-550-scpi", "tsl-570", "tsl-570-legacy", "tsl-710", "interlocked", "manual-power", "live-power",
+	}
 }
 
 func (*benchOptions) StandAlone(o emulator.StandAloneOpts) emulator.Instrument {
@@ -82,11 +84,14 @@ func (*benchOptions) StandAlone(o emulator.StandAloneOpts) emulator.Instrument {
 		"tsl-550-scpi":   santecemu.TSL550SCPI,
 		"tsl-570":        santecemu.TSL570,
 		"tsl-570-legacy": santecemu.TSL570Legacy,
+		"tsl-710":        santecemu.TSL710,
 	}
 	return santecemu.New(santecemu.Opts{
-		Source:    o.Delays,
-		Serial:    o.Serial,
-		Model:     models[o.Variant],
-		Interlock: o.Variant == "interlocked",
+		Source:      o.Delays,
+		Serial:      o.Serial,
+		Model:       models[o.Variant],
+		Interlock:   o.Variant == "interlocked",
+		ManualPower: o.Variant == "manual-power",
+		LivePower:   o.Variant == "live-power",
 	})
 }

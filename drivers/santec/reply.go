@@ -59,16 +59,21 @@ func parseBit(line string) (bool, error) {
 func verbatim(line string) (string, error) { return line, nil }
 
 // A state is the reply to SU.
-type state struct{ diode, fault, busy bool }
+type state struct{ diode, manualPower, fault, busy bool }
 
-var stateShape = regexp.MustCompile(`^(-?)\d\d[0-5](\d\d)([0-7])$`)
+var stateShape = regexp.MustCompile(`^(-?)\d\d([0-5])(\d\d)([0-7])$`)
 
 func parseState(line string) (state, error) {
 	m := stateShape.FindStringSubmatch(line)
 	if m == nil {
 		return state{}, errors.New("want six digits")
 	}
-	return state{diode: m[1] == "-", fault: m[2] != "00", busy: m[3] != "0"}, nil
+	return state{
+		diode:       m[1] == "-",
+		manualPower: m[2] == "1" || m[2] == "5",
+		fault:       m[3] != "00",
+		busy:        m[4] != "0",
+	}, nil
 }
 
 func formatDBm(p drivers.Power) string { return strconv.FormatFloat(float64(p)/100, 'f', 2, 64) }

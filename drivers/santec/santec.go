@@ -1,8 +1,8 @@
-// Package santec drives Santec TSL-550 and TSL-570 bench lasers, in the
-// two-letter command set and in both SCPI dialects.
+// Package santec drives Santec TSL bench lasers: the TSL-550 and TSL-710 in the
+// two-letter command set, and the TSL-570 in both SCPI dialects.
 //
-// It follows chapter 7 of the TSL-550 Operation Manual and, for the TSL-570,
-// Santec's example code and open drivers. It has not run on a physical laser.
+// It follows the operation manuals of the TSL-550 and the TSL-570, Santec's
+// example code, and open drivers. It has not run on a physical laser.
 package santec
 
 import (
@@ -33,15 +33,14 @@ const (
 
 // Opts configures a Dev. The zero value suits a laser with factory settings.
 type Opts struct {
-	// Commands is by default TwoLetter for a TSL-550, and otherwise SCPI.
+	// Commands is by default TwoLetter for a TSL-550 or TSL-710, and otherwise SCPI.
 	Commands Commands
 	// Terminator ends each request, as set in the laser's menu: "\r" (the
 	// default), "\n" or "\r\n".
 	Terminator string
 	// Limits replaces the range of frequency, of power, or both; a pair of
-	// zeros keeps the default. That is the model's typical power range, and
-	// the frequency range that the laser reports or, since the two-letter set
-	// cannot ask, 1260 to 1675 nm.
+	// zeros keeps the default. That is what the laser reports. Where it cannot
+	// be asked, it is -17 to 13 dBm and 1260 to 1675 nm.
 	Limits drivers.LaserLimits
 	// Timeout bounds the wait for one reply. The default is 500 ms.
 	Timeout time.Duration
@@ -60,7 +59,9 @@ type commandSet interface {
 	setDiode(t *serialport.Turn, on bool) error
 	setShutter(t *serialport.Turn, open bool) error
 	setFrequency(t *serialport.Turn, f drivers.Frequency) error
-	setPower(t *serialport.Turn, p drivers.Power) error
+	setPower(t *serialport.Turn, p drivers.Power, readBack bool) error
+	// checkAutoPower returns errManualPower if the laser ignores its power setting.
+	checkAutoPower(t *serialport.Turn) error
 	frequency(t *serialport.Turn) (drivers.Frequency, error)
 	power(t *serialport.Turn) (drivers.Power, error)
 	emitting(t *serialport.Turn) (bool, error)
@@ -78,6 +79,7 @@ type Dev struct {
 	// The rest is guarded by the port's turn.
 	set           commandSet
 	unconfirmed   failsafe.Unconfirmed
+	power         powerSetting
 	enabled, open bool
 	since         time.Time // of the last setting
 }
@@ -100,6 +102,9 @@ func New(ctx context.Context, port *serialport.Port, opts Opts) (*Dev, error) {
 	}
 	if err := d.readLimits(ctx, opts.Limits); err != nil {
 		return nil, err
+	}
+	if err := port.Do(ctx, d.learnPowerQuery); err != nil {
+		return nil, fmt.Errorf("%v: read power: %w", d, err)
 	}
 	return d, nil
 }
@@ -144,9 +149,9 @@ func identify(ctx context.Context, port *serialport.Port, opts Opts) (*Dev, erro
 	if err != nil {
 		return nil, fmt.Errorf("%v: identify: %w", d, err)
 	}
-	is550 := strings.Contains(d.identity.Model, "550")
-	d.set = &scpiSet{link: link, is550: is550}
-	if opts.Commands == TwoLetter || opts.Commands == "" && is550 {
+	older := strings.Contains(d.identity.Model, "550") || strings.Contains(d.identity.Model, "710")
+	d.set = &scpiSet{link: link, older: older}
+	if opts.Commands == TwoLetter || opts.Commands == "" && older {
 		d.set = twoLetterSet{link}
 	}
 	return d, nil
@@ -191,6 +196,7 @@ func (d *Dev) Halt() error {
 func (d *Dev) darken(t *serialport.Turn) error {
 	d.enabled = false
 	d.open = false
+	d.power.confirmed = false // The laser may restart, or be set by hand, before it is lit again.
 	// If the diode will not go off, the shutter matters all the more.
 	return cmp.Or(d.set.setDiode(t, false), d.set.setShutter(t, false))
 }
@@ -203,9 +209,8 @@ func (d *Dev) Tune(ctx context.Context, f drivers.Frequency) error {
 		if err := d.limits.CheckFrequency(f); err != nil {
 			return err
 		}
-		d.open = false
 		d.since = time.Now()
-		if err := d.set.setShutter(t, false); err != nil {
+		if err := d.closeShutter(t); err != nil {
 			return err
 		}
 		err := d.set.setFrequency(t, f)
@@ -216,7 +221,7 @@ func (d *Dev) Tune(ctx context.Context, f drivers.Frequency) error {
 
 // Locked opens the shutter of an enabled laser that has come to rest, and
 // reports whether all is done. It is an error if the laser stays busy beyond
-// BusyTimeout, or has gone off.
+// BusyTimeout, has gone off, or has been put in manual power mode.
 func (d *Dev) Locked(ctx context.Context) (locked bool, err error) {
 	err = failsafe.Do(ctx, d, d.port, "wait for lock", func(t *serialport.Turn) (err error) {
 		locked, err = d.settle(t)
@@ -229,18 +234,31 @@ func (d *Dev) Locked(ctx context.Context) (locked bool, err error) {
 			return nil
 		}
 		lit, err := d.set.emitting(t)
-		if err == nil && !lit {
+		if err != nil {
+			return err
+		}
+		if !lit {
 			return errors.New("the laser switched its output off: check the interlock")
 		}
-		return err
+		return d.set.checkAutoPower(t)
 	})
 	return locked && err == nil, err
 }
 
+func (d *Dev) closeShutter(t *serialport.Turn) error {
+	d.open = false
+	return d.set.setShutter(t, false)
+}
+
+// settle opens the shutter of an enabled laser that is at rest, at the right power.
 func (d *Dev) settle(t *serialport.Turn) (idle bool, err error) {
 	idle, err = d.set.idle(t)
 	if err != nil || !idle || d.open || !d.enabled {
 		return idle, err
+	}
+	confirmed, err := d.confirmPower(t)
+	if err != nil || !confirmed {
+		return false, err
 	}
 	if err := d.set.setShutter(t, true); err != nil {
 		return false, err
@@ -249,21 +267,9 @@ func (d *Dev) settle(t *serialport.Turn) (idle bool, err error) {
 	return d.set.idle(t)
 }
 
-// SetPower sets the output power.
-func (d *Dev) SetPower(ctx context.Context, p drivers.Power) error {
-	return failsafe.Do(ctx, d, d.port, "set power", func(t *serialport.Turn) error {
-		if err := d.limits.CheckPower(p); err != nil {
-			return err
-		}
-		d.since = time.Now()
-		err := d.set.setPower(t, p)
-		d.unconfirmed.Power = err != nil
-		return err
-	})
-}
-
 // Enable switches the diode on or off. The shutter opens once the laser is at
-// rest: here, or else in Locked.
+// rest: here, or else in Locked. A TSL-570 has one control for both, and so
+// stays off until then.
 func (d *Dev) Enable(ctx context.Context, on bool) error {
 	return failsafe.Do(ctx, d, d.port, "switch the output", func(t *serialport.Turn) error {
 		d.since = time.Now()
@@ -272,6 +278,12 @@ func (d *Dev) Enable(ctx context.Context, on bool) error {
 		}
 		if err := d.unconfirmed.Check(); err != nil {
 			return err
+		}
+		if err := d.set.checkAutoPower(t); err != nil {
+			return err
+		}
+		if d.power.live && !d.power.isSet {
+			return errPowerUnknown
 		}
 		if err := d.set.setDiode(t, true); err != nil {
 			return err
@@ -298,6 +310,9 @@ func (d *Dev) Status(ctx context.Context) (drivers.LaserStatus, error) {
 		s.Power, err = d.set.power(t)
 		if err != nil {
 			return err
+		}
+		if d.power.live && d.power.isSet && !s.On {
+			s.Power = d.power.wanted
 		}
 		s.Frequency, err = d.set.frequency(t)
 		return err

@@ -44,8 +44,10 @@ var variants = map[string]struct {
 		santec.Opts{Terminator: "\r\n"},
 	},
 	"550 SCPI":   {santecemu.Opts{Model: santecemu.TSL550SCPI}, santec.Opts{Commands: santec.SCPI}},
-	"570":        {emu: santecemu.Opts{Model: santecemu.TSL570}},
-	"570 legacy": {emu: santecemu.Opts{Model: santecemu.TSL570Legacy}},
+	"570":        {emu: santecemu.Opts{Model: santecemu.TSL570, Strict: true}},
+	"570 legacy": {emu: santecemu.Opts{Model: santecemu.TSL570Legacy, Strict: true}},
+	"710":        {emu: santecemu.Opts{Model: santecemu.TSL710}},
+	"live power": {emu: santecemu.Opts{LivePower: true}},
 }
 
 func TestAgainstEmulator(t *testing.T) {
@@ -67,6 +69,9 @@ func TestAgainstEmulator(t *testing.T) {
 
 func TestRefusalsAreNamed(t *testing.T) {
 	for name, v := range variants {
+		if v.emu.LivePower {
+			continue // It cannot show a refused power while its diode is off.
+		}
 		serialtest.Run(t, name, func(t *testing.T) {
 			v.emu.Interlock = true
 			v.driver.Limits.MaxPower = 20 * drivers.DBm
@@ -76,11 +81,104 @@ func TestRefusalsAreNamed(t *testing.T) {
 			serialtest.Fails(t, dev.Enable(t.Context(), true), "santec dut", "interlock")
 			err = dev.SetPower(t.Context(), 15*drivers.DBm)
 			serialtest.Fails(t, err, "read back 0dBm, not 15dBm")
-			if v.emu.Model != santecemu.TSL550 {
+			if v.emu.Model != santecemu.TSL550 && v.emu.Model != santecemu.TSL710 {
 				serialtest.Fails(t, err, `-222,"Data out of range"`)
 			}
 			serialtest.Fails(t, dev.Enable(t.Context(), true), "set it again")
 		})
+	}
+}
+
+func open(t *testing.T, emu santecemu.Opts, opts santec.Opts) (*santec.Dev, *serialtest.Light, *serialport.Port) {
+	light := new(serialtest.Light)
+	emu.Source = light
+	port, _ := serialtest.Plug(t, santecemu.New(emu), emulator.Faults{})
+	dev, err := santec.New(t.Context(), port, opts)
+	serialtest.OK(t, err)
+	return dev, light, port
+}
+
+func awaitLock(ctx context.Context, dev *santec.Dev) error {
+	for {
+		locked, err := dev.Locked(ctx)
+		if locked || err != nil {
+			return err
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
+}
+
+func TestManualPowerModeIsRefused(t *testing.T) {
+	for name, v := range variants {
+		serialtest.Run(t, name, func(t *testing.T) {
+			v.emu.ManualPower = true
+			dev, light, _ := open(t, v.emu, v.driver)
+			serialtest.Fails(t, dev.SetPower(t.Context(), 0), "manual power mode", "front panel")
+			serialtest.Fails(t, dev.Enable(t.Context(), true), "manual power mode")
+			if light.Beam().On {
+				t.Errorf("the beam is %+v", light.Beam())
+			}
+		})
+	}
+}
+
+func TestAChangeToManualPowerModeDarkens(t *testing.T) {
+	for model, command := range map[santecemu.Model]string{santecemu.TSL550: "AO", santecemu.TSL570: ":POW:ATT:AUT 0"} {
+		serialtest.Run(t, command, func(t *testing.T) {
+			dev, light, port := open(t, santecemu.Opts{Model: model, NoAck: true}, santec.Opts{})
+			serialtest.OK(t, dev.Enable(t.Context(), true))
+			serialtest.OK(t, awaitLock(t.Context(), dev))
+			serialtest.OK(t, port.Do(t.Context(), func(turn *serialport.Turn) error {
+				return turn.Write([]byte(command + "\r"))
+			}))
+			serialtest.Fails(t, awaitLock(t.Context(), dev), "manual power mode")
+			if light.Beam().On {
+				t.Errorf("the beam is %+v", light.Beam())
+			}
+		})
+	}
+}
+
+func TestNoLightWhileTuning(t *testing.T) {
+	for name, v := range variants {
+		serialtest.Run(t, name, func(t *testing.T) {
+			dev, light, _ := open(t, v.emu, v.driver)
+			serialtest.OK(t, dev.SetPower(t.Context(), 0))
+			serialtest.OK(t, dev.Tune(t.Context(), 195*drivers.Terahertz))
+			serialtest.OK(t, dev.Enable(t.Context(), true))
+			early := light.Beam().On
+			serialtest.OK(t, awaitLock(t.Context(), dev))
+			if early || !light.Beam().On {
+				t.Errorf("lit while tuning: %v; lit at rest: %v", early, light.Beam().On)
+			}
+		})
+	}
+}
+
+func TestALivePowerIsConfirmedBehindTheShutter(t *testing.T) {
+	serialtest.Run(t, "refused by the laser", func(t *testing.T) {
+		limits := drivers.LaserLimits{MaxPower: 20 * drivers.DBm}
+		dev, light, _ := open(t, santecemu.Opts{LivePower: true}, santec.Opts{Limits: limits})
+		serialtest.Fails(t, dev.Enable(t.Context(), true), "set the power first")
+		serialtest.OK(t, dev.SetPower(t.Context(), 15*drivers.DBm))
+		serialtest.OK(t, dev.Enable(t.Context(), true))
+		serialtest.Fails(t, awaitLock(t.Context(), dev), "read back 0dBm, not 15dBm")
+		if light.WasLit() {
+			t.Error("the shutter opened")
+		}
+	})
+}
+
+func TestA570TellsItsPowerLimits(t *testing.T) {
+	for _, model := range []santecemu.Model{santecemu.TSL570, santecemu.TSL570Legacy} {
+		limits := drivers.LaserLimits{
+			MinFrequency: 190 * drivers.Terahertz, MaxFrequency: 200 * drivers.Terahertz,
+			MinPower: -5 * drivers.DBm, MaxPower: 20 * drivers.DBm,
+		}
+		dev, _, _ := open(t, santecemu.Opts{Model: model, Limits: limits, Strict: true}, santec.Opts{})
+		if s, err := dev.Status(t.Context()); s.Limits != limits {
+			t.Errorf("got %v, %v; want %v", s.Limits, err, limits)
+		}
 	}
 }
 
@@ -100,7 +198,8 @@ func TestTwoLetterWire(t *testing.T) {
 		closeShutter := lines("SC", "SU>000000", "SC>anything", "SU>000000")
 		port := serialtest.Script(t, slices.Concat(
 			twice(identity), lines("LF", "LF", "SU>000000", "LF", "SU>000000"), closeShutter,
-			closeShutter, lines("FQ192.0000>193.1000", "FQ>192.0000", "OP10.00>000.000", "OP>010.000"),
+			twice("OP>000.000"), closeShutter, lines("FQ192.0000>193.1000", "FQ>192.0000"),
+			twice("SU>000000"), lines("OP10.00>000.000", "OP>010.000"),
 			twice("SU>-000005", "SU>-000005", "OP>010.000", "FQ>192.0000"),
 		)...)
 		dev, err := santec.New(t.Context(), port, santec.Opts{})
@@ -117,13 +216,16 @@ func TestTwoLetterWire(t *testing.T) {
 
 func TestSCPIWire(t *testing.T) {
 	serialtest.Run(t, "exchanges", func(t *testing.T) {
-		closeShutter := slices.Concat(lines(":POW:SHUT 1"), twice(":POW:SHUT?>1"))
+		off := slices.Concat(lines(":POW:STAT 0"), twice(":POW:STAT?>+0"))
+		auto := twice(":POW:ATT:AUT?>+1")
 		port := serialtest.Script(t, slices.Concat(
-			twice("*IDN?>SANTEC,TSL-570,21000001,0001.0000"), twice(":POW:STAT 0", ":POW:STAT?>0"), closeShutter,
-			twice(":SYST:COMM:COD?>1", ":WAV:FREQ:MIN?>1.84e+14", ":WAV:FREQ:MAX?>+1.99800000E+014"),
-			closeShutter, lines(":WAV:FREQ 193100000000000", ":WAV:FREQ?>1.931e+14"),
-			lines(":POW:UNIT 0"), twice(":POW:UNIT?>0"), lines(":POW 10.00", ":POW?>10.000"),
-			lines(":POW:STAT 1"), twice(":POW:STAT?>1"), lines("*OPC?>0"),
+			twice("*IDN?>SANTEC,TSL-570,21000001,0001.0000"), lines(":POW:STAT 0"), off, off,
+			twice(":SYST:COMM:COD?>1", ":WAV:FREQ? MIN>1.84e+14", ":WAV:FREQ? MAX>+1.99800000E+014"),
+			twice(":POW:UNIT?>+0", ":POW? MIN>-1.50000000E+001", ":POW? MAX>+1.30000000E+001"),
+			twice(":POW:UNIT?>+0", ":POW?>+0.00000000E+000"),
+			off, lines(":WAV:FREQ 193100000000000", ":WAV:FREQ?>1.931e+14"),
+			auto, lines(":POW:UNIT 0"), twice(":POW:UNIT?>0"), lines(":POW 10.00", ":POW?>10.000"),
+			auto, lines("*OPC?>0"),
 		)...)
 		dev, err := santec.New(t.Context(), port, santec.Opts{})
 		serialtest.OK(t, err)

@@ -14,32 +14,57 @@ import (
 // scpiSet speaks SCPI in the dialect that the laser is set to. It chains no
 // commands, since the lasers are not known to take that.
 type scpiSet struct {
-	link  *textlink.Link
-	is550 bool
+	link *textlink.Link
+	// older marks a TSL-550 or TSL-710, which has a shutter apart from its diode, and one dialect.
+	older bool
 	unit  float64 // of frequency
 }
 
 func (s *scpiSet) limits(t *serialport.Turn) (l drivers.LaserLimits, err error) {
-	s.unit = inTerahertz
-	l.MinPower = -17 * drivers.DBm
-	l.MaxPower = 13 * drivers.DBm
-	if !s.is550 {
-		l.MinPower = -15 * drivers.DBm
-		baseUnits, err := textlink.Read(s.link, t, ":SYST:COMM:COD?", parseBit)
-		if err != nil {
-			return l, err
-		} else if baseUnits {
-			s.unit = inHertz
-		}
+	if err := s.readDialect(t); err != nil {
+		return l, err
 	}
-	a, err := textlink.Read(s.link, t, ":WAV:FREQ:MIN?", frequencyIn(s.unit))
+	a, b, err := readRange(s, t, ":WAV:FREQ", frequencyIn(s.unit))
 	if err != nil {
 		return l, err
 	}
-	b, err := textlink.Read(s.link, t, ":WAV:FREQ:MAX?", frequencyIn(s.unit))
-	l.MinFrequency = min(a, b)
-	l.MaxFrequency = max(a, b)
+	l = drivers.LaserLimits{MinFrequency: min(a, b), MaxFrequency: max(a, b)}
+	if s.older {
+		l.MinPower, l.MaxPower = typicalMinPower, typicalMaxPower
+		return l, nil
+	}
+	parse, err := s.powerParser(t)
+	if err != nil {
+		return l, err
+	}
+	l.MinPower, l.MaxPower, err = readRange(s, t, ":POW", parse)
 	return l, err
+}
+
+func (s *scpiSet) readDialect(t *serialport.Turn) error {
+	s.unit = inTerahertz
+	if s.older {
+		return nil
+	}
+	baseUnits, err := textlink.Read(s.link, t, ":SYST:COMM:COD?", parseBit)
+	if baseUnits {
+		s.unit = inHertz
+	}
+	return err
+}
+
+// readRange asks for a setting's limits in the form of the dialect (TSL-570 manual, pp. 70 and 73).
+func readRange[T any](s *scpiSet, t *serialport.Turn, header string, parse func(string) (T, error)) (T, T, error) {
+	form := "%s:%s?"
+	if s.unit == inHertz {
+		form = "%s? %s"
+	}
+	low, err := textlink.Read(s.link, t, fmt.Sprintf(form, header, "MIN"), parse)
+	if err != nil {
+		return low, low, err
+	}
+	high, err := textlink.Read(s.link, t, fmt.Sprintf(form, header, "MAX"), parse)
+	return low, high, err
 }
 
 // apply sends a setting until check is content. If it never is, the laser's
@@ -91,16 +116,28 @@ func (s *scpiSet) setBit(t *serialport.Turn, header string, want bool) error {
 
 func (s *scpiSet) kill(t *serialport.Turn) error { return s.link.Send(t, ":POW:STAT 0") }
 
+// setDiode leaves it to setShutter to light a TSL-570, whose :POW:SHUT is only :POW:STAT reversed (manual, p. 74).
 func (s *scpiSet) setDiode(t *serialport.Turn, on bool) error {
-	err := s.setBit(t, ":POW:STAT", on)
-	if on && errors.Is(err, errNotTaken) {
-		return fmt.Errorf("%w%s: check the interlock", err, s.remark(t, choose(s.is550, ":SYST:LOCK?", ":SYST:ALER?")))
+	if on && !s.older {
+		return nil
 	}
-	return err
+	return s.setState(t, on)
 }
 
 func (s *scpiSet) setShutter(t *serialport.Turn, open bool) error {
+	if !s.older {
+		return s.setState(t, open)
+	}
 	return s.setBit(t, ":POW:SHUT", !open)
+}
+
+func (s *scpiSet) setState(t *serialport.Turn, on bool) error {
+	err := s.setBit(t, ":POW:STAT", on)
+	if on && errors.Is(err, errNotTaken) {
+		reason := s.remark(t, choose(s.older, ":SYST:LOCK?", ":SYST:ALER?"))
+		return fmt.Errorf("%w%s: check the interlock", err, reason)
+	}
+	return err
 }
 
 func (s *scpiSet) setFrequency(t *serialport.Turn, f drivers.Frequency) error {
@@ -118,7 +155,16 @@ func (s *scpiSet) setFrequency(t *serialport.Turn, f drivers.Frequency) error {
 	})
 }
 
-func (s *scpiSet) setPower(t *serialport.Turn, p drivers.Power) error {
+func (s *scpiSet) checkAutoPower(t *serialport.Turn) error {
+	auto, err := textlink.Read(s.link, t, ":POW:ATT:AUT?", parseBit)
+	if err == nil && !auto {
+		return errManualPower
+	}
+	return err
+}
+
+// setPower always reads back, since in SCPI the query gives the setting.
+func (s *scpiSet) setPower(t *serialport.Turn, p drivers.Power, _ bool) error {
 	if err := s.setBit(t, ":POW:UNIT", false); err != nil {
 		return err
 	}
@@ -135,20 +181,27 @@ func (s *scpiSet) frequency(t *serialport.Turn) (drivers.Frequency, error) {
 	return textlink.Read(s.link, t, ":WAV:FREQ?", frequencyIn(s.unit))
 }
 
-func (s *scpiSet) power(t *serialport.Turn) (drivers.Power, error) {
+// powerParser returns the parser for the unit in which the laser now gives powers.
+func (s *scpiSet) powerParser(t *serialport.Turn) (func(string) (drivers.Power, error), error) {
 	linear, err := textlink.Read(s.link, t, ":POW:UNIT?", parseBit)
+	if linear {
+		return parseMilliwatts, err
+	}
+	return parseDBm, err
+}
+
+func (s *scpiSet) power(t *serialport.Turn) (drivers.Power, error) {
+	parse, err := s.powerParser(t)
 	if err != nil {
 		return 0, err
 	}
-	if linear {
-		return textlink.Read(s.link, t, ":POW?", parseMilliwatts)
-	}
-	return textlink.Read(s.link, t, ":POW?", parseDBm)
+	return textlink.Read(s.link, t, ":POW?", parse)
 }
 
 func (s *scpiSet) emitting(t *serialport.Turn) (bool, error) {
-	if diode, err := textlink.Read(s.link, t, ":POW:STAT?", parseBit); err != nil || !diode {
-		return false, err
+	diode, err := textlink.Read(s.link, t, ":POW:STAT?", parseBit)
+	if err != nil || !diode || !s.older {
+		return diode, err
 	}
 	closed, err := textlink.Read(s.link, t, ":POW:SHUT?", parseBit)
 	return !closed, err

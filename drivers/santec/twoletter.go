@@ -10,13 +10,13 @@ import (
 	"github.com/ponbench/ponbench/drivers/serialport"
 )
 
-// twoLetterSet speaks the only commands that a TSL-550 takes on RS-232 and USB.
+// twoLetterSet speaks the only commands that a TSL-550 or TSL-710 takes on RS-232 and USB.
 type twoLetterSet struct{ link *textlink.Link }
 
 func (twoLetterSet) limits(*serialport.Turn) (drivers.LaserLimits, error) {
 	return drivers.LaserLimits{
 		MinFrequency: drivers.FromNanometres(1675), MaxFrequency: drivers.FromNanometres(1260),
-		MinPower: -17 * drivers.DBm, MaxPower: 13 * drivers.DBm,
+		MinPower: typicalMinPower, MaxPower: typicalMaxPower,
 	}, nil
 }
 
@@ -82,8 +82,19 @@ func (s twoLetterSet) setFrequency(t *serialport.Turn, f drivers.Frequency) erro
 	})
 }
 
-func (s twoLetterSet) setPower(t *serialport.Turn, p drivers.Power) error {
+func (s twoLetterSet) checkAutoPower(t *serialport.Turn) error {
+	got, err := textlink.Read(s.link, t, "SU", parseState)
+	if err == nil && got.manualPower {
+		return errManualPower
+	}
+	return err
+}
+
+func (s twoLetterSet) setPower(t *serialport.Turn, p drivers.Power, readBack bool) error {
 	return s.setValue(t, "OP"+formatDBm(p), func() error {
+		if !readBack {
+			return nil
+		}
 		got, err := textlink.Ask(s.link, t, "OP", parseDBm)
 		if err != nil {
 			return err
@@ -96,8 +107,20 @@ func (s twoLetterSet) frequency(t *serialport.Turn) (drivers.Frequency, error) {
 	return textlink.Read(s.link, t, "FQ", frequencyIn(inTerahertz))
 }
 
-func (s twoLetterSet) power(t *serialport.Turn) (drivers.Power, error) {
-	return textlink.Read(s.link, t, "OP", parseDBm)
+// power wants two replies that are near each other. They need not be equal, as they may be live readings.
+func (s twoLetterSet) power(t *serialport.Turn) (p drivers.Power, err error) {
+	err = s.link.Try(t, func() error {
+		first, err := textlink.Ask(s.link, t, "OP", parseDBm)
+		if err != nil {
+			return err
+		}
+		p, err = textlink.Ask(s.link, t, "OP", parseDBm)
+		if err == nil && !nearPower(first, p) {
+			return fmt.Errorf("%w: the power reads %v, and then %v", serialport.ErrGarbled, first, p)
+		}
+		return err
+	})
+	return p, err
 }
 
 func (s twoLetterSet) emitting(t *serialport.Turn) (bool, error) {

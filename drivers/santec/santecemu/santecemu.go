@@ -1,5 +1,5 @@
-// Package santecemu emulates a Santec TSL-550 or TSL-570 bench laser at the
-// level of its command lines. It shares no code with the driver.
+// Package santecemu emulates a Santec TSL-550, TSL-570 or TSL-710 bench laser at
+// the level of its command lines. It shares no code with the driver.
 package santecemu
 
 import (
@@ -21,7 +21,10 @@ const (
 	TSL550SCPI                // SCPI, as on GPIB
 	TSL570                    // SCPI in metres and hertz
 	TSL570Legacy              // SCPI in nanometres and terahertz
+	TSL710                    // two-letter commands, as on USB
 )
+
+func (m Model) is570() bool { return m == TSL570 || m == TSL570Legacy }
 
 // Opts configures a Laser. The zero value is a TSL-550 for 1500 to 1630 nm
 // and -17 to 13 dBm.
@@ -42,9 +45,18 @@ type Opts struct {
 	NoAck bool
 	// StaleEcho answers a two-letter setting with the value from before it.
 	StaleEcho bool
+	// LivePower answers the two-letter power queries with the power that the
+	// diode gives, not with the setting. That is -40 dBm while it is off.
+	LivePower bool
+	// ManualPower starts in the mode in which the attenuator sets the power,
+	// whatever the power setting says.
+	ManualPower bool
+	// Strict has a TSL-570 take only the forms that its manual gives for the dialect in force.
+	Strict bool
 }
 
-// Laser is an emulator.Instrument. It starts with the diode off and the shutter open.
+// Laser is an emulator.Instrument. It starts with the diode off and the shutter
+// open. A TSL-570 has one control for both.
 type Laser struct {
 	opts   Opts
 	input  scpi.Input
@@ -53,7 +65,9 @@ type Laser struct {
 
 	frequency   drivers.Frequency
 	power       drivers.Power
-	attenuation float64 // dB; only remembered
+	attenuation float64 // dB
+	sweepMode   int     // only remembered
+	coherence   bool    // only remembered
 
 	diode, closed                  bool
 	baseUnits, milliwatts, showTHz bool
@@ -74,12 +88,12 @@ func New(opts Opts) *Laser {
 		MinFrequency: drivers.FromNanometres(1630), MaxFrequency: drivers.FromNanometres(1500),
 		MinPower: -17 * drivers.DBm, MaxPower: 13 * drivers.DBm,
 	}
-	if opts.Model >= TSL570 {
+	if opts.Model.is570() {
 		typical.MinPower = -15 * drivers.DBm
 	}
 	opts.Limits = cmp.Or(opts.Limits, typical)
 	return &Laser{
-		opts: opts, events: powerOnEvent, baseUnits: opts.Model == TSL570,
+		opts: opts, events: powerOnEvent, baseUnits: opts.Model == TSL570, manual: opts.ManualPower, sweepMode: 1,
 		frequency: min(max(drivers.FromNanometres(1550), opts.Limits.MinFrequency), opts.Limits.MaxFrequency),
 		power:     min(max(0, opts.Limits.MinPower), opts.Limits.MaxPower),
 	}
@@ -89,7 +103,7 @@ func New(opts Opts) *Laser {
 func (l *Laser) Receive(data []byte) []byte {
 	end := l.opts.Terminator
 	return l.input.Feed(data, end[len(end)-1], func(request string) string {
-		if l.opts.Model != TSL550 {
+		if l.opts.Model != TSL550 && l.opts.Model != TSL710 {
 			return l.errors.Run(request, end, l.execute)
 		}
 		reply := l.twoLetter(request)
@@ -102,8 +116,10 @@ func (l *Laser) Receive(data []byte) []byte {
 
 func (l *Laser) identity() string {
 	model := "TSL-550"
-	if l.opts.Model >= TSL570 {
+	if l.opts.Model.is570() {
 		model = "TSL-570"
+	} else if l.opts.Model == TSL710 {
+		model = "TSL-710"
 	}
 	return "SANTEC," + model + "," + l.opts.Serial + ",0001.0000"
 }
@@ -132,8 +148,30 @@ func (l *Laser) setDBm(dbm float64) bool {
 		return false
 	}
 	l.power = drivers.Power(hundredths)
-	l.opts.Source.SetPower(l.power)
+	l.opts.Source.SetPower(l.actualPower())
 	return true
+}
+
+func (l *Laser) setAttenuation(db float64) bool {
+	if !(db >= 0 && db <= 30) {
+		return false
+	}
+	l.attenuation = db
+	l.opts.Source.SetPower(l.actualPower())
+	return true
+}
+
+func (l *Laser) setManual(manual bool) {
+	l.manual = manual
+	l.opts.Source.SetPower(l.actualPower())
+}
+
+// actualPower is what the laser gives while it is lit.
+func (l *Laser) actualPower() drivers.Power {
+	if l.manual {
+		return l.opts.Limits.MaxPower - drivers.Power(math.Round(l.attenuation*100))
+	}
+	return l.power
 }
 
 func (l *Laser) setMilliwatts(mw float64) bool { return l.setDBm(10 * math.Log10(mw)) }
@@ -151,7 +189,7 @@ func (l *Laser) setOutput(diode, closed bool) {
 		l.tune()
 	}
 	if l.lit() != was {
-		l.opts.Source.SetPower(l.power)
+		l.opts.Source.SetPower(l.actualPower())
 		l.litAt = time.Now().Add(l.opts.Source.Emit(l.lit()).Duration())
 	}
 }

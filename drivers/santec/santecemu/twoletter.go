@@ -3,6 +3,8 @@ package santecemu
 import (
 	"fmt"
 	"strconv"
+
+	"github.com/ponbench/ponbench/drivers"
 )
 
 // twoLetter returns the reply to a request. One that it does not know gets none.
@@ -17,7 +19,9 @@ func (l *Laser) twoLetter(request string) string {
 	case "SO", "SC":
 		l.setOutput(l.diode, request == "SC")
 	case "AF", "AO":
-		l.manual = request == "AO"
+		if !l.closed { // The mode can be changed only while the shutter is open.
+			l.setManual(request == "AO")
+		}
 	default:
 		return l.valued(request[:min(2, len(request))], request[min(2, len(request)):])
 	}
@@ -46,8 +50,10 @@ func (l *Laser) valued(name, argument string) string {
 	case "LP":
 		l.setMilliwatts(v)
 	case "AT":
-		if v >= 0 && v <= 30 {
-			l.attenuation = v
+		l.setAttenuation(v)
+	case "SM":
+		if v >= 1 && v <= 12 {
+			l.sweepMode = int(v)
 		}
 	}
 	if l.opts.StaleEcho {
@@ -63,13 +69,33 @@ func (l *Laser) value(name string) string {
 	case "FQ":
 		return fmt.Sprintf("%.4f", float64(l.frequency)/1e6)
 	case "OP":
-		return fmt.Sprintf("%07.3f", float64(l.power)/100)
+		return padded(float64(l.shownPower()) / 100)
 	case "LP":
-		return fmt.Sprintf("%07.3f", l.power.Milliwatts())
+		return padded(l.shownPower().Milliwatts())
+	case "SM":
+		return strconv.Itoa(l.sweepMode)
 	case "AT":
-		return fmt.Sprintf("%07.3f", l.attenuation)
+		return padded(l.attenuation)
 	}
 	return ""
+}
+
+// padded prints three digits on each side of the point, after any sign.
+func padded(v float64) string {
+	if v < 0 {
+		return "-" + padded(-v)
+	}
+	return fmt.Sprintf("%07.3f", v)
+}
+
+func (l *Laser) shownPower() drivers.Power {
+	switch {
+	case !l.opts.LivePower:
+		return l.power
+	case !l.diode:
+		return -40 * drivers.DBm
+	}
+	return l.actualPower()
 }
 
 func (l *Laser) status() string {
