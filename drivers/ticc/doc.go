@@ -2,6 +2,6 @@
 // USB serial, and parses its output.
 //
 // It follows the TICC Operation Manual of 2 March 2017 and the firmware
-// releases 20170108.1, 20200412.1 and 20250916.1. The parser is checked
-// against a real capture; the driver has not run on a physical TICC.
+// releases from 20170108.1 to 20250916.1. The parser is checked against a
+// real capture; the driver has not run on a physical TICC.
 package ticc

@@ -82,7 +82,12 @@ type Parser struct {
 	last   [128]Reading // each channel's latest timestamp
 }
 
-const menuPrompt = "choose one:"
+const (
+	menuPrompt     = "choose one:"
+	menuPrompt2025 = "# >"
+	// cutLength is where the 2025 firmware cuts a line.
+	cutLength = 62
+)
 
 // maxDigits keeps the seconds far from overflow; the firmware stops at 68 years.
 const maxDigits = 12
@@ -101,6 +106,9 @@ func (p *Parser) Parse(line []byte) (r Reading, ok bool, err error) {
 		return Reading{}, false, p.comment(bytes.TrimSpace(line[1:]))
 	}
 	r, digits, ok := p.data(line)
+	if !ok && isCutShort(line) {
+		return Reading{}, false, fmt.Errorf("%q is incomplete: the 2025 firmware cuts Debug lines short", line)
+	}
 	if !ok {
 		return Reading{}, false, fmt.Errorf("%.80q is not a line of TICC data", line)
 	}
@@ -237,6 +245,12 @@ func (p *Parser) unwrap(r Reading) Reading {
 	p.newest = max(p.newest, r.Seconds)
 	p.last[r.Channel] = r
 	return r
+}
+
+// isCutShort reports whether a line is the start of a Debug line, as the 2025 firmware prints it.
+func isCutShort(line []byte) bool {
+	const leastFields = 7
+	return len(line) == cutLength && len(bytes.Fields(line)) >= leastFields
 }
 
 // skipRegisters drops the seven fields that precede the timestamp of a Debug

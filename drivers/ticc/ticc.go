@@ -20,6 +20,18 @@ const (
 	channels = "AB"
 	// startLimit is twice what a start-up takes.
 	startLimit = 20 * time.Second
+	// resetPulse is how long DTR stays low. Only a rise restarts the TICC, and the line may be high already.
+	resetPulse = 500 * time.Millisecond
+	// promptEvery is how often a silent TICC is checked for a menu's prompt, which has no line end.
+	promptEvery = 250 * time.Millisecond
+	// warmupEdges is how many edges of each channel most releases of the firmware discard.
+	warmupEdges = 2
+)
+
+// Releases of the firmware, as they sort beside a banner's version.
+const (
+	firstToDiscard = "20170309"
+	firstOf2025    = "2025"
 )
 
 // Input says what one of the TICC's channels is wired to see.
@@ -77,24 +89,37 @@ func (c *counter) start(ctx context.Context, port *serialport.Port, opts Opts) e
 	if err := port.Do(ctx, begin); err != nil {
 		return fmt.Errorf("%v: start: %w", c, err)
 	}
-	if c.parser.Mode == Period || c.parser.Mode == TimeLab {
-		return fmt.Errorf("%v: it is in %v mode: choose Timestamp in its menu", c, c.parser.Mode)
+	if err := c.checkMode(); err != nil {
+		return fmt.Errorf("%v: %w", c, err)
 	}
 	c.identity = drivers.Identity{Maker: "TAPR", Model: "TICC", Serial: c.parser.Serial, Firmware: c.parser.Firmware}
 	return nil
 }
 
-// awaitHeader drops all before the header, which may be from before the restart.
+// checkMode refuses the modes that are of no use, and those that this firmware gets wrong.
+func (c *counter) checkMode() error {
+	mode, firmware := c.parser.Mode, c.parser.Firmware
+	switch {
+	case mode == Period, mode == TimeLab:
+		return fmt.Errorf("it is in %v mode: choose Timestamp in its menu", mode)
+	case mode == Interval && firmware >= firstToDiscard && firmware < firstOf2025:
+		return fmt.Errorf("in Interval mode, firmware %s pairs each start with the stop before it: "+
+			"choose Timestamp in its menu", firmware)
+	case mode == Debug && firmware >= firstOf2025:
+		return fmt.Errorf("firmware %s cuts Debug lines short: choose Interval in its menu", firmware)
+	}
+	return nil
+}
+
+// awaitHeader restarts the TICC, and drops all that comes before its header.
 func (c *counter) awaitHeader(t *serialport.Turn) error {
-	for deadline := time.Now().Add(startLimit); c.parser.Headers == 0; {
-		line, arrived, err := t.ReadLine(time.Until(deadline))
-		if errors.Is(err, serialport.ErrTimeout) || arrived.After(deadline) {
-			if bytes.Contains(t.Discard(), []byte(menuPrompt)) {
-				return ErrMenu
-			}
-			return fmt.Errorf("%w: no header within %v: check the port, and that jumper JP1 is off",
-				serialport.ErrTimeout, startLimit)
-		} else if err != nil {
+	if err := t.PulseDTR(resetPulse); err != nil {
+		return err
+	}
+	deadline := time.Now().Add(startLimit)
+	for c.parser.Headers == 0 {
+		line, err := startUpLine(t, deadline)
+		if err != nil {
 			return err
 		}
 		if _, _, err := c.parser.Parse(line); errors.Is(err, ErrNoReference) || errors.Is(err, ErrMenu) {
@@ -103,8 +128,39 @@ func (c *counter) awaitHeader(t *serialport.Turn) error {
 	}
 	c.step = c.parser.step
 	c.declared = c.parser.step
-	c.paired = c.parser.Firmware >= "2025" && c.parser.Mode == Timestamp
+	c.paired = c.parser.Firmware >= firstOf2025 && c.parser.Mode == Timestamp
 	return nil
+}
+
+func startUpLine(t *serialport.Turn, deadline time.Time) ([]byte, error) {
+	for {
+		line, arrived, err := readLine(t, promptEvery)
+		if errors.Is(err, serialport.ErrTimeout) {
+			arrived = time.Now()
+		} else if err != nil {
+			return nil, err
+		}
+		if arrived.After(deadline) {
+			const advice = "check the port, that no other program reads it, and that jumper JP1 is off"
+			return nil, fmt.Errorf("%w: no header within %v: %s", serialport.ErrTimeout, startLimit, advice)
+		}
+		if err == nil {
+			return line, nil
+		}
+	}
+}
+
+// readLine is Turn.ReadLine, with ErrMenu in place of a timeout that a menu explains.
+func readLine(t *serialport.Turn, timeout time.Duration) ([]byte, time.Time, error) {
+	line, arrived, err := t.ReadLine(timeout)
+	if !errors.Is(err, serialport.ErrTimeout) {
+		return line, arrived, err
+	}
+	unfinished := bytes.TrimSpace(t.Pending())
+	if bytes.HasSuffix(unfinished, []byte(menuPrompt)) || string(unfinished) == menuPrompt2025 {
+		err = ErrMenu
+	}
+	return nil, arrived, err
 }
 
 // joinIn skips the line that was under way when the port opened.
@@ -118,7 +174,7 @@ func (c *counter) joinIn(t *serialport.Turn) error {
 // next returns the next line of data and when it arrived, or serialport.ErrTimeout.
 func (c *counter) next(t *serialport.Turn, deadline time.Time) (Reading, time.Time, error) {
 	for {
-		line, arrived, err := t.ReadLine(time.Until(deadline))
+		line, arrived, err := readLine(t, time.Until(deadline))
 		if err != nil {
 			return Reading{}, arrived, err
 		}
@@ -154,11 +210,7 @@ func (c *counter) Halt() error {
 	return c.port.Preempt(time.Second, func(*serialport.Turn) error { return nil })
 }
 
-// Warmup returns how many edges of each channel the firmware discards after a
-// restart. Send that many pulses before any that matter.
-func (c *counter) Warmup() int {
-	if c.identity.Firmware >= "2020" {
-		return 2
-	}
-	return 0
-}
+// Warmup returns how many edges of each channel the firmware may discard after
+// a restart. Send that many pulses before any that matter. The oldest firmware
+// discards none, and so reports them.
+func (*counter) Warmup() int { return warmupEdges }

@@ -103,6 +103,9 @@ func timestamper(t *testing.T, opts ticcemu.Opts) (*ticc.Timestamper, *bench, *e
 	for i := range 2 * dev.Warmup() {
 		b.edge(i%2 == 0, gap)
 	}
+	time.Sleep(2 * gap)
+	_, err = dev.Edges(nil) // The oldest firmware discards none.
+	serialtest.OK(t, err)
 	return dev, b, server
 }
 
@@ -133,7 +136,7 @@ func TestEdgesLandOnTheBenchClock(t *testing.T) {
 
 func TestEdgesAtTheLimits(t *testing.T) {
 	serialtest.Run(t, "lit at first, then too fast", func(t *testing.T) {
-		dev, b, _ := timestamper(t, ticcemu.Opts{})
+		dev, b, _ := timestamper(t, ticcemu.Opts{Firmware: ticcemu.Firmware2020})
 		b.edge(false, 2*gap)
 		if got, err := dev.Edges(nil); err != nil || len(got) != 2 || !got[0].Rising || got[1].Rising {
 			t.Errorf("got %v, %v; want a rise and a fall", got, err)
@@ -194,7 +197,7 @@ func timer(t *testing.T, opts ticcemu.Opts) (measure func(drivers.Time) (drivers
 	port, server := serialtest.Plug(t, ticcemu.New(opts), emulator.Faults{})
 	dev, err := ticc.NewTimer(t.Context(), port, ticc.Opts{})
 	serialtest.OK(t, err)
-	for range dev.Warmup() + 1 { // the last leaves a result for Arm to discard
+	for range dev.Warmup() + 1 { // The last leaves a result for Arm to discard.
 		time.Sleep(gap)
 		b.fire(drivers.Microsecond)
 	}
@@ -211,7 +214,8 @@ const roundTrip = 97_948_120 * drivers.Picosecond
 
 func TestTimer(t *testing.T) {
 	for _, opts := range []ticcemu.Opts{
-		{}, {Interval: true}, {Firmware: ticcemu.Firmware2020}, {Firmware: ticcemu.Firmware2025, Interval: true},
+		{}, {Interval: true}, {Firmware: ticcemu.FirmwareMarch2017}, {Firmware: ticcemu.Firmware2020},
+		{Firmware: ticcemu.Firmware2020, Debug: true}, {Firmware: ticcemu.Firmware2025, Interval: true},
 	} {
 		serialtest.Run(t, fmt.Sprint(opts.Firmware, opts.Interval), func(t *testing.T) {
 			measure, _ := timer(t, opts)
@@ -247,16 +251,20 @@ func TestTimerFaults(t *testing.T) {
 	})
 }
 
-// A recording is a Talker that says one thing.
+// A recording is a Talker that says one thing after each restart.
 type recording struct {
 	serialtest.Fixed
 	text string
+	said bool
 }
 
-func (*recording) Opened() {}
+func (r *recording) Opened() { r.said = false }
 
 func (r *recording) Poll() []byte {
-	defer func() { r.text = "" }()
+	if r.said {
+		return nil
+	}
+	r.said = true
 	return []byte(r.text)
 }
 
@@ -274,6 +282,49 @@ func TestStartUpTroubleIsNamed(t *testing.T) {
 			serialtest.Fails(t, err, "ticc dut", want)
 		})
 	}
+}
+
+func TestModesThatTheFirmwareSpoilsAreRefused(t *testing.T) {
+	for _, tc := range []struct {
+		opts ticcemu.Opts
+		want string
+	}{
+		{ticcemu.Opts{Firmware: ticcemu.FirmwareMarch2017, Interval: true}, "choose Timestamp"},
+		{ticcemu.Opts{Firmware: ticcemu.Firmware2020, Interval: true}, "choose Timestamp"},
+		{ticcemu.Opts{Firmware: ticcemu.Firmware2025, Debug: true}, "cuts Debug lines"},
+	} {
+		serialtest.Run(t, string(tc.opts.Firmware), func(t *testing.T) {
+			port, _ := serialtest.Plug(t, ticcemu.New(tc.opts), emulator.Faults{})
+			_, err := ticc.NewTimer(t.Context(), port, ticc.Opts{})
+			serialtest.Fails(t, err, string(tc.opts.Firmware), tc.want)
+		})
+	}
+	_, _, err := parse("000848 001271 001000 001839 036830 73240178 99976974 402.34258")
+	serialtest.Fails(t, err, "cuts Debug lines")
+}
+
+func TestEitherMenuIsNamedAtOnce(t *testing.T) {
+	for _, prompt := range []string{"\r\nchoose one: ", "\r\n# > "} {
+		serialtest.Run(t, prompt, func(t *testing.T) {
+			start := time.Now()
+			port, _ := serialtest.Plug(t, &recording{text: prompt}, emulator.Faults{})
+			_, err := ticc.NewTimer(t.Context(), port, ticc.Opts{})
+			if took := time.Since(start); !errors.Is(err, ticc.ErrMenu) || took > time.Second {
+				t.Errorf("got %v after %v", err, took)
+			}
+		})
+	}
+}
+
+func TestATICCIsRestartedThoughDTRWasHigh(t *testing.T) {
+	serialtest.Run(t, "its header is long gone", func(t *testing.T) {
+		port, _ := serialtest.Plug(t, ticcemu.New(ticcemu.Opts{}), emulator.Faults{})
+		time.Sleep(time.Second)
+		drain := func(turn *serialport.Turn) error { return turn.Drain(time.Millisecond) }
+		serialtest.OK(t, port.Do(t.Context(), drain))
+		_, err := ticc.NewTimer(t.Context(), port, ticc.Opts{})
+		serialtest.OK(t, err)
+	})
 }
 
 func TestJoiningARunningTICC(t *testing.T) {

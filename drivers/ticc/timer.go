@@ -128,7 +128,7 @@ func (d *Timer) measure(t *serialport.Turn) (drivers.Time, error) {
 
 func (d *Timer) plausible(start, stop Reading) (drivers.Time, error) {
 	if stop.before(start) {
-		return 0, fmt.Errorf("%w: B fired before A", drivers.ErrNoStop)
+		return 0, fmt.Errorf("%w: B fired before A: on firmware before 2025, choose Timestamp mode", drivers.ErrNoStop)
 	}
 	limit := drivers.FromDuration(d.opts.Timeout)
 	if stop.Seconds-start.Seconds > int64(limit/drivers.Second)+1 || stop.Sub(start) > limit {

@@ -35,11 +35,26 @@ func (c *Counter) header() []byte {
 	if c.opts.Interval {
 		title = "# time interval A->B"
 	}
-	if c.opts.Firmware == Firmware2017 {
+	if c.opts.Debug {
+		return []byte("\r\n\r\n# time1 time2 clock1 cal1 cal2 PICstop tof timestamp\r\n")
+	}
+	if c.opts.Firmware < Firmware2020 {
 		title = strings.Replace(title, "# time ", "#time ", 1)
 		unit = "seconds"
 	}
 	return fmt.Appendf(nil, "\r\n\r\n%s (%s)\r\n", title, unit)
+}
+
+// timestamp returns the line for an edge, without its end.
+func (c *Counter) timestamp(e event) string {
+	line := fmt.Sprintf("%s ch%c", c.seconds(e.at, c.opts.Wrap), 'A'+e.channel)
+	if c.opts.Debug {
+		line = "000848 001271 001000 001839 036830 73240178 99976974 " + line
+	}
+	if c.opts.Firmware == Firmware2025 {
+		return line[:min(len(line), longestLine)]
+	}
+	return line
 }
 
 // seconds prints t, with only wrap digits before the point if that is positive.
@@ -54,7 +69,7 @@ func (c *Counter) seconds(t drivers.Time, wrap int) string {
 	if wrap > 0 {
 		whole = whole[len(whole)-wrap:]
 	}
-	if c.opts.Firmware != Firmware2017 {
+	if c.opts.Firmware >= Firmware2020 {
 		fraction = fraction[:11]
 	}
 	return sign + whole + "." + fraction

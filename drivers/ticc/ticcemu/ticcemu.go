@@ -18,9 +18,10 @@ type Firmware string
 
 // The releases that differ in their output.
 const (
-	Firmware2017 Firmware = "20170108.1" // 12 decimals
-	Firmware2020 Firmware = "20200412.1" // 11 decimals; drops each channel's first two edges
-	Firmware2025 Firmware = "20250916.1" // likewise, and prints timestamps in pairs
+	Firmware2017      Firmware = "20170108.1" // 12 decimals
+	FirmwareMarch2017 Firmware = "20170309.1" // from here on, drops each channel's first two edges
+	Firmware2020      Firmware = "20200412.1" // from here on, 11 decimals
+	Firmware2025      Firmware = "20250916.1" // prints timestamps in pairs, and cuts lines short
 )
 
 // Input says which edges of an EdgeSource a channel sees. It converts from ticc.Input.
@@ -48,6 +49,8 @@ type Opts struct {
 	Firmware Firmware
 	// Interval selects Interval mode instead of Timestamp mode.
 	Interval bool
+	// Debug selects Debug mode, with registers that never change.
+	Debug bool
 	// Wrap, if positive, prints only that many digits of the seconds.
 	Wrap int
 	// StartUp is the time from opening the port to the header. The default is
@@ -57,8 +60,12 @@ type Opts struct {
 	NoReference bool
 }
 
-// deadTime is how long a channel is taken to be blind after an edge.
-const deadTime = 4 * drivers.Millisecond
+const (
+	// deadTime is how long a channel is taken to be blind after an edge.
+	deadTime = 4 * drivers.Millisecond
+	// longestLine is what fits the buffer of Firmware2025.
+	longestLine = 62
+)
 
 type phase int
 
@@ -115,7 +122,10 @@ func (c *Counter) Opened() { c.run = run{since: time.Now()} }
 func (c *Counter) Receive(data []byte) []byte {
 	interrupted := c.phase == measuring && bytes.Contains(data, []byte("#"))
 	switch {
-	case c.phase == prompting, interrupted && c.opts.Firmware == Firmware2025:
+	case c.opts.Firmware == Firmware2025 && (c.phase == prompting || interrupted):
+		c.phase = stalled
+		return []byte("\r\n# > ")
+	case c.phase == prompting:
 		c.phase = stalled
 		return []byte("\r\nchoose one: ")
 	case interrupted && c.opts.Firmware == Firmware2020:
@@ -190,14 +200,17 @@ func (c *Counter) stamp(output []byte, e event) []byte {
 	}
 	c.blindTil[e.channel] = e.at + deadTime
 	c.seen[e.channel]++
-	if c.seen[e.channel] <= 2 && c.opts.Firmware != Firmware2017 {
+	discarded := c.seen[e.channel] <= 2 && c.opts.Firmware != Firmware2017
+	// Before 2025 a discarded edge stays stored, where Interval mode finds it.
+	if discarded && (!c.opts.Interval || c.opts.Firmware == Firmware2025) {
 		return output
 	}
 	if c.opts.Interval {
 		c.waiting = slices.DeleteFunc(c.waiting, func(w event) bool { return w.channel == e.channel })
 	}
 	c.waiting = append(c.waiting, e)
-	if len(c.waiting) < 2 && (c.opts.Interval || c.opts.Firmware == Firmware2025) {
+	paired := c.opts.Interval || c.opts.Firmware == Firmware2025 && !c.opts.Debug
+	if discarded || paired && len(c.waiting) < 2 {
 		return output
 	}
 	due := c.waiting
@@ -207,7 +220,7 @@ func (c *Counter) stamp(output []byte, e event) []byte {
 		return fmt.Appendf(output, "%s TI(A->B)\r\n", c.seconds(due[1].at-due[0].at, 0))
 	}
 	for _, e := range due {
-		output = fmt.Appendf(output, "%s ch%c\r\n", c.seconds(e.at, c.opts.Wrap), 'A'+e.channel)
+		output = append(output, c.timestamp(e)+"\r\n"...)
 	}
 	return output
 }

@@ -41,8 +41,17 @@ func TestWireVectors(t *testing.T) {
 			ticcemu.Opts{Firmware: ticcemu.Firmware2020, Wrap: 2},
 			"# timestamp (seconds with 11 decimal places)", "02.34258819569 chA\r\n02.34258817441 chB",
 		},
-		"interval": {
+		"interval, paired with the B before": {
 			ticcemu.Opts{Firmware: ticcemu.Firmware2020, Interval: true},
+			"# time interval A->B (seconds with 11 decimal places)", "-1.00000002127 TI(A->B)",
+		},
+		"debug, cut short": {
+			ticcemu.Opts{Firmware: ticcemu.Firmware2025, Debug: true},
+			"# time1 time2 clock1 cal1 cal2 PICstop tof timestamp",
+			"000848 001271 001000 001839 036830 73240178 99976974 402.34258",
+		},
+		"interval": {
+			ticcemu.Opts{Firmware: ticcemu.Firmware2025, Interval: true},
 			"# time interval A->B (seconds with 11 decimal places)", "-0.00000002127 TI(A->B)",
 		},
 	} {
