@@ -140,30 +140,6 @@ func (d *Dev) Tune(ctx context.Context, f drivers.Frequency) error {
 	})
 }
 
-// setFrequency makes f the first channel and selects that, so the grid plays no part.
-func (d *Dev) setFrequency(t *serialport.Turn, f drivers.Frequency) error {
-	const tenth = 100 * drivers.Megahertz
-	offsets := []register{regFTF, regChannelH}
-	if d.parts == 2 {
-		f = (f + tenth/2) / tenth * tenth
-		offsets = offsets[:1]
-	}
-	for _, reg := range offsets {
-		if _, cleared := d.settings[reg]; !cleared {
-			if err := d.set(t, reg, 0); err != nil && !errors.Is(err, errNotImplemented) {
-				return err
-			}
-		}
-	}
-	values := [3]drivers.Frequency{f / drivers.Terahertz, f % drivers.Terahertz / tenth, f % tenth}
-	for i, reg := range firstChannel[:d.parts] {
-		if err := d.set(t, reg, uint16(values[i])); err != nil {
-			return err
-		}
-	}
-	return d.set(t, regChannel, 1)
-}
-
 // Locked reports whether the laser is idle. It is an error if it stays busy
 // beyond BusyTimeout, or if an enabled laser has an alarm or has gone off.
 func (d *Dev) Locked(ctx context.Context) (locked bool, err error) {

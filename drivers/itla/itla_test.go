@@ -74,6 +74,25 @@ func TestResolutionFollowsTheVersion(t *testing.T) {
 	}
 }
 
+func TestTuningNeverPassesOutOfRange(t *testing.T) {
+	const ghz = drivers.Gigahertz
+	for name, tour := range map[string][]drivers.Frequency{ // The first two are the laser's limits.
+		"C band": {191_300 * ghz, 196_100 * ghz, 191_500 * ghz, 196_100 * ghz, 193_999_999, 196_050_050, 191_300 * ghz},
+		"narrow": {195_200 * ghz, 196_600 * ghz, 195_900 * ghz, 196_300 * ghz, 196_100 * ghz, 195_500 * ghz},
+	} {
+		serialtest.Run(t, name, func(t *testing.T) {
+			limits := drivers.LaserLimits{MinFrequency: tour[0], MaxFrequency: tour[1]}
+			dev := open(t, itlaemu.Opts{StaysInRange: true, Limits: limits}, emulator.Faults{})
+			for _, f := range tour {
+				serialtest.OK(t, dev.Tune(t.Context(), f))
+				if s, err := dev.Status(t.Context()); s.Frequency != f {
+					t.Errorf("tuned to %v, %v; want %v", s.Frequency, err, f)
+				}
+			}
+		})
+	}
+}
+
 func TestTroubleInTheLaserIsNamed(t *testing.T) {
 	for want, opts := range map[string]itlaemu.Opts{
 		"register 0x36: refused: general failure": {Refuse: map[byte]byte{0x36: 8}},

@@ -24,6 +24,9 @@ type Opts struct {
 	Version12 bool
 	// Strict refuses every write but "output off" while an operation is pending.
 	Strict bool
+	// StaysInRange refuses a write to a first-channel register if the three of
+	// them would then lie out of range. No module is known to do so.
+	StaysInRange bool
 	// PendingStatus shows a pending operation in the status of NOP and of
 	// "output on", instead of in NOP's flags.
 	PendingStatus bool

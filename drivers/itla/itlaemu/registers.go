@@ -181,7 +181,12 @@ func (l *Laser) plan(address byte, data uint16) result {
 	case address == fcf1 && (data < low || data > high), address == fcf2 && data > 9999:
 		return failure(rve)
 	}
+	before := l.stored[address]
 	l.stored[address] = data
+	if l.opts.StaysInRange && !l.reachable() {
+		l.stored[address] = before
+		return failure(rve)
+	}
 	return result{ok, data}
 }
 
