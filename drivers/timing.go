@@ -3,11 +3,30 @@ package drivers
 import (
 	"context"
 	"errors"
+	"fmt"
 )
 
 // ErrLostEdges reports that a timestamper missed edges, so that what it
 // returned is not all the light there was.
 var ErrLostEdges = errors.New("edges were lost")
+
+// GlitchError is the ErrLostEdges of pulses, or gaps, that were too short to
+// be stamped at both ends. Each is among the edges returned, with a length of
+// zero. So a caller that does not measure lengths can go on.
+type GlitchError struct {
+	// Count is the number of glitches. Receiver and At are those of the first.
+	Count    int
+	Receiver int
+	At       Time
+}
+
+func (e *GlitchError) Error() string {
+	const format = "receiver %d: %v: a pulse at %v was too short for the host"
+	return fmt.Sprintf(format, e.Receiver, ErrLostEdges, e.At.Brief())
+}
+
+// Unwrap returns ErrLostEdges.
+func (*GlitchError) Unwrap() error { return ErrLostEdges }
 
 // ErrNoStop reports an interval measurement that started and saw no stop.
 var ErrNoStop = errors.New("no stop edge")

@@ -137,7 +137,8 @@ func (d *Dev) Limits() drivers.EdgeLimits { return d.opts.Limits }
 
 // Edges appends every edge that has been queued, and does not allocate if dst
 // has room. Each receiver's edges alternate. With drivers.ErrLostEdges it still
-// returns the edges that it has, and later calls carry on.
+// returns the edges that it has, and later calls carry on. That error is a
+// *drivers.GlitchError unless the queue has overflowed.
 func (d *Dev) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -146,34 +147,40 @@ func (d *Dev) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
 	if err := d.drain(); err != nil {
 		return dst, chip.Named(d.opts.Name, err)
 	}
-	var lost error
+	var overflow error
+	var glitches *drivers.GlitchError
 	for _, e := range d.events {
 		in := &d.inputs[e.Input]
-		lit := e.High != in.ActiveLow
-		if lost == nil {
-			lost = d.checkLoss(in, e, lit)
-		}
+		dropped := e.Seq - in.seq - 1
 		in.seq = e.Seq
-		if lit != in.lit {
-			in.lit = lit
-			in.since = max(e.At, in.since)
-			dst = append(dst, drivers.Edge{At: in.since, Receiver: in.Receiver, Rising: lit})
+		if dropped != 0 && overflow == nil {
+			overflow = fmt.Errorf("receiver %d: %w: %d before %v were dropped from the queue",
+				in.Receiver, drivers.ErrLostEdges, dropped, e.At.Brief())
+		}
+		lit := e.High != in.ActiveLow
+		switch {
+		case lit != in.lit:
+			dst = append(dst, in.toggle(e.At))
+		case e.At <= d.opened: // The initial level already has it.
+		case dropped == 0:
+			// The input has changed and changed back, too quickly for two events.
+			dst = append(dst, in.toggle(e.At))
+			dst = append(dst, in.toggle(e.At))
+			if glitches == nil {
+				glitches = &drivers.GlitchError{Receiver: in.Receiver, At: e.At}
+			}
+			glitches.Count++
 		}
 	}
-	return dst, chip.Named(d.opts.Name, lost)
+	if overflow == nil && glitches != nil {
+		return dst, chip.Named(d.opts.Name, glitches)
+	}
+	return dst, chip.Named(d.opts.Name, overflow)
 }
 
-func (d *Dev) checkLoss(in *input, e Event, lit bool) error {
-	missed := e.Seq - in.seq - 1
-	if missed != 0 {
-		return fmt.Errorf("receiver %d: %w: %d before %v were dropped from the queue",
-			in.Receiver, drivers.ErrLostEdges, missed, e.At.Brief())
-	}
-	// Edges that share an interrupt share a number, and show only as a repeat.
-	// One from the time of opening may already be in the initial level.
-	if lit == in.lit && e.At > d.opened {
-		return fmt.Errorf("receiver %d: %w: a pulse before %v was too short for the host",
-			in.Receiver, drivers.ErrLostEdges, e.At.Brief())
-	}
-	return nil
+// toggle returns the input's next edge, which is never before its last.
+func (in *input) toggle(at drivers.Time) drivers.Edge {
+	in.lit = !in.lit
+	in.since = max(at, in.since)
+	return drivers.Edge{At: in.since, Receiver: in.Receiver, Rising: in.lit}
 }

@@ -127,6 +127,42 @@ func TestLostEdgesAreReportedAndStampingGoesOn(t *testing.T) {
 	}
 }
 
+func (p *plant) glitch(receiver int, lit bool) {
+	p.change(receiver, lit)
+	p.pending = append(p.pending, drivers.Edge{At: p.now + drivers.Microsecond, Receiver: receiver, Rising: !lit})
+}
+
+func TestAShortPulseIsAGlitchOfNoLength(t *testing.T) {
+	p := new(plant)
+	stamper, _ := p.open(gpioedgeemu.Opts{ThreadDelay: 20 * drivers.Microsecond})
+	p.glitch(0, true)
+	p.change(0, true)
+	p.glitch(0, false)
+	p.change(0, false)
+	edges, err := stamper.Edges(nil)
+	const want = "[{1ms 0 true} {1ms 0 false} {2ms 0 true} {3ms 0 false} {3ms 0 true} {4ms 0 false}]"
+	if got := fmt.Sprint(edges); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	glitch, ok := errors.AsType[*drivers.GlitchError](err)
+	if !ok || *glitch != (drivers.GlitchError{Count: 2, At: ms}) || !errors.Is(err, drivers.ErrLostEdges) {
+		t.Errorf("got %v, want two glitches from 1ms on", err)
+	}
+}
+
+func TestAFullQueueOutranksAGlitch(t *testing.T) {
+	p := new(plant)
+	stamper, _ := p.open(gpioedgeemu.Opts{ThreadDelay: 20 * drivers.Microsecond, Capacity: 3})
+	p.bursts(1, 1)
+	p.glitch(0, true)
+	p.bursts(1, 1)
+	_, err := stamper.Edges(nil)
+	chiptest.WantError(t, err, "dropped from the queue")
+	if _, isGlitch := errors.AsType[*drivers.GlitchError](err); isGlitch {
+		t.Errorf("%v passes for a glitch", err)
+	}
+}
+
 func TestUnpluggingIsNamed(t *testing.T) {
 	stamper, queue := new(plant).open(gpioedgeemu.Opts{})
 	queue.Inject(gpioedgeemu.Faults{Unplugged: true})

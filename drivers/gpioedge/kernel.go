@@ -13,7 +13,8 @@ import (
 	"github.com/ponbench/ponbench/drivers/wallclock"
 )
 
-// Event is one change of an input's electrical level.
+// Event says that an input's electrical level has changed. Linux reads High a
+// little after At, so a short pulse gives an event at the level from before it.
 type Event struct {
 	At    drivers.Time
 	Input int
@@ -41,8 +42,8 @@ type Kernel struct {
 	clock   *wallclock.Clock
 }
 
-// OpenKernel takes lines of a chip, such as gpiochip0 or /dev/gpiochip0, for
-// this process alone. Input i is the line at offsets[i]. Events are stamped on
+// OpenKernel takes lines of a chip for this process alone. The chip is named as
+// for line.OpenGPIO. Input i is the line at offsets[i]. Events are stamped on
 // clock, which must come from wallclock.New.
 func OpenKernel(device string, offsets []int, pull gpio.Pull, clock *wallclock.Clock) (*Kernel, error) {
 	name := fmt.Sprintf("%s:%v", device, offsets)

@@ -20,9 +20,13 @@ type GPIO struct {
 
 var _ gpio.PinOut = (*GPIO)(nil)
 
-// OpenGPIO takes one line of a chip, such as gpiochip0 or /dev/gpiochip0, for
-// this process alone. The line has the initial level from the instant that it
-// becomes an output; pass Opts.Off.
+// ChipLabel returns the label of a GPIO chip, which is named as for OpenGPIO.
+// A chip's number can change from one kernel to the next, but its label stays.
+func ChipLabel(device string) (string, error) { return gpiochip.Label(device) }
+
+// OpenGPIO takes one line of a chip for this process alone. The chip is named
+// like gpiochip0, like /dev/gpiochip0, or by its label, like pinctrl-rp1. The
+// line has the initial level from the instant that it becomes an output; pass Opts.Off.
 func OpenGPIO(device string, offset int, initial gpio.Level) (*GPIO, error) {
 	name := fmt.Sprintf("%s:%d", device, offset)
 	lines, err := gpiochip.Output(device, offset, initial)
@@ -40,5 +44,5 @@ func (g *GPIO) PWM(gpio.Duty, physic.Frequency) error {
 	return chip.Named(g.N, drivers.ErrUnsupported)
 }
 
-// Close releases the pin, whose level is then up to the chip and the pull resistor.
+// Close releases the pin. Some chips, such as a Raspberry Pi's, go on driving its last level.
 func (g *GPIO) Close() error { return chip.Named(g.N, g.lines.Close()) }

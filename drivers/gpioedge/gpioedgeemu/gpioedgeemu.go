@@ -22,6 +22,10 @@ type Opts struct {
 	Inputs []gpioedge.Input
 	// Capacity is the length of the queue. The default is the kernel's 1024.
 	Capacity int
+	// ThreadDelay is how long after stamping an edge the kernel reads its
+	// direction. Edges within that time give one event, at the level that they
+	// end on: a short pulse shows as an event at the old level.
+	ThreadDelay drivers.Time
 	// Seed fixes which edges are lost.
 	Seed uint64
 }
@@ -120,6 +124,11 @@ func (q *Queue) interrupt(input int, edge drivers.Edge) {
 		return
 	}
 	q.lit[input] = edge.Rising
+	high := edge.Rising != q.opts.Inputs[input].ActiveLow
+	if unread := q.unread(input, edge.At); unread != nil {
+		unread.High = high
+		return
+	}
 	if q.random.Float64() < q.faults.Miss {
 		return
 	}
@@ -130,7 +139,20 @@ func (q *Queue) interrupt(input int, edge drivers.Edge) {
 	q.events = append(q.events, gpioedge.Event{
 		At:    drivers.FromDuration(edge.At.Duration()), // The kernel counts nanoseconds.
 		Input: input,
-		High:  edge.Rising != q.opts.Inputs[input].ActiveLow,
+		High:  high,
 		Seq:   q.seq[input],
 	})
+}
+
+// unread returns the input's event whose direction has not been read by now, if there is one.
+func (q *Queue) unread(input int, now drivers.Time) *gpioedge.Event {
+	for i, e := range slices.Backward(q.events) {
+		if now-e.At >= q.opts.ThreadDelay {
+			break
+		}
+		if e.Input == input {
+			return &q.events[i]
+		}
+	}
+	return nil
 }

@@ -3,8 +3,7 @@ package gpiochip
 import (
 	"errors"
 	"fmt"
-	"os"
-	"strings"
+
 	"sync"
 	"time"
 	"unsafe"
@@ -46,25 +45,16 @@ func request(chip string, offsets []int, config uapi.LineConfig) (*Lines, error)
 	if len(offsets) == 0 || len(offsets) > MaxLines {
 		return nil, fmt.Errorf("%d lines are asked for, outside 1 to %d", len(offsets), MaxLines)
 	}
-	if !strings.Contains(chip, "/") {
-		chip = "/dev/" + chip
-	}
-	file, err := os.OpenFile(chip, os.O_RDWR, 0)
-	if errors.Is(err, os.ErrPermission) {
-		return nil, fmt.Errorf("%w: join the group that owns it, usually gpio", err)
-	} else if err != nil {
+	file, err := open(chip)
+	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // The request has a descriptor of its own.
-	info, err := uapi.GetChipInfo(file.Fd())
-	if err != nil {
-		return nil, fmt.Errorf("%s is not a GPIO chip: %w", chip, err)
-	}
 	req := uapi.LineRequest{Config: config, Lines: uint32(len(offsets)), EventBufferSize: queueLen}
 	copy(req.Consumer[:], "ponbench")
 	for i, offset := range offsets {
-		if offset < 0 || offset >= int(info.Lines) {
-			return nil, fmt.Errorf("line %d is outside the chip's 0 to %d", offset, int(info.Lines)-1)
+		if offset < 0 || offset >= file.lines {
+			return nil, fmt.Errorf("line %d is outside %s's 0 to %d", offset, file.label, file.lines-1)
 		}
 		req.Offsets[i] = uint32(offset)
 	}

@@ -2,6 +2,7 @@ package gpiochip
 
 import (
 	"encoding/binary"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -53,5 +54,18 @@ func TestAFileIsNotAChip(t *testing.T) {
 	}
 	if _, err := Output(path, 0, gpio.Low); err == nil || !strings.Contains(err.Error(), "not a GPIO chip") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestChipsAreFoundByLabel(t *testing.T) {
+	chips := []listedChip{{"/dev/gpiochip4", "pinctrl-rp1"}, {"/dev/gpiochip5", "twin"}, {"/dev/gpiochip6", "twin"}}
+	for label, want := range map[string]string{
+		"pinctrl-rp1":     "/dev/gpiochip4 <nil>",
+		"twin":            "/dev/gpiochip5 and /dev/gpiochip6 share",
+		"pinctrl-bcm2711": "this host has pinctrl-rp1 (gpiochip4), twin",
+	} {
+		if got := fmt.Sprintln(findLabel(chips, label)); !strings.Contains(got, want) {
+			t.Errorf("%s: got %s, want %s", label, got, want)
+		}
 	}
 }

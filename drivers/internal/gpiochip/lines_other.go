@@ -13,6 +13,9 @@ var errNeedsLinux = errors.New("GPIO lines need Linux")
 // Lines exists on Linux only.
 type Lines struct{}
 
+// Label fails outside Linux.
+func Label(string) (string, error) { return "", errNeedsLinux }
+
 // Output fails outside Linux.
 func Output(string, int, gpio.Level) (*Lines, error) { return nil, errNeedsLinux }
 
