@@ -117,6 +117,12 @@ const (
 
 var powerScale = scale{quantity: "power", example: "10dBm", units: []unit{{"dBm", 100}}, bareZeroIsAmbiguous: true}
 
+var linearPowerScale = scale{
+	quantity: "power", example: "2mW",
+	units:   []unit{{"pW", 1}, {"nW", 1e3}, {"uW", 1e6}, {"mW", 1e9}, {"W", 1e12}},
+	aliases: []unit{{"µW", 1e6}, {"μW", 1e6}},
+}
+
 // FromMilliwatts converts a linear power. Nothing converts to less than Dark.
 func FromMilliwatts(mw float64) Power {
 	if !(mw > 0) {
@@ -135,9 +141,21 @@ func (p Power) String() string { return strconv.FormatFloat(float64(p)/100, 'f',
 // MarshalText is String.
 func (p Power) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
 
-// UnmarshalText reads a power such as 10dBm.
+// UnmarshalText reads a power such as 10dBm or 2mW.
 func (p *Power) UnmarshalText(text []byte) error {
-	return parse(p, &powerScale, text)
+	_, symbol := split(text)
+	if !strings.HasSuffix(strings.ToUpper(symbol), "W") {
+		return parse(p, &powerScale, text)
+	}
+	var picowatts int64
+	if err := parse(&picowatts, &linearPowerScale, text); err != nil {
+		return err
+	}
+	if picowatts <= 0 {
+		return fmt.Errorf("power %q is not positive", text)
+	}
+	*p = FromMilliwatts(float64(picowatts) / 1e9)
+	return nil
 }
 
 // Length is a length of fibre in millimetres.

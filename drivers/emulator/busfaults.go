@@ -12,6 +12,7 @@ import (
 var (
 	errBusFailed    = errors.New("input/output error")
 	errBusUnplugged = errors.New("no such device")
+	errBusSMBusOnly = errors.New("operation not supported")
 	errBusNoAck     = errors.New("no acknowledgement")
 )
 
@@ -32,6 +33,8 @@ type BusFaults struct {
 	Silence float64
 	// Unplugged fails every exchange, as a vanished adapter does.
 	Unplugged bool
+	// SMBusOnly makes an I2C adapter refuse every transfer, as that of a PC's chipset does.
+	SMBusOnly bool
 	// After is the number of exchanges that pass before any is hit.
 	After int
 	// Limit is the most exchanges that are hit; 0 sets no limit.
@@ -92,6 +95,8 @@ func (l *busLink) draw() (fate busFate) {
 	switch {
 	case f.Unplugged:
 		fate.err = errBusUnplugged
+	case f.SMBusOnly:
+		fate.err = errBusSMBusOnly
 	case roll < f.Fail:
 		fate.err = errBusFailed
 	case roll < f.Fail+f.Silence:

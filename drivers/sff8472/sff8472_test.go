@@ -150,6 +150,13 @@ func TestUnusableModulesAreRefused(t *testing.T) {
 	}
 }
 
+func TestAnSMBusAdapterIsBlamed(t *testing.T) {
+	bus := sff8472emu.New(&chiptest.Light{}, sff8472emu.Opts{})
+	bus.Inject(emulator.BusFaults{SMBusOnly: true})
+	_, err := sff8472.New(bus, sff8472.Opts{})
+	chiptest.WantError(t, err, "the adapter emulated I2C", "only SMBus")
+}
+
 func FuzzPower(f *testing.F) {
 	f.Add(byte(0x68), []byte{}, readings)
 	f.Add(byte(0x58), polynomial, readings)

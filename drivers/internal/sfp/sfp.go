@@ -41,6 +41,11 @@ type Module struct {
 func Open(bus i2c.Bus) (*Module, error) {
 	m := &Module{bus: bus}
 	id, err := m.read(addrIdentity, 0, 96)
+	// periph keeps only the text of the kernel's EOPNOTSUPP.
+	if err != nil && strings.Contains(err.Error(), "not supported") {
+		const cure = "use one that does plain I2C, such as a Raspberry Pi's"
+		return nil, fmt.Errorf("the adapter %v does only SMBus: %s: %w", bus, cure, err)
+	}
 	if err != nil {
 		time.Sleep(wakeTime)
 		id, err = m.read(addrIdentity, 0, 96)
