@@ -51,7 +51,7 @@ func (p *Port) receive(l *link) {
 	for l.alive.Err() == nil {
 		n, err := l.conn.Read(buf)
 		if n > 0 {
-			p.log.traffic(p.name, '<', buf[:n])
+			p.logRead(buf[:n])
 			select {
 			case l.input <- chunk{bytes.Clone(buf[:n]), time.Now()}:
 			default:

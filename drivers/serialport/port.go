@@ -54,8 +54,11 @@ type Port struct {
 	log    *Log
 	redial Dialer // nil if a lost link cannot come back
 
-	turn    chan struct{} // guards pending
-	pending chunk
+	concealed concealment
+
+	turn     chan struct{} // guards pending and failures
+	pending  chunk
+	failures int
 
 	mu       sync.Mutex
 	link     *link // replaced only with both the turn and mu held
@@ -66,8 +69,10 @@ type Port struct {
 }
 
 // Open opens a device path such as /dev/ttyUSB0 or COM3, the USB adapter with
-// a serial number (usb:SERIAL), or a socket (tcp://host:port). A serial port
-// is locked until Close. The context covers only the opening.
+// a serial number (usb:SERIAL), a socket (tcp://host:port), a USBTMC device
+// (/dev/usbtmc0), or an instrument behind a Prologix adapter that is at any of
+// the first three (gpib:20@/dev/ttyUSB0). A device is locked until Close.
+// The context covers only the opening.
 func Open(ctx context.Context, address string, opts Opts) (*Port, error) {
 	conn, err := dial(ctx, address, opts.Baud)
 	if err != nil {
@@ -82,8 +87,15 @@ func dial(ctx context.Context, address string, baud int) (io.ReadWriteCloser, er
 		return (&net.Dialer{Timeout: dialTimeout}).DialContext(ctx, "tcp", host)
 	}
 	switch {
+	case isGPIB(address):
+		return sharedBuses.open(ctx, address, func(adapter string) (io.ReadWriteCloser, error) {
+			return dial(ctx, adapter, prologixBaud)
+		})
+	case isUSBTMC(address):
+		return openUSBTMC(address)
 	case address == "" || address == "usb:" || strings.Contains(address, "://"):
-		return nil, errors.New("not a port: write it like /dev/ttyUSB0, usb:SERIAL or tcp://host:port")
+		return nil, errors.New("not a port: write it like /dev/ttyUSB0, usb:SERIAL, tcp://host:port, " +
+			"/dev/usbtmc0 or gpib:20@/dev/ttyUSB0")
 	case baud <= 0:
 		return nil, fmt.Errorf("baud rate %d is not positive", baud)
 	}
@@ -186,5 +198,9 @@ func (p *Port) take(t *Turn, f func(*Turn) error) error {
 	if err := t.interrupted(); err != nil {
 		return err
 	}
-	return f(t)
+	err := f(t)
+	if err != nil {
+		p.failures++
+	}
+	return err
 }

@@ -24,6 +24,12 @@ func NewReopening(conn io.ReadWriteCloser, redial Dialer, opts Opts) *Port {
 
 // redialer returns the way back to the instrument at address, or nil if there is none.
 func redialer(address string, baud int) Dialer {
+	// On GPIB it is the adapter that comes back.
+	var instrument string
+	if isGPIB(address) {
+		instrument, address, _ = strings.Cut(address, "@")
+		instrument += "@"
+	}
 	// The number of a pseudo-terminal that has gone is given to the next program that asks for one.
 	if strings.HasPrefix(address, "/dev/pts/") || strings.HasPrefix(address, "/dev/ttys") {
 		return nil
@@ -31,7 +37,7 @@ func redialer(address string, baud int) Dialer {
 	if adapters, err := listAdapters(); err == nil {
 		address = lastingAddress(adapters, address)
 	}
-	return func(ctx context.Context) (io.ReadWriteCloser, error) { return dial(ctx, address, baud) }
+	return func(ctx context.Context) (io.ReadWriteCloser, error) { return dial(ctx, instrument+address, baud) }
 }
 
 // lastingAddress names a USB adapter by its serial number where it can, since

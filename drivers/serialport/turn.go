@@ -73,6 +73,10 @@ func await[T any](t *Turn, c <-chan T, deadline time.Time) (v T, err error) {
 	return v, ErrTimeout
 }
 
+// Failures counts the turns on this port that have ended in an error. Devices
+// that share a port learn from it that another may have left a reply unread.
+func (t *Turn) Failures() int { return t.port.failures }
+
 // Sleep waits for d.
 func (t *Turn) Sleep(d time.Duration) error {
 	_, _ = await[struct{}](t, nil, time.Now().Add(d))
@@ -101,7 +105,7 @@ func (t *Turn) write(data []byte, deadline time.Time) error {
 		l.writable <- struct{}{}
 		return err
 	}
-	t.port.log.traffic(t.port.name, '>', data)
+	t.port.logWrite(data)
 	done := make(chan error, 1)
 	go func() {
 		if c, ok := l.conn.(interface{ SetWriteDeadline(time.Time) error }); ok {
@@ -130,6 +134,9 @@ func (t *Turn) fill(deadline time.Time) error {
 	if p.link.overrun.Load() || len(p.pending.data) > maxLine {
 		t.Discard()
 		return fmt.Errorf("%w: more input than could be read", ErrGarbled)
+	}
+	if messages, ok := p.link.conn.(*messageConn); ok && time.Now().Before(deadline) {
+		messages.expectReply(deadline)
 	}
 	c, err := await(t, p.link.input, deadline)
 	if err == nil {
