@@ -24,7 +24,7 @@ type SerialLink struct {
 type File struct {
 	// Name is the bare name, or the path that was read.
 	Name string `json:"name"`
-	// Text is the file's content in UTF-8. It is empty only for a bare name.
+	// Text is the file's content in UTF-8. For a bare name it is that of HasBuiltInFiles, or empty.
 	Text string `json:"text,omitempty"`
 }
 

@@ -86,6 +86,12 @@ type Peeker interface {
 	Peek(ctx context.Context, host *Host) (LaserStatus, error)
 }
 
+// HasBuiltInFiles is Options for which the bare name of a File can stand for a text.
+type HasBuiltInFiles interface {
+	// BuiltInFile returns the text, which the record then keeps as it does a file's.
+	BuiltInFile(name string) (text string, ok bool)
+}
+
 // HasTraits is Options whose Traits are not all false.
 type HasTraits interface {
 	Traits() Traits
@@ -107,6 +113,9 @@ type Traits struct {
 	DetectPins bool `json:"detect_pins,omitempty"`
 	// SharedPort is a meter that shares its port with others, each on its own channel.
 	SharedPort bool `json:"shared_port,omitempty"`
+	// Slot, unless empty, names the part of a mainframe that the device is. Devices
+	// of one driver with different slots may name one address, and get the same port.
+	Slot string `json:"-"`
 }
 
 // TraitsOf returns the traits of o, which may be nil.

@@ -3,6 +3,7 @@
 package all
 
 import (
+	_ "github.com/ponbench/ponbench/drivers/described"            // laser, switch, attenuator and meter
 	_ "github.com/ponbench/ponbench/drivers/dicon"                // switch
 	_ "github.com/ponbench/ponbench/drivers/gpioedge/register"    // timestamper
 	_ "github.com/ponbench/ponbench/drivers/itla"                 // laser

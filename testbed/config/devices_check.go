@@ -74,27 +74,31 @@ func (w *wiring) instrument(i Instrument) {
 	if timeout, ok := valueAs[drivers.Time](values["timeout"]); ok {
 		w.check(within(w.Config, i.Key+".timeout", timeout, 0, maxWait))
 	}
-	for _, p := range i.ports() {
-		if drivers.TraitsOf(options).SharedPort {
-			channel, _ := valueAs[int](values["channel"])
-			w.channel(i, p, channel)
-		} else {
-			w.port(p.key, p.address)
-		}
-	}
 	if checker, ok := options.(drivers.Checker); ok {
 		w.check(w.Blame(i, checker.Check()))
 	}
+	traits := drivers.TraitsOf(options)
+	for _, p := range i.ports() {
+		switch {
+		case traits.SharedPort:
+			channel, _ := valueAs[int](values["channel"])
+			w.claim(i.Key+".channel", fmt.Sprintf("channel %d of %s", channel, w.share(i, p)))
+		case traits.Slot != "" && p.address != "":
+			w.claim(p.key, fmt.Sprintf("%s of %s", traits.Slot, w.share(i, p)))
+		default:
+			w.port(p.key, p.address)
+		}
+	}
 }
 
-// channel claims one channel of a port that instruments with the same driver may share.
-func (w *wiring) channel(i Instrument, p port, channel int) {
+// share claims a port for all instruments with the same driver, and returns its name.
+func (w *wiring) share(i Instrument, p port) string {
 	shared := fmt.Sprintf("%s %s", i.Driver, p.address)
 	if w.users[shared] == "" {
 		w.claim(i.Key, shared)
 		w.port(p.key, p.address)
 	}
-	w.claim(i.Key+".channel", fmt.Sprintf("channel %d of %s", channel, shared))
+	return shared
 }
 
 func (w *wiring) port(key, port string) {

@@ -26,7 +26,7 @@ func loadDesk(t *testing.T, old, replacement string, settings ...config.Setting)
 
 func TestBadDevicesAreNamedWithTheirLine(t *testing.T) {
 	for _, c := range []struct{ old, replacement, says string }{
-		{"driver: itla", "driver: ilta", `:17: devices.onus.0.laser.driver: "ilta" is not one of itla, santec`},
+		{"driver: itla", "driver: ilta", `:17: devices.onus.0.laser.driver: "ilta" is not one of described, `},
 		{"driver: itla", "port: /dev/x", ":17: devices.onus.0.laser: needs a driver"},
 		{"driver: itla", "driver: itla, commands: scpi", ":17: devices.onus.0.laser.commands: does not apply to driver itla"},
 		{"gpiochip0:27", "GPIO27", `:18: devices.onus.1.gate: "GPIO27" is not a pin`},

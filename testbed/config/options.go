@@ -193,6 +193,7 @@ func (d *decoder) decodeOption(name, value *yaml.Node, section reflect.Value, ke
 	if err := d.decodeField(name, value, options, key, fields); err != nil {
 		return err
 	}
+	fillBuiltInFile(target, options)
 	text, err := json.Marshal(target.Addr().Interface())
 	if err != nil {
 		return d.errorf(name, join(key, option), "cannot be recorded: %w", err)
@@ -203,6 +204,15 @@ func (d *decoder) decodeOption(name, value *yaml.Node, section reflect.Value, ke
 	}
 	section.FieldByName("Options").Set(reflect.ValueOf(own))
 	return nil
+}
+
+// fillBuiltInFile gives an option that is a bare name the driver's text of that name, if there is one.
+func fillBuiltInFile(option, options reflect.Value) {
+	file, isFile := reflect.TypeAssert[*drivers.File](option.Addr())
+	builtIn, hasFiles := reflect.TypeAssert[drivers.HasBuiltInFiles](options.Addr())
+	if isFile && hasFiles && file.Text == "" {
+		file.Text, _ = builtIn.BuiltInFile(file.Name) // the driver's Check names one that is unknown
+	}
 }
 
 // readFile returns what an option that is a bare name or a path stands for.

@@ -42,15 +42,34 @@ type hardware struct {
 	// sharing guards what may be asked for more than once.
 	sharing sync.Mutex
 	sockets map[string]bool
+	serials map[string]func() (*serialport.Port, error)
 	spis    map[string]*sharedSPI
 }
 
 func newHardware(clock *wallclock.Clock) *hardware {
-	return &hardware{clock: clock, sockets: map[string]bool{}, spis: map[string]*sharedSPI{}}
+	return &hardware{
+		clock:   clock,
+		sockets: map[string]bool{},
+		serials: map[string]func() (*serialport.Port, error){},
+		spis:    map[string]*sharedSPI{},
+	}
 }
 
+// serial opens an address once. Config lets only the slots of one instrument ask for it again.
 func (h *hardware) serial(ctx context.Context, address string, opts serialport.Opts) (*serialport.Port, error) {
-	if socket, ok := strings.CutPrefix(address, "tcp://"); ok {
+	open := sync.OnceValues(func() (*serialport.Port, error) { return h.openSerial(ctx, address, opts) })
+	h.sharing.Lock()
+	if earlier := h.serials[address]; earlier != nil {
+		open = earlier
+	}
+	h.serials[address] = open
+	h.sharing.Unlock()
+	return open()
+}
+
+func (h *hardware) openSerial(ctx context.Context, address string, opts serialport.Opts) (*serialport.Port, error) {
+	// The socket may be that of a GPIB adapter.
+	if _, socket, ok := strings.Cut(address, "tcp://"); ok {
 		if err := h.claimSocket(socket); err != nil {
 			return nil, fmt.Errorf("%s: %w", address, err)
 		}

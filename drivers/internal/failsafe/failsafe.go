@@ -20,7 +20,11 @@ type Step = func(*serialport.Turn) error
 
 // Do runs the action f on the laser's port, and halts the laser if it fails.
 func Do(ctx context.Context, laser drivers.Device, port *serialport.Port, action string, f Step) error {
-	err := port.Do(ctx, f)
+	return HaltAfter(port.Do(ctx, f), laser, action)
+}
+
+// HaltAfter halts the laser if its action has ended in an error, and adds both to that.
+func HaltAfter(err error, laser drivers.Device, action string) error {
 	if err == nil {
 		return nil
 	}
@@ -33,7 +37,12 @@ func Do(ctx context.Context, laser drivers.Device, port *serialport.Port, action
 
 // Halt seizes the laser's port and calls darken until it succeeds or time is up.
 func Halt(laser drivers.Device, port *serialport.Port, darken Step) error {
-	if err := port.Preempt(HaltLimit, darken); err != nil {
+	return HaltWithin(HaltLimit, laser, port, darken)
+}
+
+// HaltWithin is Halt for a laser that may need longer to answer.
+func HaltWithin(limit time.Duration, laser drivers.Device, port *serialport.Port, darken Step) error {
+	if err := port.Preempt(limit, darken); err != nil {
 		return fmt.Errorf("%v: cannot confirm that the output is off, so it MAY BE LIT: %w", laser, err)
 	}
 	return nil
