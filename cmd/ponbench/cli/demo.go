@@ -83,7 +83,7 @@ func demo(cmd *cobra.Command, c *config.Config, dir string) (r demoResult, err e
 		}
 		r.Runs, inputs = append(r.Runs, summary), append(inputs, o.Out)
 	}
-	files, err := writeReport(cmd, append(inputs, file), dir, report.Span{}, false)
+	files, err := writeReport(cmd, append(inputs, file), dir, report.Options{}, false)
 	r.Report = files.HTML
 	return r, err
 }

@@ -10,7 +10,6 @@ import (
 	"strconv"
 
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/figure"
-	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/paper"
 	"github.com/ponbench/ponbench/testbed/sweep"
@@ -68,7 +67,7 @@ func chart(p paper.Panel) figure.Chart {
 		Title:  fmt.Sprintf("R = %d, N = %d: %g Mb/s for each ONU", p.Receivers, p.GroupSize, megabits),
 		X:      figure.Axis{Label: "Load offered", Unit: "% of capacity", FromZero: true},
 		Y:      figure.Axis{Label: "Throughput", Unit: "% of capacity", Max: 104},
-		Source: "Results: " + term.Provenance(p.Backend),
+		Source: "Simulated",
 		Size:   figure.Size{Width: 280, Height: 278},
 	}
 	bound := figure.Series{Name: boundName, Shape: figure.Reference, Style: 1}

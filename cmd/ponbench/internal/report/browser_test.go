@@ -94,8 +94,9 @@ func (b *browser) do(steps ...chromedp.Action[chromedp.Void]) {
 // ask evaluates an expression once the page has painted what is pending.
 func ask[T any](b *browser, expression string) T {
 	b.Helper()
-	value, err := chromedp.Run(b.tab, chromedp.Evaluate[T](
-		"new Promise(done => requestAnimationFrame(() => setTimeout(done))).then(() => "+expression+")", chromedp.EvalAwaitPromise))
+	const painted = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
+	script := painted + ".then(() => " + expression + ")"
+	value, err := chromedp.Run(b.tab, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
 	check(b, err)
 	return value
 }

@@ -87,13 +87,48 @@ func TestSweepCharts(t *testing.T) {
 	}
 
 	crowded := open(t, swept(t, sweep.Shard{}, "load=0.2,0.4", "receivers=1,2,3,4", "scheduler=cevf,lft"))
-	if c := chartNamed(t, crowded, "sweep-throughput"); c.Title != "receivers 1" || c.X.Label != "load" || len(c.Series) != 2 {
+	c = chartNamed(t, crowded, "sweep-throughput")
+	if c.Title != "receivers 1" || c.X.Label != "Load offered" || len(c.Series) != 2 {
 		t.Errorf("the first facet is %+v", c)
 	}
 
 	var half sweep.Shard
 	check(t, half.UnmarshalText([]byte("1/2")))
 	says(t, open(t, swept(t, half, "architecture=routed,flexible")), "Incomplete sweep", ">routed</text>")
+}
+
+func TestEveryMeasureOfASweepHasItsWords(t *testing.T) {
+	for _, name := range sweep.Measures() {
+		if _, found := measureNamed(name); !found {
+			t.Errorf("%s cannot be charted", name)
+		}
+	}
+}
+
+func TestASweepIsDrawnAgainstTheLoadOffered(t *testing.T) {
+	dir := swept(t, sweep.Shard{}, "scheduler=cevf,eft-vf", "load=0.2,0.9", "duration=200ms")
+	result, err := sweep.Open(dir)
+	check(t, err)
+	r := open(t, dir)
+	delay := chartNamed(t, r, "sweep-mean-delay")
+	if got, want := delay.Series[0].Points[0].X, result.Cells[0].OfferedPct.Mean; got != want || got == 20 {
+		t.Errorf("the first point is at %v, want the %v %% that was offered", got, want)
+	}
+	if delay.Series[0].Points[0].Crossed || !delay.Series[1].Points[1].Crossed {
+		t.Errorf("only the delays of EFT-VF, which delivers few packets, should be crossed: %+v", delay.Series)
+	}
+	if chartNamed(t, r, "sweep-throughput").Series[1].Points[1].Crossed {
+		t.Error("a throughput is crossed")
+	}
+
+	axes := Axes{X: "throughput_pct", Y: []string{"delay_p50_us"}, Log: "xy"}
+	r, err = Open(t.Context(), []string{dir}, Options{Axes: axes})
+	check(t, err)
+	median := chartNamed(t, r, "sweep-median-delay")
+	p, cell := median.Series[1].Points[1], result.Cells[3]
+	if p.X != cell.ThroughputPct.Mean || p.Y != cell.DelayP50US.Mean || !median.X.Log || !median.Y.Log {
+		t.Errorf("the median against the throughput is %+v", median)
+	}
 }
 
 func TestReplayVerdict(t *testing.T) {
@@ -110,7 +145,8 @@ func TestReplayVerdict(t *testing.T) {
 }
 
 func TestCalibration(t *testing.T) {
-	says(t, open(t, "paper"), "Bursts need a guard of", "Guard curve, same route", "Simulated · physical time", "!Incomplete")
+	says(t, open(t, "paper"), "Bursts need a guard of", "Guard curve, same route",
+		"Simulated · physical time", "!Incomplete")
 	dir := calibrated(t, paperProfile(t), small())
 	says(t, open(t, dir), "Guard curve", "!Bursts need a guard")
 	says(t, open(t, "paper", dir, dir), "Guard curve", "!Calibration 2")
@@ -137,7 +173,8 @@ func TestSlackIsChartedForRealTime(t *testing.T) {
 	r.history[0].add(&record.Window{MinSlack: record.Absent, MeanSlack: record.Absent})
 	r.history[0].add(&record.Window{Actions: 3, MinSlack: -5 * us, MeanSlack: 20 * us})
 	s := slackChart([]*run{r}).figure.(figure.Chart).Series
-	if least, mean := s[0].Points, s[1].Points; least[0].Y != -5 || mean[0].Y != 25 || !math.IsNaN(least[1].Y) || !math.IsNaN(mean[1].Y) {
+	least, mean := s[0].Points, s[1].Points
+	if least[0].Y != -5 || mean[0].Y != 25 || !math.IsNaN(least[1].Y) || !math.IsNaN(mean[1].Y) {
 		t.Errorf("least %v, mean %v", least, mean)
 	}
 }
@@ -159,7 +196,8 @@ func TestEveryKindInBrowser(t *testing.T) {
 			b.expect(".origin", "Simulated")
 			b.photograph(fmt.Sprintf("%s-%d", name, width))
 			ask[int](b, `[...document.querySelectorAll("details")].map(d => d.open = true).length`)
-			if over := ask[int](b, "(e => e.scrollWidth - e.clientWidth)(document.documentElement)"); over > 0 {
+			over := ask[int](b, "(e => e.scrollWidth - e.clientWidth)(document.documentElement)")
+			if over > 0 {
 				t.Errorf("%s is %d pixels too wide for %d", name, over, width)
 			}
 			ask[int](b, `[...document.querySelectorAll("details")].map(d => d.open = false).length`)
@@ -171,7 +209,8 @@ func TestOddNamesStayTextInBrowser(t *testing.T) {
 	const name = `=1+1 </script></svg><script>throw 1</script><img src=x> "a" & 'b' <!--`
 	b := newBrowser(t)
 	p := paperProfile(t)
-	p.Bench, p.Instruments = name, map[string]drivers.Identity{name: {Maker: name + "\n\\"}}
+	p.Bench = name
+	p.Instruments = map[string]drivers.Identity{name: {Maker: name + "\n\\"}}
 	dir := calibrated(t, p, small("name="+name))
 	// A scheduler's name reaches the legends and the timeline too.
 	path := filepath.Join(dir, "manifest.json")
@@ -182,10 +221,13 @@ func TestOddNamesStayTextInBrowser(t *testing.T) {
 	check(t, os.WriteFile(path, []byte(strings.ReplaceAll(string(manifest), `"cevf"`, string(quoted))), 0o666))
 
 	b.visit(open(t, dir, swept(t, sweep.Shard{}, "name=plain,"+name)))
-	for _, selector := range []string{".card + .card h2", ".timeline h3", "#calibration .intro", "#sweep table", "#configuration table"} {
+	for _, selector := range []string{
+		".card + .card h2", ".timeline h3", "#calibration .intro", "#sweep table", "#configuration table",
+	} {
 		b.expect(selector, name)
 	}
-	if legend := ask[string](b, `document.querySelector("#results svg").textContent`); !strings.Contains(legend, name[:40]) {
+	legend := ask[string](b, `document.querySelector("#results svg").textContent`)
+	if !strings.Contains(legend, name[:40]) {
 		t.Errorf("the legend is %q", legend)
 	}
 	if n := ask[int](b, `document.querySelectorAll("script, img").length`); n != 2 {

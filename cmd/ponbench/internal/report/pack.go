@@ -47,7 +47,9 @@ type edgeList struct {
 
 func (l *edgeList) add(pulse Span) {
 	rise, fall := nanoseconds(pulse.From), nanoseconds(pulse.To)
-	l.steps, l.last = binary.AppendVarint(binary.AppendVarint(l.steps, rise-l.last), fall-rise), fall
+	l.steps = binary.AppendVarint(l.steps, rise-l.last)
+	l.steps = binary.AppendVarint(l.steps, fall-rise)
+	l.last = fall
 }
 
 func nanoseconds(t drivers.Time) int64 { return int64((t + drivers.Nanosecond/2) / drivers.Nanosecond) }
@@ -55,8 +57,13 @@ func nanoseconds(t drivers.Time) int64 { return int64((t + drivers.Nanosecond/2)
 func (p *packer) add(b *record.Burst) {
 	start, end := nanoseconds(b.Start), nanoseconds(b.End)
 	row := [columnCount]int64{
-		columnEnd: end - p.end, columnLength: end - start, columnONU: int64(b.ONU), columnReceiver: int64(b.Receiver),
-		columnFlags: int64(b.Verdict), columnBytes: int64(b.Bytes), columnWait: start - nanoseconds(b.Requested),
+		columnEnd:      end - p.end,
+		columnLength:   end - start,
+		columnONU:      int64(b.ONU),
+		columnReceiver: int64(b.Receiver),
+		columnFlags:    int64(b.Verdict),
+		columnBytes:    int64(b.Bytes),
+		columnWait:     start - nanoseconds(b.Requested),
 	}
 	optional := func(column int, flag int64, t drivers.Time, base int64) {
 		if t != record.Absent {

@@ -109,7 +109,7 @@ func slug(s string) string {
 // html returns the whole page.
 func (r *Report) html() ([]byte, error) {
 	var script []byte
-	for _, name := range []string{"bursts.js", "paint.js", "details.js", "timeline.js"} {
+	for _, name := range []string{"bursts.js", "paint.js", "tooltip.js", "timeline.js"} {
 		script = append(script, asset(name)...)
 	}
 	// The page's policy lets this one script run, and nothing be fetched.
@@ -127,8 +127,13 @@ func (r *Report) html() ([]byte, error) {
 		Style                      template.CSS
 		Script                     template.JS
 	}{
-		strings.Join(r.titles, " · "), testbed.Version(), base64.StdEncoding.EncodeToString(sum[:]),
-		r.cards, r.sections, template.CSS(asset("page.css")), template.JS(script),
+		Title:      strings.Join(r.titles, " · "),
+		Version:    testbed.Version(),
+		ScriptHash: base64.StdEncoding.EncodeToString(sum[:]),
+		Cards:      r.cards,
+		Sections:   r.sections,
+		Style:      template.CSS(asset("page.css")),
+		Script:     template.JS(script),
 	})
 	return out.Bytes(), err
 }

@@ -15,24 +15,14 @@ import (
 	"strconv"
 
 	"github.com/ponbench/ponbench/calibrations"
-	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
 )
 
-// Span is the protocol time that timelines cover. A To of zero is the run's end.
-type Span struct{ From, To drivers.Time }
-
-func (s Span) end() drivers.Time {
-	if s.To == 0 {
-		return drivers.Never
-	}
-	return s.To
-}
-
 // Report is a page that is ready to be saved.
 type Report struct {
-	span Span
+	options Options
+	names   renamer
 	// limit is how many bursts all timelines together may hold.
 	limit int
 
@@ -48,13 +38,24 @@ type Report struct {
 // Open reads inputs of any kinds, which it tells apart by what they hold: the
 // folders of runs, sweeps and replays, and calibration profiles. All runs among
 // them are compared. A fault in an input is a config.ErrInvalid.
-func Open(ctx context.Context, inputs []string, span Span) (*Report, error) {
-	if span.From < 0 || span.end() <= span.From {
-		return nil, config.Invalid(fmt.Errorf("--from %v and --to %v leave no time: give 0 <= from < to", span.From, span.To))
+func Open(ctx context.Context, inputs []string, o Options) (*Report, error) {
+	if err := o.check(); err != nil {
+		return nil, config.Invalid(err)
 	}
-	r := &Report{span: span, limit: maxBursts}
+	names, err := newRenamer(o.Labels)
+	if err != nil {
+		return nil, config.Invalid(err)
+	}
+	r := &Report{options: o, names: names, limit: maxBursts}
 	if err := r.read(ctx, inputs); err != nil {
 		return nil, err
+	}
+	if o.Axes.isChosen() && !slices.ContainsFunc(inputs, isSweep) {
+		return nil, config.Invalid(errors.New(
+			"--x, --y, --log and the labels of axes are for the charts of a sweep: name a sweep's folder"))
+	}
+	if err := r.names.checkAllUsed(); err != nil {
+		return nil, config.Invalid(err)
 	}
 	return r, nil
 }
@@ -83,7 +84,8 @@ func (r *Report) read(ctx context.Context, inputs []string) error {
 	}
 	uses := map[string]int{}
 	for i, s := range r.sections {
-		if uses[s.Title]++; uses[s.Title] > 1 {
+		uses[s.Title]++
+		if uses[s.Title] > 1 {
 			r.sections[i].Title += " " + strconv.Itoa(uses[s.Title])
 		}
 	}
@@ -97,29 +99,33 @@ func (r *Report) readInput(path string, g *gathered) error {
 		runs, err := r.addReplay(path)
 		g.runs = append(g.runs, runs...)
 		return err
-	case holds(path, "grid.json"):
+	case isSweep(path):
 		return r.addSweep(path)
 	case holds(path, "manifest.json"):
 		rec, err := record.Open(path)
 		g.runs = append(g.runs, &run{Run: rec})
 		return err
-	case calibrations.IsShipped(path):
+	case calibrations.IsShipped(path): // it needs no file
 	case isFolder(path):
 		return notAnInput(path)
 	case !exists(path):
-		_, err := os.Stat(path)
-		if errors.Is(err, fs.ErrNotExist) {
-			err = fmt.Errorf("%s does not exist: name the folder of a run, a sweep or a replay, or a calibration profile", path)
-		}
-		return config.Invalid(err)
-	case slices.Contains([]string{".json", ".csv"}, filepath.Ext(path)) && isInput(filepath.Dir(path)):
-		if _, err := calibrations.Read(path); err != nil {
-			return config.Invalid(fmt.Errorf("%s is only a part of a record: name its folder, %s", path, filepath.Dir(path)))
-		}
+		return cannotFind(path)
 	}
 	p, err := calibrations.Read(path)
+	if err != nil && slices.Contains([]string{".json", ".csv"}, filepath.Ext(path)) && isInput(filepath.Dir(path)) {
+		return config.Invalid(fmt.Errorf("%s is only a part of a record: name its folder, %s", path, filepath.Dir(path)))
+	}
 	g.profiles = append(g.profiles, p)
 	return err
+}
+
+func cannotFind(path string) error {
+	_, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%s does not exist: name the folder of a run, a sweep or a replay, or a calibration profile",
+			path)
+	}
+	return config.Invalid(err)
 }
 
 func exists(path string) bool {
@@ -129,8 +135,10 @@ func exists(path string) bool {
 
 func holds(dir, name string) bool { return exists(filepath.Join(dir, name)) }
 
+func isSweep(dir string) bool { return holds(dir, "grid.json") }
+
 func isInput(dir string) bool {
-	return holds(dir, "replay.json") || holds(dir, "grid.json") || holds(dir, "manifest.json")
+	return holds(dir, "replay.json") || isSweep(dir) || holds(dir, "manifest.json")
 }
 
 func notAnInput(dir string) error {
@@ -140,7 +148,8 @@ func notAnInput(dir string) error {
 	}
 	cure := "name the folder that one of those commands wrote"
 	for _, e := range entries {
-		if inside := filepath.Join(dir, e.Name()); isInput(inside) {
+		inside := filepath.Join(dir, e.Name())
+		if isInput(inside) {
 			cure = "name one or more of the folders inside it, such as " + inside
 		}
 	}

@@ -52,7 +52,7 @@ func simulate(t testing.TB, settings []string) string {
 
 func open(t testing.TB, inputs ...string) *Report {
 	t.Helper()
-	r, err := Open(t.Context(), inputs, Span{})
+	r, err := Open(t.Context(), inputs, Options{})
 	check(t, err)
 	return r
 }
@@ -75,7 +75,8 @@ func says(t *testing.T, r *Report, texts ...string) {
 	check(t, err)
 	page := strings.ReplaceAll(html.UnescapeString(string(raw)), "\u00a0", " ")
 	for _, text := range texts {
-		if absent, found := strings.CutPrefix(text, "!"); strings.Contains(page, absent) == found {
+		words, unwanted := strings.CutPrefix(text, "!")
+		if strings.Contains(page, words) == unwanted {
 			t.Errorf("the page fails %q", text)
 		}
 	}
@@ -97,13 +98,25 @@ func chartNamed(t *testing.T, r *Report, name string) figure.Chart {
 func TestRunsAreToldApart(t *testing.T) {
 	plain := simulate(t, small())
 	says(t, open(t, plain, simulate(t, small("scheduler=eft-vf"))),
-		"cevf against eft-vf on bench paper", "Simulated · time scale 1", "Every burst delivered", "of bursts damaged", "Lost bursts over time", "!Timing slack")
-	says(t, open(t, plain, simulate(t, small("guard=2us"))), "<h2>cevf, guard 1us</h2>", "<h2>cevf, guard 2us</h2>", "!Lost bursts")
+		"cevf against eft-vf on bench paper", "Simulated · time scale 1", "Every burst delivered",
+		"of bursts damaged", "Lost bursts over time", "!Timing slack")
+	says(t, open(t, plain, simulate(t, small("guard=2us"))),
+		"<h2>cevf, guard 1us</h2>", "<h2>cevf, guard 2us</h2>", "!Lost bursts")
 	says(t, open(t, plain, plain), "<h2>cevf #1</h2>", "<h2>cevf #2</h2>")
 }
 
+func TestADelayOfFewPacketsSaysSoInItsFigure(t *testing.T) {
+	whole := simulate(t, small("duration=200ms"))
+	r := open(t, whole, simulate(t, small("scheduler=eft-vf")))
+	series := chartNamed(t, r, "delay").Series
+	if series[0].Name != "cevf" || !strings.HasSuffix(series[1].Name, "% of packets delivered)") {
+		t.Errorf("the legend has %q and %q", series[0].Name, series[1].Name)
+	}
+}
+
 func TestSummaryRecord(t *testing.T) {
-	says(t, open(t, simulate(t, small("record=summary"))), "--record bursts", "Throughput over time", "Delay distribution", "!<canvas")
+	says(t, open(t, simulate(t, small("record=summary"))),
+		"--record bursts", "Throughput over time", "Delay distribution", "!<canvas")
 }
 
 func TestKilledRun(t *testing.T) {
@@ -145,7 +158,8 @@ func TestSilenceIsZeroThroughput(t *testing.T) {
 	check(t, os.WriteFile(trace, []byte("time_s,bytes\n0,1500\n1,1500\n"), 0o666))
 	points := chartNamed(t, open(t, simulate(t, []string{"trace.file=" + trace})), "throughput").Series[0].Points
 	for i, p := range points {
-		if ends := i == 0 || i == len(points)-1; (p.Y > 0) != ends || len(points) < 50 {
+		atAnEnd := i == 0 || i == len(points)-1
+		if (p.Y > 0) != atAnEnd || len(points) < 50 {
 			t.Errorf("point %d of %d is %v", i, len(points), p)
 		}
 	}
@@ -156,10 +170,11 @@ func TestTimelineKeepsAStatedPart(t *testing.T) {
 	bursts := readBursts(t, dir)
 	r := &Report{limit: 200}
 	check(t, r.read(t.Context(), []string{dir, dir}))
-	says(t, r, "This holds 100 of the run's", "up to "+strings.ReplaceAll(brief(bursts[99].End), "\u00a0", " "), "--from")
+	end := strings.ReplaceAll(brief(bursts[99].End), "\u00a0", " ")
+	says(t, r, "This holds 100 of the run's", "up to "+end, "--from")
 
 	span := Span{5 * drivers.Millisecond, 6 * drivers.Millisecond}
-	r, err := Open(t.Context(), []string{dir}, span)
+	r, err := Open(t.Context(), []string{dir}, Options{Span: span})
 	check(t, err)
 	want := 0
 	for _, b := range bursts {
@@ -167,8 +182,10 @@ func TestTimelineKeepsAStatedPart(t *testing.T) {
 			want++
 		}
 	}
-	if got := r.timelines[0]; got.Count != want || got.From != 5e6 || got.To != 6e6 || got.Opening != [2]int64{5e6, 6e6} {
-		t.Errorf("%d bursts from %d to %d ns, opening on %v; want %d in %v", got.Count, got.From, got.To, got.Opening, want, span)
+	got := r.timelines[0]
+	if got.Count != want || got.From != 5e6 || got.To != 6e6 || got.Opening != [2]int64{5e6, 6e6} {
+		t.Errorf("%d bursts from %d to %d ns, opening on %v; want %d in %v",
+			got.Count, got.From, got.To, got.Opening, want, span)
 	}
 }
 
@@ -176,7 +193,7 @@ func TestInterruption(t *testing.T) {
 	dir := simulate(t, small())
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Open(ctx, []string{dir}, Span{}); !errors.Is(err, context.Canceled) {
+	if _, err := Open(ctx, []string{dir}, Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -24,9 +24,9 @@ const (
 	defaultName = "report.html"
 	// opening begins every report, and tells one from any other file.
 	opening = "<!doctype html>\n<!-- ponbench report -->\n"
-	// ledgerName lists the checksum of each figure in its folder. A figure that
+	// checksumsName lists the checksum of each figure in its folder. A figure that
 	// somebody has edited no longer matches, and is not replaced.
-	ledgerName = ".ponbench-figures"
+	checksumsName = ".ponbench-figures"
 )
 
 // Path returns where the report on some inputs goes. An out that is a folder,
@@ -65,12 +65,14 @@ func checkReplaceable(path string, ours func(io.Reader) bool) error {
 		if err != nil {
 			return config.Invalid(err)
 		}
-		ok := ours(f)
-		if err := f.Close(); ok || err != nil {
-			return err
+		replaceable := ours(f)
+		_ = f.Close() // only read
+		if replaceable {
+			return nil
 		}
 	}
-	return config.Invalid(fmt.Errorf("%s already exists, and is not as ponbench report left it: move it, or name another place with --out", path))
+	return config.Invalid(fmt.Errorf(
+		"%s already exists, and is not as ponbench report left it: move it, or name another place with --out", path))
 }
 
 // Save writes the page to a path that Path returned.
@@ -93,8 +95,9 @@ func replace(path string, content []byte) error {
 		err = os.Rename(draft, path)
 	}
 	if err != nil {
-		_ = os.Remove(draft) // the first fault is the one to tell
-		return fmt.Errorf("cannot write %s: %w; name another place with --out", path, cmp.Or(errors.Unwrap(err), err))
+		_ = os.Remove(draft)                     // the first fault is the one to tell
+		cause := cmp.Or(errors.Unwrap(err), err) // without the draft's name
+		return fmt.Errorf("cannot write %s: %w; name another place with --out", path, cause)
 	}
 	return nil
 }
@@ -109,32 +112,33 @@ type file struct {
 	content []byte
 }
 
-// SaveFigures writes each figure as SVG and PDF, and returns their paths. It
-// replaces the figures that it wrote there before, unless they were changed
-// since: then it writes nothing, and returns a config.ErrInvalid.
+// SaveFigures writes each figure as SVG and PDF, with its data as CSV, and
+// returns their paths. It replaces the figures that it wrote there before, unless
+// they were changed since: then it writes nothing, and returns a config.ErrInvalid.
 func (r *Report) SaveFigures(ctx context.Context, dir string) ([]string, error) {
 	files, err := r.drawFigures(ctx, dir)
 	if err != nil {
 		return nil, err
 	}
-	ledgerPath := filepath.Join(dir, ledgerName)
-	ledger, _ := os.ReadFile(ledgerPath) // without one, no file counts as ours
+	checksumsPath := filepath.Join(dir, checksumsName)
+	checksums, _ := os.ReadFile(checksumsPath) // without them, no file counts as ours
 	var paths []string
 	for _, f := range files {
 		err := checkReplaceable(f.path, func(old io.Reader) bool {
 			content, err := io.ReadAll(old)
-			return err == nil && bytes.Contains(ledger, checksum(content))
+			return err == nil && bytes.Contains(checksums, checksum(content))
 		})
 		if err != nil {
 			return nil, err
 		}
-		if sum := checksum(f.content); !bytes.Contains(ledger, sum) {
-			ledger = append(ledger, sum...)
+		sum := checksum(f.content)
+		if !bytes.Contains(checksums, sum) {
+			checksums = append(checksums, sum...)
 		}
 		paths = append(paths, f.path)
 	}
-	// The ledger goes first, so that a kill leaves no figure that it lacks.
-	for _, f := range slices.Insert(files, 0, file{ledgerPath, ledger}) {
+	// The checksums go first, so that a kill leaves no figure without one.
+	for _, f := range slices.Insert(files, 0, file{checksumsPath, checksums}) {
 		if err := replace(f.path, f.content); err != nil {
 			return nil, err
 		}
@@ -147,7 +151,7 @@ func checksum(content []byte) []byte { return fmt.Appendf(nil, "%x\n", sha256.Su
 func (r *Report) drawFigures(ctx context.Context, dir string) (files []file, err error) {
 	var pictures []picture
 	if len(r.timelines) > 0 {
-		f, err := r.snapshot(ctx)
+		f, err := r.timelineFigure(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -163,10 +167,14 @@ func (r *Report) drawFigures(ctx context.Context, dir string) (files []file, err
 			return nil, err
 		}
 		stem := filepath.Join(dir, p.name)
-		if uses[p.name]++; uses[p.name] > 1 {
+		uses[p.name]++
+		if uses[p.name] > 1 {
 			stem += "-" + strconv.Itoa(uses[p.name])
 		}
-		files = append(files, file{stem + ".svg", figure.SVG(p.figure)}, file{stem + ".pdf", pdf})
+		files = append(files,
+			file{stem + ".svg", figure.SVG(p.figure)},
+			file{stem + ".pdf", pdf},
+			file{stem + ".csv", figure.CSV(p.figure)})
 	}
 	return files, nil
 }

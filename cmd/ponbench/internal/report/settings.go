@@ -21,12 +21,12 @@ func settingsOf(c *config.Config) ([]setting, error) {
 	if err := root.Encode(c); err != nil {
 		return nil, err
 	}
-	auto := map[string]bool{"-1": true, drivers.Time(config.Auto).String(): true, drivers.Rate(config.Auto).String(): true}
+	auto := []string{"-1", drivers.Time(config.Auto).String(), drivers.Rate(config.Auto).String()}
 	settings := slices.DeleteFunc(flatten("", &root), func(s setting) bool {
 		return s.value == "" || c.Trace.File == "" && strings.HasPrefix(s.key, "trace.")
 	})
 	for i, s := range settings {
-		if auto[s.value] && !strings.HasSuffix(s.key, "seed") && s.key != "name" {
+		if slices.Contains(auto, s.value) && !strings.HasSuffix(s.key, "seed") && s.key != "name" {
 			settings[i].value = "auto"
 		}
 	}
@@ -84,7 +84,8 @@ func align(columns [][]setting) (rows [][]string) {
 	return rows
 }
 
-func compareSettings(runs []*run) [][]string { return settingsTable("", runs).Rows }
+// isMeasured reports whether a key is one that ranging or a calibration sets, and so differs by chance.
+func isMeasured(key string) bool { return strings.HasPrefix(key, "timing.") }
 
 func settingsTable(title string, runs []*run) table {
 	return sideBySide(title, runs, func(r *run) []setting { return r.settings })
@@ -94,15 +95,17 @@ func differs(row []string) bool { return len(slices.Compact(slices.Clone(row[1:]
 
 // configuration shows the main settings and any that differ, and folds the rest away.
 func configuration(runs []*run) section {
-	main := []string{"name", "backend", "architecture", "line_rate", "guard", "switch_time", "time_scale", "scheduler", "seed", "trace.file"}
+	main := []string{
+		"name", "backend", "architecture", "line_rate", "guard", "switch_time", "time_scale", "scheduler", "seed",
+		"trace.file",
+	}
 	if runs[0].Config.Trace.File == "" {
 		main = append(main, "load")
 	}
 	all := settingsTable("Every setting", runs)
 	chief := settingsTable("", runs)
 	chief.Rows = slices.DeleteFunc(chief.Rows, func(row []string) bool {
-		measured := strings.HasPrefix(row[0], "timing.")
-		return !slices.Contains(main, row[0]) && (measured || !differs(row))
+		return !slices.Contains(main, row[0]) && (isMeasured(row[0]) || !differs(row))
 	})
 	records := sideBySide("Records and instruments", runs, (*run).provenance)
 	all.Folded, records.Folded = true, true

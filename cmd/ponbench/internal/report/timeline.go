@@ -38,8 +38,8 @@ type timeline struct {
 	From    int64    `json:"from"`
 	To      int64    `json:"to"`
 	Opening [2]int64 `json:"opening"`
-	// RealTime is whether slack means anything.
-	RealTime bool `json:"realTime"`
+	// HasSlack is whether the host timed the actions.
+	HasSlack bool `json:"hasSlack"`
 	Count    int  `json:"count"`
 	// Pulses counts each receiver's pulses of light. Those of Virtual ONUs are not among them.
 	Pulses  []int `json:"pulses"`
@@ -48,8 +48,8 @@ type timeline struct {
 	// receiver's edges, as varints of the time since the one before.
 	Packed []byte `json:"packed"`
 
-	run   *run
-	sight sight
+	run         *run
+	viewChooser viewChooser
 }
 
 // burstsWithin yields the bursts that touch a span, and ends after an error.
@@ -73,22 +73,36 @@ func (r *run) burstsWithin(ctx context.Context, s Span) iter.Seq2[record.Burst, 
 	}
 }
 
-// readTimeline packs a run's first bursts within a span, up to a limit.
-func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, error) {
+// newTimeline returns a timeline with no bursts yet.
+func newTimeline(r *run, s Span) *timeline {
 	c := &r.Config
 	t := &timeline{
-		Label: r.label, run: r, Pulses: make([]int, c.Receivers), Receivers: c.Receivers, Groups: c.Network().Groups, RealTime: c.Backend != config.Sim,
-		Gap:  nanoseconds(max(c.Guard, 0) + max(c.SwitchTime, 0)),
-		From: nanoseconds(s.From), To: nanoseconds(min(s.end(), r.duration())),
+		Label:     r.label,
+		Receivers: c.Receivers,
+		Groups:    c.Network().Groups,
+		Gap:       nanoseconds(max(c.Guard, 0) + max(c.SwitchTime, 0)),
+		From:      nanoseconds(s.From),
+		To:        nanoseconds(min(s.end(), r.duration())),
+		HasSlack:  r.hasSlack(),
+		Pulses:    make([]int, c.Receivers),
+		run:       r,
 	}
 	groups := slices.Max(t.Groups) + 1
-	if t.GroupLanes = min(groups, maxGroupLanes); t.GroupLanes < groups {
+	t.GroupLanes = min(groups, maxGroupLanes)
+	if t.GroupLanes < groups {
 		t.Note = fmt.Sprintf("Only the first %d of the %s have a lane. ", t.GroupLanes, term.Counted(groups, "group"))
 	}
 	if r.Terms != nil {
-		t.GroupsCollide, t.Virtual = r.Terms.Rules.Groups > 0, r.Terms.VirtualONUs
+		t.GroupsCollide = r.Terms.Rules.Groups > 0
+		t.Virtual = r.Terms.VirtualONUs
 	}
-	p := packer{light: make([]edgeList, c.Receivers)}
+	return t
+}
+
+// readTimeline packs a run's first bursts within a span, up to a limit.
+func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, error) {
+	t := newTimeline(r, s)
+	p := packer{light: make([]edgeList, t.Receivers)}
 	for b, err := range r.burstsWithin(ctx, s) {
 		if err != nil {
 			return nil, err
@@ -96,12 +110,13 @@ func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, er
 		if t.Count == limit {
 			t.To = p.end
 			last := drivers.Time(p.end) * drivers.Nanosecond
-			t.Note += fmt.Sprintf("This holds %s of the run's %s, up to %s. For the next part, make a report with --from %s.",
+			t.Note += fmt.Sprintf("This holds %s of the run's %s, up to %s. "+
+				"For the next part, make a report with --from %s.",
 				term.Count(limit), term.Counted(r.Summary.Bursts.Granted, "burst"), brief(last), last)
 			break
 		}
 		p.add(&b)
-		t.sight.add(&b)
+		t.viewChooser.add(&b)
 		t.Count++
 	}
 	// The bursts of a killed run can reach beyond its last checkpoint.
@@ -109,11 +124,14 @@ func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, er
 		t.To = max(t.To, p.end)
 	}
 	room := pulsesPerBurst * limit
-	err := r.eachPulse(ctx, Span{s.From, drivers.Time(t.To) * drivers.Nanosecond}, func(receiver int, pulse Span) bool {
+	covered := Span{s.From, drivers.Time(t.To) * drivers.Nanosecond}
+	err := r.eachPulse(ctx, covered, func(receiver int, pulse Span) bool {
 		p.light[receiver].add(pulse)
 		t.Pulses[receiver]++
-		if room--; room == 0 {
-			t.Note += " There are too many pulses to hold: stray light and dropouts show only up to " + brief(pulse.To) + "."
+		room--
+		if room == 0 {
+			t.Note += " There are too many pulses to hold: stray light and dropouts show only up to " +
+				brief(pulse.To) + "."
 		}
 		return room > 0
 	})
@@ -124,35 +142,39 @@ func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, er
 func (r *Report) addTimelines(ctx context.Context, runs []*run) error {
 	s := section{Title: "Timeline"}
 	kept := slices.DeleteFunc(slices.Clone(runs), func(r *run) bool { return r.Config.Record != config.RecordBursts })
-	var guide *sight
+	span := r.options.Span
+	// The first run with a collision chooses the view, or else the first run.
+	var chooser *viewChooser
 	for _, run := range runs {
 		if !slices.Contains(kept, run) {
 			s.Intro += run.label + " kept only a summary, so it has no timeline: repeat it with --record bursts. "
 			continue
 		}
-		t, err := readTimeline(ctx, run, r.span, r.limit/len(kept))
+		t, err := readTimeline(ctx, run, span, r.limit/len(kept))
 		switch {
 		case err != nil:
 			return err
-		case t.Count == 0 && r.span != (Span{}):
+		case t.Count == 0 && span != (Span{}):
 			s.Intro += fmt.Sprintf("%s has no burst in the span chosen: it lasts %s. ", run.label, brief(run.duration()))
 			continue
 		case t.Count == 0:
 			s.Intro += run.label + " recorded no burst. "
 			continue
-		case guide == nil || guide.clash == nil && t.sight.clash != nil:
-			guide = &t.sight
+		case chooser == nil || chooser.collided == nil && t.viewChooser.collided != nil:
+			chooser = &t.viewChooser
 		}
 		s.Timelines = append(s.Timelines, t)
 	}
-	if guide != nil {
-		if r.view = guide.view(); r.span.To > 0 {
-			r.view = r.span
-		}
+	switch {
+	case span.To > 0:
+		r.view = span
+	case chooser != nil:
+		r.view = chooser.view()
 	}
 	for _, t := range s.Timelines {
 		t.Opening = [2]int64{nanoseconds(r.view.From), nanoseconds(r.view.To)}
 	}
-	r.timelines, r.sections = s.Timelines, append(r.sections, s)
+	r.timelines = s.Timelines
+	r.sections = append(r.sections, s)
 	return nil
 }

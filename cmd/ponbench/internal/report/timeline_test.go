@@ -50,9 +50,16 @@ func (b *browser) view() (from, length drivers.Time) {
 // locate returns the point of the window at which the first timeline has a time, in a receiver's lane.
 func (b *browser) locate(at drivers.Time, receiver int) (x, y float64) {
 	b.Helper()
-	box := ask[[3]float64](b, `(r => [r.left, r.top, r.width])(document.querySelector(".lanes").getBoundingClientRect())`)
+	const bounds = `document.querySelector(".lanes").getBoundingClientRect().toJSON()`
+	box := ask[struct {
+		Left  float64 `json:"left"`
+		Top   float64 `json:"top"`
+		Width float64 `json:"width"`
+	}](b, bounds)
 	from, length := b.view()
-	return box[0] + namesWidth + (box[2]-namesWidth)*float64(at-from)/float64(length), box[1] + firstLane + lanePitch*float64(receiver)
+	x = box.Left + namesWidth + (box.Width-namesWidth)*float64(at-from)/float64(length)
+	y = box.Top + firstLane + lanePitch*float64(receiver)
+	return x, y
 }
 
 func (b *browser) hover(at drivers.Time, receiver int) {
@@ -77,7 +84,8 @@ func near(t *testing.T, what string, got, want, tolerance drivers.Time) {
 func TestTimelineInBrowser(t *testing.T) {
 	chromium := newBrowser(t)
 	dir := simulate(t, small("scheduler=eft-vf"))
-	bursts, page := readBursts(t, dir), open(t, dir, simulate(t, small()))
+	bursts := readBursts(t, dir)
+	page := open(t, dir, simulate(t, small()))
 	for name, test := range map[string]func(*testing.T, *browser, []record.Burst){
 		"hover": testHover, "zoom": testZoom, "move": testMove, "pinch": testPinch, "collisions": testCollisions,
 	} {
@@ -113,8 +121,8 @@ func testHover(t *testing.T, b *browser, bursts []record.Burst) {
 		}
 		hovered++
 		b.hover((burst.Start+burst.End)/2, burst.Receiver)
-		b.expect("#details", fmt.Sprintf("ONU %d: %s", burst.ONU, spoken(burst.Verdict)), term.Count(burst.Bytes)+" B",
-			fmt.Sprintf("group %d to receiver %d", burst.Group, burst.Receiver))
+		b.expect("#details", fmt.Sprintf("ONU %d: %s", burst.ONU, spoken(burst.Verdict)),
+			term.Count(burst.Bytes)+" B", fmt.Sprintf("group %d to receiver %d", burst.Group, burst.Receiver))
 		times := b.times("#details")
 		near(t, "the start", times[0], burst.Start, drivers.Nanosecond)
 		if burst.Verdict == verdict.Delivered {
@@ -136,7 +144,8 @@ func testZoom(t *testing.T, b *browser, _ []record.Burst) {
 	anchor := from + length/4
 	b.hover(anchor, 0)
 	x, y := b.locate(anchor, 0)
-	b.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseWheel, x, y, func(p *input.DispatchMouseEventParams) { p.DeltaX, p.DeltaY = 1, -400 }))
+	turn := func(p *input.DispatchMouseEventParams) { p.DeltaX, p.DeltaY = 1, -400 }
+	b.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseWheel, x, y, turn))
 	from, shorter := b.view()
 	near(t, "the span after the wheel", shorter, drivers.Time(float64(length)/math.E), length/100)
 	near(t, "the time under the pointer", from+shorter/4, anchor, length/100)
@@ -177,7 +186,8 @@ func testPinch(t *testing.T, b *browser, _ []record.Burst) {
 	from, length := b.view()
 	x, y := b.locate(from+length/2, 0)
 	touch := func(kind input.DispatchTouchEventType, points ...*input.TouchPoint) {
-		_, err := chromedp.Call(b.tab, input.DispatchTouchEvent, input.DispatchTouchEventParams{Type: kind, TouchPoints: append([]*input.TouchPoint{}, points...)})
+		event := input.DispatchTouchEventParams{Type: kind, TouchPoints: append([]*input.TouchPoint{}, points...)}
+		_, err := chromedp.Call(b.tab, input.DispatchTouchEvent, event)
 		check(t, err)
 	}
 	still := &input.TouchPoint{X: x, Y: y, ID: new(1.0)}
@@ -207,12 +217,16 @@ func testCollisions(t *testing.T, b *browser, bursts []record.Burst) {
 	for _, step := range []struct {
 		action chromedp.Action[chromedp.Void]
 		number int
-	}{{next, 1}, {next, 2}, {chromedp.KeyEvent("n"), 3}, {chromedp.KeyEvent("pp"), 1}, {chromedp.Click(chromedp.CSS(".previous")), len(firsts)}} {
+	}{
+		{next, 1}, {next, 2}, {chromedp.KeyEvent("n"), 3}, {chromedp.KeyEvent("pp"), 1},
+		{chromedp.Click(chromedp.CSS(".previous")), len(firsts)},
+	} {
 		b.do(step.action)
 		want := firsts[step.number-1]
 		b.expect(".place", fmt.Sprintf("Collision %d of %d: group %d", step.number, len(firsts), want.Group))
 		near(t, "collision "+strconv.Itoa(step.number), b.times(".place")[0], want.Start, drivers.Nanosecond)
-		if from, length := b.view(); want.Start < from || want.Start > from+length || b.vermilion() == 0 {
+		from, length := b.view()
+		if want.Start < from || want.Start > from+length || b.vermilion() == 0 {
 			t.Errorf("collision %d at %v is not to be seen in %v from %v", step.number, want.Start, length, from)
 		}
 	}
@@ -259,7 +273,8 @@ func TestStrayLightInBrowser(t *testing.T) {
 	path := filepath.Join(dir, "edges.csv")
 	edges, err := os.ReadFile(path)
 	check(t, err)
-	check(t, os.WriteFile(path, []byte(strings.Replace(string(edges), "\n", "\n30000000,1,1\n45000000,1,0\n", 1)), 0o666))
+	withStray := strings.Replace(string(edges), "\n", "\n30000000,1,1\n45000000,1,0\n", 1)
+	check(t, os.WriteFile(path, []byte(withStray), 0o666))
 
 	b.visit(open(t, dir))
 	b.do(chromedp.Click(chromedp.CSS(".next")))

@@ -21,7 +21,10 @@ async function inflate(base64) {
 // because JavaScript shifts only 32 bits.
 function readColumn(bytes, at, column) {
   for (let i = 0; i < column.length; i++) {
-    let value = 0, weight = 1, byte;
+    let value = 0;
+    let weight = 1;
+    let byte;
+    // The lowest bit is the sign, as Go's binary.AppendVarint writes it.
     const negative = bytes[at] & 1;
     do {
       byte = bytes[at++];
@@ -40,12 +43,21 @@ function accumulate(steps) {
 // Returns the first index below count for which reached is true, or else count.
 function search(count, reached) {
   let low = 0;
-  while (low < count) {
-    const middle = (low + count) >>> 1;
-    if (reached(middle)) count = middle;
+  let high = count;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (reached(middle)) high = middle;
     else low = middle + 1;
   }
   return low;
+}
+
+// Adds a span that ends last of all to a list, merged with those that it overlaps.
+function addMerged(spans, span) {
+  while (spans.length > 0 && spans.at(-1).end > span.start) {
+    span.start = Math.min(span.start, spans.pop().start);
+  }
+  spans.push(span);
 }
 
 class Run {
@@ -84,19 +96,24 @@ class Run {
     this.lanes = members.map((bursts, n) => new Lane(this, n, Uint32Array.from(bursts)));
   }
 
+  // A group collision shows in its group's lane, if the group has one.
+  laneOfFault(i) {
+    const receiverLane = this.lanes[this.receiver[i]];
+    if (this.verdict(i) !== GROUP_COLLISION) return receiverLane;
+    return this.lanes[this.receivers + this.group(i)] ?? receiverLane;
+  }
+
   // Lists the faults of each kind in time order. Bursts that collide with each
   // other make one fault, in the lane where they meet.
   findFaults() {
-    this.faults = { collision: [], clipped: [], missing: [], late: [], stray: this.lanes.flatMap(lane => lane.strays()) };
+    const stray = this.lanes.flatMap(lane => lane.strays());
+    this.faults = { collision: [], clipped: [], missing: [], late: [], stray };
     const collisions = new Map(this.lanes.map(lane => [lane, []]));
     for (let i = 0; i < this.count; i++) {
-      const verdict = this.verdict(i);
-      if (verdict === DELIVERED) continue;
-      const lane = (verdict === GROUP_COLLISION && this.lanes[this.receivers + this.group(i)]) || this.lanes[this.receiver[i]];
-      const fault = { lane, start: this.start(i), end: this.end[i] };
-      const list = this.collided(i) ? collisions.get(lane) : this.faults[VERDICTS[verdict]];
-      while (this.collided(i) && list.at(-1)?.end > fault.start) fault.start = Math.min(fault.start, list.pop().start);
-      list.push(fault);
+      if (this.verdict(i) === DELIVERED) continue;
+      const fault = { lane: this.laneOfFault(i), start: this.start(i), end: this.end[i] };
+      if (this.collided(i)) addMerged(collisions.get(fault.lane), fault);
+      else this.faults[VERDICTS[this.verdict(i)]].push(fault);
     }
     this.faults.collision = [...collisions.values()].flat();
     for (const list of Object.values(this.faults)) list.sort((a, b) => a.start - b.start);
@@ -146,8 +163,13 @@ class Lane {
 
   // Returns the pulses of light that touch a span, each as [rise, fall].
   pulses(from, to) {
-    const { edges } = this, pulses = [];
-    for (let n = search(edges.length, k => edges[k] > from) & ~1; edges[n] < to; n += 2) pulses.push([edges[n], edges[n + 1]]);
+    const { edges } = this;
+    const pulses = [];
+    const firstEdge = search(edges.length, n => edges[n] > from);
+    // Rises have the even places.
+    for (let rise = firstEdge - (firstEdge % 2); edges[rise] < to; rise += 2) {
+      pulses.push([edges[rise], edges[rise + 1]]);
+    }
     return pulses;
   }
 
@@ -156,10 +178,12 @@ class Lane {
 
   // Returns the pulses that touch no planned burst.
   strays() {
-    const { run, edges, bursts } = this, strays = [];
+    const { run, edges, bursts } = this;
+    const strays = [];
     let next = 0;
     for (let n = 0; n < edges.length; n += 2) {
-      const start = edges[n], end = edges[n + 1];
+      const start = edges[n];
+      const end = edges[n + 1];
       while (next < bursts.length && run.end[bursts[next]] <= start) next++;
       // At either end of the timeline, its burst may just have been left out.
       if (next === bursts.length || start < run.from || run.start(bursts[next]) < end) continue;
@@ -173,9 +197,11 @@ class Lane {
   voidAt(time) {
     const { run, bursts } = this;
     const n = this.endedBy(time);
-    if (n === bursts.length) return { start: n > 0 ? run.end[bursts[n - 1]] : run.from, end: run.to };
-    const [next] = this.within(time, run.end[bursts[n]]);
-    return { start: n > 0 ? run.end[bursts[n - 1]] : run.from, end: run.start(next ?? bursts[n]) - run.gap };
+    const start = n > 0 ? run.end[bursts[n - 1]] : run.from;
+    if (n === bursts.length) return { start, end: run.to };
+    // The next burst to end need not be the next to start.
+    const [next = bursts[n]] = this.within(time, run.end[bursts[n]]);
+    return { start, end: run.start(next) - run.gap };
   }
 }
 

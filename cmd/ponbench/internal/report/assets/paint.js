@@ -8,6 +8,7 @@ const DASHES = { [CLIPPED]: [4, 2], [MISSING]: [1, 2] };
 const AXIS_HEIGHT = 22;
 const UNITS = [[1e9, "s"], [1e6, "ms"], [1e3, "µs"], [1, "ns"]];
 
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 const unitFor = time => UNITS.find(([size]) => Math.abs(time) >= size) ?? UNITS.at(-1);
 
 // Prints a length of time to four digits.
@@ -20,6 +21,12 @@ function lasting(time) {
 function instant(time, step, [size, name] = unitFor(time)) {
   const decimals = Math.max(0, Math.ceil(Math.log10(size / Math.max(step, 1)) - 1e-9));
   return `${(time / size).toFixed(decimals)} ${name}`;
+}
+
+// Returns the height of a lane, which is less if there are many.
+function lanePitch(lanes) {
+  if (lanes <= 8) return 36;
+  return lanes <= 24 ? 26 : 18;
 }
 
 // A Surface is a canvas whose width, right of the lanes' names, shows a view.
@@ -45,7 +52,7 @@ class Surface {
   }
 
   // Far outside the canvas, x stops: a browser draws vast shapes badly.
-  x(time) { return Math.min(Math.max(this.left + (time - this.view.from) / this.perPixel, this.left - 8), this.right + 8); }
+  x(time) { return clamp(this.left + (time - this.view.from) / this.perPixel, this.left - 8, this.right + 8); }
   time(x) { return this.view.from + (x - this.left) * this.perPixel; }
 
   fill(style, x, y, width, height) {
@@ -104,14 +111,19 @@ class Lanes extends Surface {
   constructor(canvas, run) {
     super(canvas);
     this.run = run;
-    this.pitch = run.lanes.length <= 8 ? 36 : run.lanes.length <= 24 ? 26 : 18;
+    this.pitch = lanePitch(run.lanes.length);
     canvas.style.height = `${this.top(run.lanes.at(-1)) + this.pitch}px`;
     const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 });
     new Surface(tile).line(COLOURS[GROUP_COLLISION] + "90", [], [0, 6], [6, 0]);
     this.hatching = this.pen.createPattern(tile, "repeat");
   }
 
-  top(lane) { return AXIS_HEIGHT + this.pitch * lane.number + (lane.isGroup ? this.pitch * this.run.receivers + 10 : 0); }
+  // The groups' lanes lie below the receivers', after a gap.
+  top(lane) {
+    const first = lane.isGroup ? AXIS_HEIGHT + this.pitch * this.run.receivers + 10 : AXIS_HEIGHT;
+    return first + this.pitch * lane.number;
+  }
+
   laneAt(y) { return this.run.lanes.find(lane => this.top(lane) <= y && y < this.top(lane) + this.pitch); }
 
   // Returns whether single bursts are shown. The marked ones get an outline.
@@ -176,11 +188,14 @@ class Lanes extends Surface {
     const overlaps = [];
     let busyUntil = view.from;
     bursts.forEach((i, n) => {
-      const start = run.start(i), end = run.end[i];
-      if (start < busyUntil && n > 0) overlaps.push([start, Math.min(end, busyUntil)]);
+      const start = run.start(i);
+      const end = run.end[i];
+      const overlapsEarlier = n > 0 && start < busyUntil;
+      if (overlapsEarlier) overlaps.push([start, Math.min(end, busyUntil)]);
       else if (lane.exclusive) this.darkness(lane, busyUntil, start);
-      const alone = (n === 0 || start >= busyUntil) && !(run.start(bursts[n + 1]) < end);
-      this.burst(lane, i, alone);
+      const overlapsNext = n + 1 < bursts.length && run.start(bursts[n + 1]) < end;
+      this.burst(lane, i);
+      if (!overlapsEarlier && !overlapsNext) this.label(lane, i);
       busyUntil = Math.max(busyUntil, end);
     });
     if (lane.exclusive) {
@@ -200,10 +215,13 @@ class Lanes extends Surface {
     this.fill(GUARD, this.x(guardStart), middle - 3.5, this.x(to) - this.x(guardStart), 7);
   }
 
-  burst(lane, i, labelled) {
+  burst(lane, i) {
     const { run, pen } = this;
-    const verdict = run.verdict(i), start = run.start(i), end = run.end[i];
-    const box = this.box(lane, start, end), [x, y, width, height] = box;
+    const verdict = run.verdict(i);
+    const start = run.start(i);
+    const end = run.end[i];
+    const box = this.box(lane, start, end);
+    const [x, y, width, height] = box;
     if (width < 3) {
       this.fill(COLOURS[verdict], ...box);
     } else {
@@ -214,10 +232,19 @@ class Lanes extends Surface {
       pen.setLineDash(DASHES[verdict] ?? []);
       pen.strokeRect(x + 0.5, y, width - 1, height);
     }
-    if (run.has(i, SEEN_START) && !lane.hasPulsesFor(i)) this.light(lane, start + run.startError[i], end + run.endError[i]);
-    if (!labelled || width < 16 || height < 12) return;
+    if (run.has(i, SEEN_START) && !lane.hasPulsesFor(i)) {
+      this.light(lane, start + run.startError[i], end + run.endError[i]);
+    }
+  }
+
+  // Writes on a burst the longest of its labels that fits.
+  label(lane, i) {
+    const { run, pen } = this;
+    const [x, y, width, height] = this.box(lane, run.start(i), run.end[i]);
+    if (width < 16 || height < 12) return;
     const route = lane.isGroup ? `receiver ${run.receiver[i]}` : `group ${run.group(i)}`;
-    const label = [`ONU ${run.onu[i]} · ${route}`, `ONU ${run.onu[i]}`, `${run.onu[i]}`].find(s => pen.measureText(s).width + 8 < width);
+    const labels = [`ONU ${run.onu[i]} · ${route}`, `ONU ${run.onu[i]}`, `${run.onu[i]}`];
+    const label = labels.find(words => pen.measureText(words).width + 8 < width);
     if (label) this.text(INK, label, x + width / 2, y + height / 2 + 0.5, "center");
   }
 
@@ -227,10 +254,13 @@ class Lanes extends Surface {
   }
 
   overlap(lane, start, end) {
-    const box = this.box(lane, start, end), [x, y, width, height] = box;
+    const box = this.box(lane, start, end);
+    const [x, y, width, height] = box;
     this.fill(COLOURS[GROUP_COLLISION], ...box);
     // A cross too wide for the overlap stands out dark instead.
-    const style = width > 10 ? "#fff" : INK, midX = x + width / 2, midY = y + height / 2;
+    const style = width > 10 ? "#fff" : INK;
+    const midX = x + width / 2;
+    const midY = y + height / 2;
     this.pen.lineWidth = 1.5;
     this.line(style, [], [midX - 3, midY - 3], [midX + 3, midY + 3]);
     this.line(style, [], [midX - 3, midY + 3], [midX + 3, midY - 3]);

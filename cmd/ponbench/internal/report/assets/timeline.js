@@ -2,14 +2,17 @@
 // runs can be compared.
 
 const SHORTEST_VIEW = 50;
-const FAULT_NAMES = { collision: "collision", clipped: "clipped burst", missing: "missing burst", late: "late burst", stray: "stray pulse" };
+const FAULT_NAMES = {
+  collision: "collision", clipped: "clipped burst", missing: "missing burst", late: "late burst", stray: "stray pulse",
+};
+const ZOOMED_OUT_HINT = ". Bars show how busy a lane is, and ticks above them lost bursts: zoom in for single ones";
 const panels = [];
 const whole = { from: Infinity, to: 0 };
 let view;
 
 function show(from, span) {
-  span = Math.min(Math.max(span, SHORTEST_VIEW), whole.to - whole.from);
-  from = Math.min(Math.max(from, whole.from), whole.to - span);
+  span = clamp(span, SHORTEST_VIEW, whole.to - whole.from);
+  from = clamp(from, whole.from, whole.to - span);
   view = { from, to: from + span };
   showNotes([]);
   for (const panel of panels) panel.repaint();
@@ -44,7 +47,7 @@ class Panel {
       this.frame = null;
       this.overview.paint(this.run, whole, view);
       const detailed = this.lanes.paint(view, this.marked, this.fault);
-      const hint = detailed ? "" : ". Bars show how busy a lane is, and ticks above them lost bursts: zoom in for single ones";
+      const hint = detailed ? "" : ZOOMED_OUT_HINT;
       this.part(".view").value = `Showing ${lasting(viewSpan())} from ${instant(view.from, viewSpan() / 1000)}${hint}`;
     });
   }
@@ -52,16 +55,23 @@ class Panel {
   wireButtons() {
     const kinds = this.part("select");
     for (const [kind, faults] of Object.entries(this.run.faults)) {
-      if (faults.length > 0) kinds.add(new Option(`${count(faults.length)} ${FAULT_NAMES[kind]}${faults.length > 1 ? "s" : ""}`, kind));
+      const plural = faults.length > 1 ? "s" : "";
+      if (faults.length > 0) kinds.add(new Option(`${count(faults.length)} ${FAULT_NAMES[kind]}${plural}`, kind));
     }
     if (kinds.length === 0) {
       kinds.add(new Option("no collision", "collision"));
       for (const control of kinds.parentNode.children) control.disabled = true;
     }
     const commands = {
-      next: () => this.step(1), previous: () => this.step(-1), in: () => zoom(0.5), out: () => zoom(2),
-      all: () => show(whole.from, Infinity), earlier: () => move(-viewSpan() / 5), later: () => move(viewSpan() / 5),
-      first: () => move(-Infinity), last: () => move(Infinity),
+      next: () => this.step(1),
+      previous: () => this.step(-1),
+      in: () => zoom(0.5),
+      out: () => zoom(2),
+      all: () => show(whole.from, Infinity),
+      earlier: () => move(-viewSpan() / 5),
+      later: () => move(viewSpan() / 5),
+      first: () => move(-Infinity),
+      last: () => move(Infinity),
     };
     for (const button of this.part(".tools").querySelectorAll("button")) button.onclick = commands[button.className];
     const keys = {
@@ -79,17 +89,22 @@ class Panel {
   // Goes to the fault after or before the chosen one, or if that is out of
   // sight, to the nearest in that direction. The ends wrap round.
   step(direction) {
-    const kind = this.part("select").value, faults = this.run.faults[kind];
+    const kind = this.part("select").value;
+    const faults = this.run.faults[kind];
     if (faults.length === 0) return;
     let n = faults.indexOf(this.fault);
     if (n >= 0 && this.fault.end > view.from && this.fault.start < view.to) n += direction;
     else if (direction > 0) n = search(faults.length, k => faults[k].start >= view.from);
     else n = search(faults.length, k => faults[k].start >= view.to) - 1;
     n = (n + faults.length) % faults.length;
-    const { start, end, lane } = (this.fault = faults[n]);
+    this.fault = faults[n];
+    const { start, end, lane } = this.fault;
     const title = FAULT_NAMES[kind].replace(/./, first => first.toUpperCase());
-    this.part(".place").value = `${title} ${count(n + 1)} of ${count(faults.length)}: ${lane.name.toLowerCase()} at ${instant(start, 1)}`;
-    centre((start + end) / 2, Math.min(Math.max(viewSpan(), 1.5 * (end - start)), 30 * (end - start)));
+    const place = `${lane.name.toLowerCase()} at ${instant(start, 1)}`;
+    this.part(".place").value = `${title} ${count(n + 1)} of ${count(faults.length)}: ${place}`;
+    // The zoom stays as it is, unless the fault would not fit or be too small to see.
+    const length = end - start;
+    centre(start + length / 2, clamp(viewSpan(), 1.5 * length, 30 * length));
   }
 
   wireLanes(canvas) {
@@ -109,16 +124,20 @@ class Panel {
     };
     canvas.onpointerup = canvas.onpointercancel = event => pointers.delete(event.pointerId);
     canvas.onpointermove = event => {
-      const before = pointers.get(event.pointerId), now = event.offsetX;
+      const before = pointers.get(event.pointerId);
+      const now = event.offsetX;
       if (before === undefined) return point(event);
       if (before === now) return;
       pointers.set(event.pointerId, now);
+      // One pointer drags, and two pinch. The 20 pixels keep fingers that meet from zooming without end.
       const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
       if (other === undefined) move((before - now) * lanes.perPixel);
       else zoom((Math.abs(before - other) + 20) / (Math.abs(now - other) + 20), lanes.time(other));
     };
     // A finger that lifts has left too, but what it touched should stay shown.
-    canvas.onpointerleave = event => event.pointerType === "mouse" && this.point(-1, -1, event);
+    canvas.onpointerleave = event => {
+      if (event.pointerType === "mouse") this.point(-1, -1, event);
+    };
   }
 
   wireOverview(canvas) {
@@ -126,17 +145,21 @@ class Panel {
       if (event.buttons !== 1) return;
       canvas.setPointerCapture(event.pointerId);
       // In a sparse run, a pixel is mostly silence: go to a burst that is near.
-      const { run, overview } = this, time = overview.time(event.offsetX);
+      const { run, overview } = this;
+      const time = overview.time(event.offsetX);
       const next = search(run.count, i => run.end[i] > time);
-      const [nearest] = [run.end[next - 1], run.end[next]].filter(Number.isFinite).sort((a, b) => Math.abs(a - time) - Math.abs(b - time));
-      const away = Math.abs(nearest - time);
-      centre(away > viewSpan() / 2 && away < 8 * overview.perPixel ? nearest : time, viewSpan());
+      const away = end => Math.abs(end - time);
+      const neighbours = [run.end[next - 1], run.end[next]].filter(Number.isFinite);
+      const [nearest] = neighbours.sort((a, b) => away(a) - away(b));
+      const outOfViewButNear = away(nearest) > viewSpan() / 2 && away(nearest) < 8 * overview.perPixel;
+      centre(outOfViewButNear ? nearest : time, viewSpan());
     };
   }
 
   point(x, y, { clientX, clientY }) {
     const { lanes, run } = this;
-    const time = lanes.time(x), reach = 2 * lanes.perPixel;
+    const time = lanes.time(x);
+    const reach = 2 * lanes.perPixel;
     const lane = x >= lanes.left && time <= run.to ? lanes.laneAt(y) : undefined;
     let notes = [];
     this.marked = [];
@@ -175,7 +198,8 @@ async function start(roots) {
 const roots = [...document.querySelectorAll(".timeline")];
 if (roots.length > 0) {
   start(roots).catch(error => {
-    for (const root of roots) root.querySelector(".view").value = `This browser cannot show the timeline: ${error.message}`;
+    const message = `This browser cannot show the timeline: ${error.message}`;
+    for (const root of roots) root.querySelector(".view").value = message;
     throw error;
   });
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/figure"
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
@@ -25,15 +27,27 @@ func fromMicroseconds(us float64) drivers.Time {
 
 func microseconds(us float64) string { return brief(fromMicroseconds(us)) }
 
+func fromSeconds(s float64) drivers.Time { return fromMicroseconds(s * 1e6) }
+
+func seconds(s float64) string { return brief(fromSeconds(s)) }
+
 func percentOf(part, whole int64) float64 { return 100 * float64(part) / float64(max(whole, 1)) }
 
-func sentence(s string) string { return strings.ToUpper(s[:min(1, len(s))]) + s[min(1, len(s)):] }
+// sentence gives a text a capital letter.
+func sentence(s string) string {
+	if s == "" {
+		return ""
+	}
+	first, size := utf8.DecodeRuneInString(s)
+	return string(unicode.ToUpper(first)) + s[size:]
+}
 
 // sentences writes the notes of a run or a replay as the page writes its own.
 // One that opens with a key or a flag keeps its case.
 func sentences(notes []string) (all []string) {
 	for _, note := range notes {
-		if first, _, _ := strings.Cut(note, " "); !strings.ContainsAny(first, "._") {
+		first, _, _ := strings.Cut(note, " ")
+		if !strings.ContainsAny(first, "._") {
 			note = sentence(note)
 		}
 		all = append(all, note+".")
@@ -52,6 +66,15 @@ func origin(b config.Backend, timeScale int64) string {
 		text += " · time scale " + term.Count(timeScale)
 	}
 	return text
+}
+
+// source is the small print of a figure, which may be seen without its page.
+func source(backends ...config.Backend) string {
+	var provenances []string
+	for _, b := range backends {
+		provenances = term.AppendNew(provenances, term.Provenance(b))
+	}
+	return sentence(strings.Join(provenances, "; "))
 }
 
 // A timeUnit is what an axis counts time in.

@@ -4,19 +4,21 @@ const count = n => n.toLocaleString("en");
 const extent = (from, to) => [["From", instant(from, 1)], ["For", lasting(to - from)]];
 const offset = time => (time === 0 ? "on time" : `${lasting(Math.abs(time))} ${time < 0 ? "early" : "late"}`);
 
+function lightSeen(run, i) {
+  if (!run.has(i, SEEN_START)) return "none";
+  const ending = run.has(i, SEEN_END) ? `fell ${offset(run.endError[i])}` : "stayed on";
+  return `rose ${offset(run.startError[i])}, ${ending}`;
+}
+
 function burstNote(run, i) {
-  let seen = "none";
-  if (run.has(i, SEEN_START)) {
-    seen = `rose ${offset(run.startError[i])}, ${run.has(i, SEEN_END) ? `fell ${offset(run.endError[i])}` : "stayed on"}`;
-  }
   const rows = [
     ["Route", `group ${run.group(i)} to receiver ${run.receiver[i]}${run.has(i, STEERED) ? ", newly set" : ""}`],
     ["Payload", run.bytes[i] ? `${count(run.bytes[i])} B` : "none, only a report"],
     ["Planned", `${instant(run.start(i), 1)} for ${lasting(run.length[i])}`],
-    [run.has(i, MODELLED) ? "Modelled light" : "Light seen", seen],
+    [run.has(i, MODELLED) ? "Modelled light" : "Light seen", lightSeen(run, i)],
     ["After its report", lasting(run.wait[i])],
   ];
-  if (run.realTime && run.has(i, HAS_SLACK)) rows.push(["Least slack", `${lasting(run.slack[i])}, physical`]);
+  if (run.hasSlack && run.has(i, HAS_SLACK)) rows.push(["Least slack", `${lasting(run.slack[i])}, physical`]);
   return [`ONU ${run.onu[i]}: ${VERDICTS[run.verdict(i)]}`, rows];
 }
 
@@ -29,7 +31,8 @@ function darkNote(lane, time) {
 const lightNote = ([rise, fall]) => ["Yet light was seen", extent(rise, fall)];
 
 function spanNote(lane, from, to) {
-  const before = lane.totals(from), after = lane.totals(to);
+  const before = lane.totals(from);
+  const after = lane.totals(to);
   const grown = key => after[key] - before[key];
   return [`${lane.name}: ${lasting(to - from)} from ${instant(from, to - from)}`, [
     ["Bursts", count(grown("bursts"))],
@@ -53,9 +56,16 @@ function showNotes(notes, x, y) {
     element("dl", ...rows.flatMap(([name, value]) => [element("dt", name), element("dd", value)])),
   ]));
   if (box.hidden) return;
+
+  // The box is measured where no edge of the window can squeeze it.
   box.style.left = "0";
   const { offsetWidth: width, offsetHeight: height } = box;
-  box.style.left = `${Math.max(Math.min(x + 14, document.documentElement.clientWidth - width - 8), 8)}px`;
-  box.style.top = `${y + 22 + height < innerHeight ? y + 22 : Math.max(y - 22 - height, 4)}px`;
+  const margin = 8;
+  const clearOfPointer = 22;
+  const left = Math.min(x + 14, document.documentElement.clientWidth - width - margin);
+  const fitsBelow = y + clearOfPointer + height < innerHeight;
+  const top = fitsBelow ? y + clearOfPointer : y - clearOfPointer - height;
+  box.style.left = `${Math.max(left, margin)}px`;
+  box.style.top = `${Math.max(top, margin)}px`;
 }
 

@@ -18,7 +18,9 @@ const pulsesPerBurst = 2
 func (r *run) eachPulse(ctx context.Context, s Span, use func(receiver int, pulse Span) bool) error {
 	const dark = drivers.Never
 	rises := slices.Repeat([]drivers.Time{dark}, r.Config.Receivers)
-	past, waiting := make([]bool, len(rises)), len(rises)
+	// past is true for a receiver whose edges have passed the span, and waiting counts the others.
+	past := make([]bool, len(rises))
+	waiting := len(rises)
 	for e, err := range r.Edges() {
 		rise := &rises[e.Receiver]
 		switch {
