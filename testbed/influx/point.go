@@ -12,6 +12,7 @@ import (
 	"unicode"
 
 	"github.com/influxdata/influxdb-client-go/v2/api/write"
+	protocol "github.com/influxdata/line-protocol"
 
 	"github.com/ponbench/ponbench/drivers"
 )
@@ -76,8 +77,10 @@ func (p point) text(key, s string) point {
 type line struct{ measurement, text string }
 
 func (p point) encode() line {
-	p.SortTags().SortFields()
-	return line{p.Name(), write.PointToLineProtocol(p.Point, time.Nanosecond)}
+	var text strings.Builder
+	// A Builder takes everything, and a point holds only what can be written.
+	_, _ = protocol.NewEncoder(&text).Encode(p.SortTags().SortFields())
+	return line{p.Name(), text.String()}
 }
 
 // compress returns the body of a write.

@@ -41,7 +41,7 @@ type version3 struct {
 }
 
 var (
-	linePattern  = regexp.MustCompile(`^((?:\\.|[^ ])+) (.*) (\d+)\n$`)
+	linePattern  = regexp.MustCompile(`^(\w+(?:,[\w.]+=(?:\\.|[^ ,])+)*) (.*) (\d+)\n$`)
 	fieldPattern = regexp.MustCompile(`(\w+)=("(?:\\.|[^"])*"|[^,]+)`)
 )
 
@@ -63,7 +63,7 @@ func (v *version3) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	for line := range strings.Lines(body) {
-		if v.isBad != nil && v.isBad(line) {
+		if !linePattern.MatchString(line) || v.isBad != nil && v.isBad(line) {
 			answerJSON(w, http.StatusBadRequest, `{"code":"invalid","message":"write buffer error: parsing failed"}`)
 			return
 		}
@@ -231,6 +231,7 @@ func swept(t *testing.T, dir string, shard sweep.Shard) *sweep.Result {
 func TestACellIsSentOnceItIsWhole(t *testing.T) {
 	server := new(version3)
 	c := serve(t, server)
+	must(t, c.Check(t.Context()))
 	dir := t.TempDir()
 	for _, step := range []struct {
 		shard sweep.Shard
