@@ -106,6 +106,11 @@ func (d *Devices) recordTraits() {
 	}
 }
 
+// DriverKeys lists the keys that a driver takes in a bench file, besides driver.
+func DriverKeys(d drivers.Driver) []string {
+	return sortedKeys(fieldsOf(reflect.TypeOf(d.New()).Elem()))
+}
+
 func (i Instrument) lookup() (drivers.Driver, bool) { return drivers.Lookup(i.Role, string(i.Driver)) }
 
 // Traits returns the instrument's traits. They are all false if its driver is unknown.

@@ -36,16 +36,19 @@ full)). The defaults are the paper's 1 Gb buffer and groups of 8, in packets of
 	cmd.Flags().Float64Var(&b.Load, "load", 1, "offered load, as a `fraction` of capacity")
 	asJSON := cmd.Flags().Bool("json", false, "print the result as JSON")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
-		if b.ThroughputPct, err = scheduler.Bound(b.Lim, b.Buffer, b.Load); err != nil {
+		b.ThroughputPct, err = scheduler.Bound(b.Lim, b.Buffer, b.Load)
+		if err != nil {
 			return config.Invalid(err)
 		}
 		if b.Load > 1 {
-			fmt.Fprintln(cmd.ErrOrStderr(), "Note: above a load of 1 the formula bounds nothing, as it counts all of a cycle that ends full as lost.")
+			fmt.Fprintln(cmd.ErrOrStderr(), "Note: above a load of 1 the formula bounds nothing,",
+				"as it counts all of a cycle that ends full as lost.")
 		}
 		if *asJSON {
 			return term.JSON(cmd.OutOrStdout(), b)
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "Throughput bound: %.6f %% of capacity, at load %v with a grant limit of %s packets and a buffer of %s\n",
+		fmt.Fprintf(cmd.OutOrStdout(),
+			"Throughput bound: %.6f %% of capacity, at load %v with a grant limit of %s packets and a buffer of %s\n",
 			b.ThroughputPct, b.Load, term.Count(b.Lim), term.Count(b.Buffer))
 		return nil
 	}

@@ -27,9 +27,10 @@ func TestAStalledOutputDoesNotProlongTheLight(t *testing.T) {
 		cmd.SetOut(stalled)
 		cmd.SetErr(stalled)
 		var l lamp
-		go func() { _ = (&target{cmd: &cmd}).hold(t.Context(), &l, time.Second) }()
+		go func() { _ = (&target{cmd: &cmd}).hold(t.Context(), time.Second, &l) }()
 		for _, want := range []bool{false, true} {
-			if time.Sleep(900 * time.Millisecond); l.halted.Load() != want {
+			time.Sleep(900 * time.Millisecond)
+			if l.halted.Load() != want {
 				t.Errorf("halted is %v", !want)
 			}
 		}

@@ -38,7 +38,8 @@ func manual(t *testing.T) map[string]string {
 func scriptOf(page string) (script string) {
 	for _, fence := range shellFence.FindAllStringSubmatch(page, -1) {
 		for line := range strings.Lines(strings.ReplaceAll(fence[1], "\\\n", " ")) {
-			if line = strings.Replace(line, "go run ./cmd/ponbench", "ponbench", 1); strings.HasPrefix(line, "ponbench ") {
+			line = strings.Replace(line, "go run ./cmd/ponbench", "ponbench", 1)
+			if strings.HasPrefix(line, "ponbench ") {
 				script += "exec " + line
 			}
 		}

@@ -4,20 +4,25 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"math"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/ponbench/ponbench/cmd/ponbench/internal/standin"
+	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/emulator"
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
 func newEmulateCommand() *cobra.Command {
+	emulators := standAloneEmulators()
+	names := slices.Sorted(maps.Keys(emulators))
 	var variants strings.Builder
-	for _, driver := range standin.Drivers() {
-		fmt.Fprintf(&variants, "\n  %-9s%s", driver, strings.Join(standin.Variants(driver), ", "))
+	for _, name := range names {
+		fmt.Fprintf(&variants, "\n  %-13s %s", name, strings.Join(emulators[name].Variants(), ", "))
 	}
 	cmd := &cobra.Command{
 		Use:   "emulate DRIVER",
@@ -32,10 +37,10 @@ The drivers, and their variants with the default first:` + variants.String(),
   ponbench emulate santec --variant tsl-570 --tcp
   ponbench emulate dicon --move 20ms --garble 0.01`,
 		Args:      cobra.ExactArgs(1),
-		ValidArgs: standin.Drivers(),
+		ValidArgs: names,
 	}
 	var (
-		o      standin.Opts
+		o      emulator.StandAloneOpts
 		faults emulator.Faults
 	)
 	f := cmd.Flags()
@@ -44,10 +49,11 @@ The drivers, and their variants with the default first:` + variants.String(),
 	f.StringVar(&o.Serial, "serial", "", "serial `number` that it reports")
 	overTCP := f.Bool("tcp", false, "serve on a loopback TCP port instead")
 	f.DurationVar(&o.Delays.Move, "move", 0, "`time` to tune or to switch (default 10ms)")
-	f.DurationVar(&o.Delays.Start, "start", 0, "`time` for a laser to light (default 10ms), or a TICC to start (default 100ms)")
+	f.DurationVar(&o.Delays.Start, "start", 0,
+		"`time` for a laser to light (default 10ms), or a TICC to start (default 100ms)")
 	addFaultFlags(f, &faults)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		instrument, err := standin.New(args[0], o)
+		instrument, err := newStandAlone(args[0], o)
 		if err := errors.Join(err, checkEmulation(o.Delays, faults)); err != nil {
 			return config.Invalid(err)
 		}
@@ -70,6 +76,36 @@ The drivers, and their variants with the default first:` + variants.String(),
 	return cmd
 }
 
+// standAloneEmulators holds, by name, the drivers whose emulators can be served alone.
+func standAloneEmulators() map[string]emulator.StandAlone {
+	emulators := map[string]emulator.StandAlone{}
+	for _, d := range drivers.All() {
+		if e, ok := d.New().(emulator.StandAlone); ok && emulators[d.Name] == nil {
+			emulators[d.Name] = e
+		}
+	}
+	return emulators
+}
+
+// newStandAlone returns a driver's emulator, just powered up.
+func newStandAlone(driver string, o emulator.StandAloneOpts) (emulator.Instrument, error) {
+	emulators := standAloneEmulators()
+	e, ok := emulators[strings.ToLower(driver)]
+	if !ok {
+		return nil, fmt.Errorf("%q is not one of %s; the other devices are emulated only within a bench, "+
+			"by --backend emulated", driver, strings.Join(slices.Sorted(maps.Keys(emulators)), ", "))
+	}
+	variants := e.Variants()
+	o.Variant = strings.ToLower(o.Variant)
+	if o.Variant != "" && !slices.Contains(variants, o.Variant) {
+		return nil, fmt.Errorf("--variant: %q is not one of %s", o.Variant, strings.Join(variants, ", "))
+	}
+	if o.Variant == "" && len(variants) > 0 {
+		o.Variant = variants[0]
+	}
+	return e.StandAlone(o), nil
+}
+
 func addFaultFlags(f *pflag.FlagSet, faults *emulator.Faults) {
 	f.DurationVar(&faults.Delay, "delay", 0, "`time` by which every reply is held up")
 	f.Float64Var(&faults.Garble, "garble", 0, "`chance` of a flipped bit, per exchange")
@@ -85,8 +121,10 @@ func addFaultFlags(f *pflag.FlagSet, faults *emulator.Faults) {
 }
 
 func checkEmulation(d emulator.Delays, f emulator.Faults) error {
-	if !(min(f.Garble, f.Lose, f.Late, f.Silence, f.Deaf) >= 0 && max(f.Garble, f.Lose, f.Late, f.Silence, f.Deaf) <= 1) {
-		return errors.New("a chance must be from 0 to 1, such as --garble 0.01")
+	for _, chance := range []float64{f.Garble, f.Lose, f.Late, f.Silence, f.Deaf} {
+		if chance < 0 || chance > 1 || math.IsNaN(chance) {
+			return errors.New("a chance must be from 0 to 1, such as --garble 0.01")
+		}
 	}
 	if min(d.Move, d.Start, f.Delay, f.LateBy) < 0 || min(f.After, f.Limit, f.UnplugAfter) < 0 {
 		return errors.New("no time or number may be negative")

@@ -12,7 +12,8 @@ import (
 // checkNew refuses a path that is taken.
 func checkNew(path string) error {
 	if _, err := os.Lstat(path); err == nil {
-		return config.Invalid(fmt.Errorf("%s already exists, and nothing is overwritten: move it, or name another place", path))
+		const advice = "move it, or name another place"
+		return config.Invalid(fmt.Errorf("%s already exists, and nothing is overwritten: %s", path, advice))
 	}
 	return nil
 }

@@ -32,6 +32,7 @@ func benchFlags() []keyFlag {
 }
 
 func experimentFlags() []keyFlag {
+	recordings := []config.Recording{config.RecordBursts, config.RecordSummary}
 	return []keyFlag{
 		{"scheduler", "scheduler", "`name` of the scheduler", scheduler.Names()},
 		{"load", "load", "offered load, as a `fraction` of all receivers' capacity", nil},
@@ -43,7 +44,7 @@ func experimentFlags() []keyFlag {
 		{"max-grant", "max_grant", "`size` limit of a grant's payload, such as 15500B", nil},
 		{"trace", "trace.file", "take the traffic from a capture or table in this `file`", nil},
 		{"calibration", "calibration", "schedule from the profile in this `file`", nil},
-		{"record", "record", "`kind` of record to keep", []string{string(config.RecordBursts), string(config.RecordSummary)}},
+		{"record", "record", "`kind` of record to keep", words(recordings)},
 	}
 }
 
@@ -91,8 +92,15 @@ func addConfigFlags(cmd *cobra.Command, groups ...[]keyFlag) *configFlags {
 		}
 		cobra.CheckErr(cmd.RegisterFlagCompletionFunc(k.name, cobra.FixedCompletions(k.choices, directive)))
 	}
-	f.flags.StringArrayVar(&f.sets, "set", nil, "set any `key=value` of the files, such as model.switch_settle=37us (repeatable)")
+	f.flags.StringArrayVar(&f.sets, "set", nil,
+		"set any `key=value` of the files, such as model.switch_settle=37us (repeatable)")
 	return f
+}
+
+// completeFlag offers some words, and no files, as the values of a flag.
+func completeFlag(cmd *cobra.Command, name string, choices []string) {
+	complete := cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, complete))
 }
 
 // settings returns what the command line sets, --set last.

@@ -24,23 +24,29 @@ func newInitCommand() *cobra.Command {
   ponbench init lab --bench desk`,
 		Args: cobra.MaximumNArgs(1),
 	}
-	bench := cmd.Flags().String("bench", "paper", "`name` of the built-in bench to copy: "+strings.Join(config.Benches(), ", "))
+	builtIn := strings.Join(config.Benches(), ", ")
+	bench := cmd.Flags().String("bench", "paper", "`name` of the built-in bench to copy: "+builtIn)
 	out := cmd.Flags().String("out", ".", "`folder` to write to, if none is named")
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("bench", cobra.FixedCompletions(config.Benches(), cobra.ShellCompDirectiveNoFileComp)))
+	completeFlag(cmd, "bench", config.Benches())
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		dir := append(args, *out)[0]
+		dir := *out
+		if len(args) > 0 {
+			dir = args[0]
+		}
 		text, ok := config.BenchFile(*bench)
 		if !ok {
-			return config.Invalid(fmt.Errorf("--bench: %q is not one of %s", *bench, strings.Join(config.Benches(), ", ")))
+			return config.Invalid(fmt.Errorf("--bench: %q is not one of %s", *bench, builtIn))
 		}
-		benchPath, experimentPath := filepath.Join(dir, "bench.yaml"), filepath.Join(dir, "experiment.yaml")
+		benchPath := filepath.Join(dir, "bench.yaml")
+		experimentPath := filepath.Join(dir, "experiment.yaml")
 		if err := cmp.Or(checkNew(benchPath), checkNew(experimentPath)); err != nil {
 			return err
 		}
 		if err := cmp.Or(writeNew(benchPath, text), writeNew(experimentPath, experimentTemplate)); err != nil {
 			return err
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s and %s. Edit them, then:\n\n  ponbench run %[2]s\n", benchPath, experimentPath)
+		fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s and %s. Edit them, then:\n\n  ponbench run %[2]s\n",
+			benchPath, experimentPath)
 		return nil
 	}
 	return cmd

@@ -19,9 +19,11 @@ const (
 )
 
 // Main runs the command that os.Args names. If that fails, it ends the process.
+// Schedulers and drivers must have been registered by then.
 func Main() {
 	ctx, stdout, stderr := catchSignals()
 	root := newRootCommand()
+	root.SetArgs(protectNegatives(root, os.Args[1:]))
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	err := root.ExecuteContext(ctx)

@@ -46,9 +46,10 @@ the default, desk, is emulated.`,
 			o.Opened = func(p rig.Part) { result.Devices = append(result.Devices, doctor.DeviceOf(p)) }
 			return rig.Darken(cmd.Context(), &c, o)
 		})
-		if result.Dark = !errors.Is(err, rig.ErrLit); len(result.Devices) == 0 {
+		if len(result.Devices) == 0 {
 			return err
 		}
+		result.Dark = !errors.Is(err, rig.ErrLit)
 		if *asJSON {
 			return cmp.Or(err, term.JSON(cmd.OutOrStdout(), result))
 		}
@@ -66,6 +67,7 @@ func (r *safeResult) print(cmd *cobra.Command) {
 	case r.Backend == config.Hardware:
 		fmt.Fprintf(out, "Bench %s is dark.\n", r.Bench)
 	default:
-		fmt.Fprintf(out, "Bench %s (%s) is dark. No real laser was touched: for that, add --bench FILE --backend hardware.\n", r.Bench, term.Provenance(r.Backend))
+		fmt.Fprintf(out, "Bench %s (%s) is dark. ", r.Bench, term.Provenance(r.Backend))
+		fmt.Fprintln(out, "No real laser was touched: for that, add --bench FILE --backend hardware.")
 	}
 }

@@ -18,7 +18,8 @@ import (
 const (
 	graceDark = 2 * time.Second
 	graceLit  = 10 * time.Second
-	lastWords = 50 * time.Millisecond
+	// lastMessage is the time left for the last line to reach standard error.
+	lastMessage = 50 * time.Millisecond
 )
 
 // interruption is the cause of a context that a signal cancelled.
@@ -31,30 +32,33 @@ func (interruption) Unwrap() error   { return context.Canceled }
 // cancelled context, so that the lasers are halted on the way out.
 func catchSignals() (ctx context.Context, stdout, stderr *output) {
 	ctx, cancel := context.WithCancelCause(context.Background())
-	stdout, stderr = &output{file: os.Stdout, stop: cancel}, &output{file: os.Stderr, stop: cancel}
+	stdout = &output{file: os.Stdout, stop: cancel}
+	stderr = &output{file: os.Stderr, stop: cancel}
 	signal.Ignore(syscall.SIGPIPE)
 	endings := make(chan os.Signal, 2)
 	signal.Notify(endings, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGABRT)
 	go func() {
 		cancel(interruption{<-endings})
-		insist(interruption{<-endings}, stderr)
+		forceExit(interruption{<-endings}, stderr)
 	}()
 	catchSuspension(cancel)
 	return ctx, stdout, stderr
 }
 
-// insist ends a process that has not stopped by itself, once its bench is dark.
-func insist(cause error, stderr io.Writer) {
+// forceExit ends a process that has not stopped by itself, once its bench is dark.
+func forceExit(cause error, stderr io.Writer) {
 	// A stalled standard error must not hold this up.
 	say := func(what string) { go fmt.Fprintln(stderr, "ponbench:", what) }
-	status, grace := exitInterrupted, graceDark
+	status := exitInterrupted
+	grace := graceDark
 	if _, err := rig.Abort(cause); err != nil {
 		say(err.Error())
-		status, grace = exitFailed, graceLit
+		status = exitFailed
+		grace = graceLit
 	}
 	time.Sleep(grace)
 	say(cause.Error() + ", without finishing")
-	time.Sleep(lastWords)
+	time.Sleep(lastMessage)
 	os.Exit(status)
 }
 

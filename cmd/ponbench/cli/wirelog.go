@@ -14,12 +14,14 @@ import (
 const wireLogFlag = "log-wire"
 
 func addWireLogFlag(cmd *cobra.Command) {
-	cmd.Flags().String(wireLogFlag, "", "append every exchange with an instrument to this `file` (- for standard error)")
+	cmd.Flags().String(wireLogFlag, "",
+		"append every exchange with an instrument to this `file` (- for standard error)")
 }
 
 // openWireLog returns a nil writer if the command has no --log-wire.
 func openWireLog(cmd *cobra.Command) (log io.Writer, closeLog func(), err error) {
-	switch path, _ := cmd.Flags().GetString(wireLogFlag); path {
+	path, _ := cmd.Flags().GetString(wireLogFlag)
+	switch path {
 	case "":
 		return nil, func() {}, nil
 	case "-":
