@@ -12,6 +12,15 @@ var ErrOldFirmware = errors.New("the firmware is too old")
 // Word holds the electrical levels of up to 32 logic lines. Bit n is line n.
 type Word uint32
 
+// WordOf returns the word in which just these lines are high. Each must be from 0 to 31.
+func WordOf(lines ...int) Word {
+	var w Word
+	for _, line := range lines {
+		w |= 1 << line
+	}
+	return w
+}
+
 // Step is a word, and how long it stays on the lines.
 type Step struct {
 	Word Word

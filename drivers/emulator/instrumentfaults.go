@@ -58,3 +58,14 @@ func (f *Faulty) Strikes(chance float64) bool {
 	f.hits++
 	return true
 }
+
+// VariantFaults returns the faults of a stand-alone emulator whose variant is
+// named after one, such as cut-upload. That fault strikes every time.
+func VariantFaults(variant string) InstrumentFaults {
+	return map[string]InstrumentFaults{
+		"cut-upload":    {CutUpload: 1},
+		"short-capture": {ShortCapture: 1},
+		"empty-capture": {EmptyCapture: 1},
+		"old-firmware":  {OldFirmware: true},
+	}[variant]
+}

@@ -127,10 +127,13 @@ func (s *Server) closeOn(ctx context.Context, c io.Closer) {
 }
 
 func (s *Server) opened() {
-	if instrument, ok := s.instrument.(interface{ Opened() }); ok {
-		s.mu.Lock()
-		defer s.mu.Unlock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch instrument := s.instrument.(type) {
+	case Talker:
 		instrument.Opened()
+	case Networked:
+		instrument.Connected()
 	}
 }
 

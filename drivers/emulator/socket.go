@@ -40,6 +40,9 @@ type Socket struct {
 type Connectors interface {
 	// Serial plugs in an instrument that both Serial and Dial reach.
 	Serial(instrument Instrument)
+	// Loopback serves an instrument on a loopback TCP port, for a real program to
+	// reach, and returns its host:port.
+	Loopback(instrument Instrument) (string, error)
 	Module(index int, instrument Instrument)
 	SPI(port *SPI)
 	I2C(bus *I2C)

@@ -10,13 +10,18 @@ import (
 	"time"
 )
 
-// Streamer is an Instrument that also sends bulk data, such as samples. None
+// Networked is an Instrument that has a TCP port, and no serial one.
+type Networked interface {
+	Instrument
+	// Connected says that a new client has connected.
+	Connected()
+}
+
+// Streamer is a Networked that also sends bulk data, such as samples. None
 // of it is dropped, however slowly the client reads. Faults that damage
 // exchanges spare it.
 type Streamer interface {
-	Instrument
-	// Opened says that a new client has connected.
-	Opened()
+	Networked
 	// Stream appends what is ready to dst. While more may come it is called at
 	// least every millisecond, and otherwise after the next request.
 	Stream(dst []byte) (data []byte, more bool)

@@ -3,6 +3,7 @@ package rig
 import (
 	"context"
 	"net"
+	"strings"
 	"sync"
 	"syscall"
 
@@ -19,6 +20,16 @@ type connectors struct {
 
 func (c connectors) Serial(instrument emulator.Instrument) {
 	c.links[c.name] = &link{instrument: instrument}
+}
+
+func (c connectors) Loopback(instrument emulator.Instrument) (string, error) {
+	server, err := emulator.ServeTCP(instrument, emulator.Faults{})
+	if err != nil {
+		return "", err
+	}
+	c.add(server)
+	c.links[c.name] = &link{instrument: instrument, server: server}
+	return strings.TrimPrefix(server.Address(), "tcp://"), nil
 }
 
 func (c connectors) Module(index int, instrument emulator.Instrument) {

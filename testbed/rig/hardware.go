@@ -8,7 +8,6 @@ import (
 	"net"
 	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -20,6 +19,7 @@ import (
 	"periph.io/x/conn/v3/spi"
 	"periph.io/x/host/v3/sysfs"
 
+	"github.com/ponbench/ponbench/drivers/child"
 	"github.com/ponbench/ponbench/drivers/gpioedge"
 	"github.com/ponbench/ponbench/drivers/line"
 	"github.com/ponbench/ponbench/drivers/serialport"
@@ -27,11 +27,7 @@ import (
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
-const (
-	dialTimeout = 5 * time.Second
-	// outputGrace is how long a program that has ended may leave its output open.
-	outputGrace = time.Second
-)
+const dialTimeout = 5 * time.Second
 
 // hardware opens the ports that the bench file names, each for this process
 // alone. Serial ports and GPIO lines come locked; the rest is claimed here.
@@ -88,12 +84,7 @@ func (h *hardware) dial(ctx context.Context, _, address string) (net.Conn, error
 }
 
 func (h *hardware) run(ctx context.Context, _ string, c command) error {
-	cmd := exec.CommandContext(ctx, c.program, c.args...)
-	cmd.Stdin = c.stdin
-	cmd.Stdout = c.stdout
-	cmd.Stderr = c.stderr
-	cmd.WaitDelay = outputGrace
-	return cmd.Run()
+	return child.Run(ctx, c.program, c.args, c.stdin, c.stdout, c.stderr)
 }
 
 // claimSocket locks a file that stands for the address, among this host's processes.

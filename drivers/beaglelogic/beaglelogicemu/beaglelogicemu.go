@@ -3,6 +3,7 @@
 package beaglelogicemu
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"strconv"
 	"strings"
@@ -23,6 +24,10 @@ type Opts struct {
 	Probes emulator.Probes
 	// Seed fixes the crystal's error, and the phase of the samples in each capture.
 	Seed uint64
+	// Block is the first bufunitsize, in bytes. The default is 4 MiB, as on a board.
+	Block int64
+	// AnyRate lets it stand in for another analyser: a sample rate need not divide 100 MHz.
+	AnyRate bool
 }
 
 // Board is an emulator.Streamer. Its crystal is 20 to 50 ppm fast or slow. It has
@@ -34,6 +39,7 @@ type Board struct {
 	ppm    float64
 	input  scpi.Input
 
+	anyRate  bool
 	settings map[string]int64
 	capture  *capture // nil while none runs
 }
@@ -41,10 +47,12 @@ type Board struct {
 // New returns a board that has just booted.
 func New(opts Opts) *Board {
 	b := &Board{
-		probes: opts.Probes,
-		random: rand.New(rand.NewPCG(opts.Seed, 3)),
+		probes:  opts.Probes,
+		anyRate: opts.AnyRate,
+		random:  rand.New(rand.NewPCG(opts.Seed, 3)),
 		settings: map[string]int64{
-			"samplerate": 50_000_000, "sampleunit": 1, "triggerflags": 0, "memalloc": 32 << 20, "bufunitsize": 4 << 20,
+			"samplerate": 50_000_000, "sampleunit": 1, "triggerflags": 0, "memalloc": 32 << 20,
+			"bufunitsize": cmp.Or(opts.Block, 4<<20),
 		},
 	}
 	if opts.Probes == nil {
@@ -57,8 +65,8 @@ func New(opts Opts) *Board {
 	return b
 }
 
-// Opened implements emulator.Streamer. A capture ends with its client.
-func (b *Board) Opened() {
+// Connected implements emulator.Streamer. A capture ends with its client.
+func (b *Board) Connected() {
 	b.input = scpi.Input{}
 	b.capture = nil
 }
@@ -104,10 +112,12 @@ func (b *Board) set(name, text string) (ok bool) {
 	value := int64(parsed)
 	switch name {
 	case "samplerate":
-		if value < 1 || value > clockHz {
+		if value < 1 || value > clockHz && !b.anyRate {
 			return false
 		}
-		value = clockHz / (clockHz / value)
+		if !b.anyRate {
+			value = clockHz / (clockHz / value)
+		}
 	case "sampleunit", "triggerflags":
 		if value > 1 {
 			return false
