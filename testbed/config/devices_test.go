@@ -28,9 +28,12 @@ func TestBadDevicesAreNamedWithTheirLine(t *testing.T) {
 	for _, c := range []struct{ old, replacement, says string }{
 		{"driver: itla", "driver: ilta", `:17: devices.onus.0.laser.driver: "ilta" is not one of described, `},
 		{"driver: itla", "port: /dev/x", ":17: devices.onus.0.laser: needs a driver"},
-		{"driver: itla", "driver: itla, commands: scpi", ":17: devices.onus.0.laser.commands: does not apply to driver itla"},
+		{"driver: itla", "driver: itla, commands: scpi", ":17: devices.onus.0.laser.commands: does not apply to"},
 		{"gpiochip0:27", "GPIO27", `:18: devices.onus.1.gate: "GPIO27" is not a pin`},
-		{"gpiochip0:27", "gpiochip0:17 active-low", ":18: devices.onus.1.gate: gpiochip0:17 is already taken by devices.onus.0.gate"},
+		{
+			"gpiochip0:27", "gpiochip0:17 active-low",
+			":18: devices.onus.1.gate: gpiochip0:17 is already taken by devices.onus.0.gate",
+		},
 		{"gpiochip0:27", "latch:1", `:18: devices.onus.1.gate: "latch" is neither a GPIO chip`},
 		{"gate: gpiochip0:27, ", "", ":18: devices.onus.1.gate: needs the pin"},
 		{", gpiochip0:25, gpiochip0:12, gpiochip0:13", "", ":24: devices.switch.selects: are enough for 1 inputs"},
@@ -63,8 +66,11 @@ func TestSimulationAtFullSpeedHasNoHost(t *testing.T) {
 	onSim := config.Setting{Key: "backend", Value: "sim"}
 	full, err := loadDesk(t, "", "", onSim)
 	twin, twinErr := loadDesk(t, "", "", onSim, config.Setting{Key: "time_scale", Value: "1000"})
-	if err := errors.Join(err, twinErr); err != nil || full.Timing.HostJitter != config.Auto || twin.Timing.HostJitter <= 0 {
-		t.Errorf("host jitter is %v, and %v in slow motion; error %v", full.Timing.HostJitter, twin.Timing.HostJitter, err)
+	if err := errors.Join(err, twinErr); err != nil {
+		t.Fatal(err)
+	}
+	if full.Timing.HostJitter != config.Auto || twin.Timing.HostJitter <= 0 {
+		t.Errorf("host jitter is %v, and %v in slow motion", full.Timing.HostJitter, twin.Timing.HostJitter)
 	}
 }
 

@@ -28,13 +28,15 @@ func saved(t testing.TB, dir, name, text string) string {
 func TestLaterSourcesWin(t *testing.T) {
 	dir := t.TempDir()
 	saved(t, dir, "lab.yaml", "receivers: 2\nguard: 2us\nload: 0.1\nmodel: {jitter: 5ns, laser_on: 7ns}\n")
-	experiment := saved(t, dir, "e.yaml", "bench: lab.yaml\nguard: 3us\nload: 0.2\nmodel: {jitter: 6ns}\ntrace: t.pcap\n")
+	experiment := saved(t, dir, "e.yaml",
+		"bench: lab.yaml\nguard: 3us\nload: 0.2\nmodel: {jitter: 6ns}\ntrace: t.pcap\n")
 	c, err := config.Load(experiment, config.Setting{Key: "load", Value: "30%"})
 	if err != nil {
 		t.Fatal(err)
 	}
 	if c.Groups != 8 || c.Receivers != 2 || c.Guard != 3*drivers.Microsecond || c.Load != 0.3 ||
-		c.Model.Jitter != 6*drivers.Nanosecond || c.Model.LaserOn != 7*drivers.Nanosecond || c.Trace.File != filepath.Join(dir, "t.pcap") {
+		c.Model.Jitter != 6*drivers.Nanosecond || c.Model.LaserOn != 7*drivers.Nanosecond ||
+		c.Trace.File != filepath.Join(dir, "t.pcap") {
 		t.Errorf("got %+v", c)
 	}
 	if c.Overridden("receivers") || !c.Overridden("guard") {
@@ -43,7 +45,9 @@ func TestLaterSourcesWin(t *testing.T) {
 }
 
 func TestWithLeavesTheOriginalAlone(t *testing.T) {
-	c, err := config.Load("", config.Setting{Key: "receivers", Value: "2"}, config.Setting{Key: "channels", Value: "[193THz, 194THz]"})
+	c, err := config.Load("",
+		config.Setting{Key: "receivers", Value: "2"},
+		config.Setting{Key: "channels", Value: "[193THz, 194THz]"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -68,8 +72,13 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	want := asJSON(clean)
 	for _, text := range []string{
 		"\ufeff" + clean, utf16, windows, "---\n" + clean + "---\n",
-		strings.ReplaceAll(clean, "\n", "\r\n\r\n"), strings.ReplaceAll(clean, ".", ","), strings.ReplaceAll(clean, "_", "-"),
-		strings.ToUpper(clean), strings.ReplaceAll(clean, "  ", "\t"), strings.ReplaceAll(clean, " ", "\u00a0"), strings.ReplaceAll(clean, "25us", "25 us"),
+		strings.ReplaceAll(clean, "\n", "\r\n\r\n"),
+		strings.ReplaceAll(clean, ".", ","),
+		strings.ReplaceAll(clean, "_", "-"),
+		strings.ToUpper(clean),
+		strings.ReplaceAll(clean, "  ", "\t"),
+		strings.ReplaceAll(clean, " ", "\u00a0"),
+		strings.ReplaceAll(clean, "25us", "25 us"),
 	} {
 		if got := asJSON(text); got != want {
 			t.Errorf("%q reads differently", text)
@@ -80,6 +89,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 func TestFaultsNameTheLineAndTheCure(t *testing.T) {
 	for text, want := range map[string]string{
 		"load: 0.5\nmodel:\n  jiter: 1ns":     `e.yaml:3: unknown key "model.jiter"; did you mean "model.jitter"?`,
+		"fibre: 5km":                          `did you mean "model.fibre" or "reference.fibre"?`,
+		"members: &a [*a]":                    "e.yaml:1: members: aliases expand without end",
 		"guard: 1":                            `e.yaml:1: guard: time "1" has no unit`,
 		"guard: -1us":                         "e.yaml:1: guard: -1us is negative",
 		"guard:":                              "e.yaml:1: guard: has no value",
@@ -108,6 +119,18 @@ func TestFaultsNameTheLineAndTheCure(t *testing.T) {
 	}
 }
 
+// The aliases stand for 900 million numbers. Expanding them until the limit allocates millions of times.
+func TestAliasesAreCountedBeforeTheyAreExpanded(t *testing.T) {
+	const n = 30_000
+	path := saved(t, t.TempDir(), "e.yaml",
+		"members: [&a ["+strings.Repeat("1,", n)+"]"+strings.Repeat(",*a", n)+"]")
+	var err error
+	allocations := testing.AllocsPerRun(1, func() { _, err = config.Load(path) })
+	if err == nil || !strings.Contains(err.Error(), "e.yaml:1: members: aliases expand") || allocations > 20*n {
+		t.Errorf("got %v after %v allocations", err, allocations)
+	}
+}
+
 func TestBuiltInBenchesSurviveJSON(t *testing.T) {
 	for _, name := range config.Benches() {
 		c, err := config.Load("", config.Setting{Key: "bench", Value: name})
@@ -116,14 +139,17 @@ func TestBuiltInBenchesSurviveJSON(t *testing.T) {
 		}
 		var read config.Config
 		text, _ := json.Marshal(c)
-		if err := json.Unmarshal(text, &read); err != nil || !reflect.DeepEqual(read.Bench, c.Bench) || !reflect.DeepEqual(read.Experiment, c.Experiment) {
+		err = json.Unmarshal(text, &read)
+		if err != nil || !reflect.DeepEqual(read.Bench, c.Bench) || !reflect.DeepEqual(read.Experiment, c.Experiment) {
 			t.Errorf("%s comes back as %+v, %v", name, read, err)
 		}
 	}
 }
 
 func FuzzLoad(f *testing.F) {
-	for _, seed := range []string{"guard: 1us", "members: &a [*a]", "packet_mix: [{size: 1B}]", "channels: {0: 1nm}", "trace: {load: 1}"} {
+	for _, seed := range []string{
+		"guard: 1us", "members: &a [*a]", "packet_mix: [{size: 1B}]", "channels: {0: 1nm}", "trace: {load: 1}",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

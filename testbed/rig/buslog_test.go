@@ -25,7 +25,8 @@ func TestEveryExchangeIsLoggedWithItsTime(t *testing.T) {
 		port.Inject(emulator.BusFaults{Delay: 25 * drivers.Microsecond})
 		conn, err := loggedPort{port, busLog{&text, "timer"}}.Connect(physic.MegaHertz, spi.Mode0, 8)
 		bus := loggedBus{moduleAt51(), busLog{&text, "laser0"}}
-		if err := errors.Join(err, conn.Tx([]byte{1, 0}, make([]byte, 2)), bus.Tx(0x51, []byte{127, 2}, nil)); err != nil {
+		err = errors.Join(err, conn.Tx([]byte{1, 0}, make([]byte, 2)), bus.Tx(0x51, []byte{127, 2}, nil))
+		if err != nil {
 			t.Fatal(err)
 		}
 		want := "2000-01-01T00:00:00.000000Z timer > 01 00 < FF 40\n" +
@@ -39,7 +40,8 @@ func TestEveryExchangeIsLoggedWithItsTime(t *testing.T) {
 
 func TestABrokenLogDoesNotBreakTheBus(t *testing.T) {
 	r, w := io.Pipe()
-	if err := errors.Join(r.Close(), loggedBus{moduleAt51(), busLog{w, "laser0"}}.Tx(0x51, []byte{110, 0x40}, nil)); err != nil {
+	bus := loggedBus{moduleAt51(), busLog{w, "laser0"}}
+	if err := errors.Join(r.Close(), bus.Tx(0x51, []byte{110, 0x40}, nil)); err != nil {
 		t.Error(err)
 	}
 }

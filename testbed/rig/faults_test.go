@@ -26,6 +26,7 @@ func TestSeededFaults(t *testing.T) {
 	const (
 		serialFaults = "garble lose late silence"
 		busFaults    = "garble lose silence"
+		shortRun     = "duration=300us max_grant=1500B load=0.9"
 	)
 	for _, d := range []struct{ bench, device, faults, named string }{
 		{"architecture=splitter ", "laser0", serialFaults, "laser0"},
@@ -54,7 +55,7 @@ func TestSeededFaults(t *testing.T) {
 			if d.bench == "" && d.device == "timestamper" {
 				words = regexp.MustCompile(` limit=\d`).ReplaceAllString(words, "")
 			}
-			words = fmt.Sprintf("%sduration=300us max_grant=1500B load=0.9 seed=%d%s", d.bench, seed, fault(d.device, words))
+			words = fmt.Sprintf("%s %s seed=%d %s", d.bench, shortRun, seed, fault(d.device, words))
 			bubble(t, words, func(t *testing.T) { wantRecoveryOrBlame(t, play(t, words, nil), d.named) })
 		}
 	}
@@ -96,9 +97,15 @@ func TestLastingFaultsEndTheRun(t *testing.T) {
 	}{
 		{fault("laser1", "after=1s unplugged=true"), "laser1: .*unplugged", true, 2 * time.Second},
 		{fault("laser1", "after=1s silence=1"), "laser1: .*timed out", true, 20 * time.Second},
-		{"duration=3ms" + fault("laser1", "after=500ms silence=1"), "^the bench failed during the run: itla laser1: .*timed out", true, 20 * time.Second},
+		{
+			"duration=3ms" + fault("laser1", "after=500ms silence=1"),
+			"^the bench failed during the run: itla laser1: .*timed out", true, 20 * time.Second,
+		},
 		{chipsBench + fault("laser1", "after=1s unplugged=true"), "laser1", true, 4 * time.Second},
-		{"bench=desk-mems" + fault("switch0", "after=1s unplugged=true"), "switch0: .*unplugged", true, 3 * time.Second},
+		{
+			"bench=desk-mems" + fault("switch0", "after=1s unplugged=true"),
+			"switch0: .*unplugged", true, 3 * time.Second,
+		},
 		{fault("timestamper", "after=1s lose=0.1"), "timestamper: .*edges were lost", false, 3 * time.Second},
 		{"model.faults.after=1s model.faults.stuck_receivers=1", "receiver 1 .*stuck", false, 5 * time.Second},
 		{"model.faults.after=1s model.faults.dark_onus=2", "no light from ONU 2", false, 12 * time.Second},
@@ -106,8 +113,10 @@ func TestLastingFaultsEndTheRun(t *testing.T) {
 	} {
 		bubble(t, c.words, func(t *testing.T) {
 			o := play(t, c.words, nil)
-			if o.err == nil || !regexp.MustCompile(c.says).MatchString(o.err.Error()) || o.took > c.within || o.Bursts.Delivered == 0 {
-				t.Errorf("after %v and %d bursts: %v; want %q within %v", o.took, o.Bursts.Delivered, o.err, c.says, c.within)
+			named := o.err != nil && regexp.MustCompile(c.says).MatchString(o.err.Error())
+			if !named || o.took > c.within || o.Bursts.Delivered == 0 {
+				t.Errorf("after %v and %d bursts: %v; want %q within %v",
+					o.took, o.Bursts.Delivered, o.err, c.says, c.within)
 			}
 			if errors.Is(o.err, rig.ErrLit) != c.lit || !c.lit && !o.dark {
 				t.Errorf("dark is %v, with error %v", o.dark, o.err)

@@ -18,7 +18,8 @@ const (
 	serialBench = "bench=testdata/serial.yaml "
 	chipsBench  = "bench=testdata/chips.yaml "
 	// ticcBench has one receiver, whose edges a TICC stamps.
-	ticcBench = "receivers=1 devices.timestamper.driver=ticc devices.timer.driver=tdc7200 reference.fibre=100m devices.timestamper.latency=5ms duration=300us max_grant=1500B "
+	ticcBench = "receivers=1 devices.timestamper.driver=ticc devices.timer.driver=tdc7200 reference.fibre=100m " +
+		"devices.timestamper.latency=5ms duration=300us max_grant=1500B "
 )
 
 var inMemory = rig.Options{InMemory: true}
@@ -55,16 +56,21 @@ type outcome struct {
 // not nil, is given the rig once it is open.
 func play(t *testing.T, words string, tamper func(*rig.Rig)) (o outcome) {
 	t.Helper()
-	c, dir, began := configure(t, words), filepath.Join(t.TempDir(), "run"), time.Now()
+	c := configure(t, words)
+	dir := filepath.Join(t.TempDir(), "run")
+	began := time.Now()
 	var opened *rig.Rig
 	o.err = rig.Use(t.Context(), c, inMemory, func(ctx context.Context, r *rig.Rig) (err error) {
-		if opened = r; tamper != nil {
+		opened = r
+		if tamper != nil {
 			tamper(r)
 		}
 		o.Summary, err = testbed.Run(ctx, *c, testbed.Options{Rig: r, Out: dir})
 		return err
 	})
-	if o.took, o.dark = time.Since(began), opened == nil || opened.Dark(); opened != nil {
+	o.took = time.Since(began)
+	o.dark = opened == nil || opened.Dark()
+	if opened != nil {
 		checkRecord(t, dir, &o)
 	}
 	return o
@@ -78,12 +84,14 @@ func checkRecord(t *testing.T, dir string, o *outcome) {
 	}
 	var rows int64
 	for _, err := range run.Bursts() {
-		if rows++; err != nil {
+		if err != nil {
 			t.Fatal(err)
 		}
+		rows++
 	}
 	if rows != o.Bursts.Granted || (run.Ending.State == record.Complete) != (o.err == nil) {
-		t.Errorf("the record has %d bursts and ends %+v; the run had %d, and ended with %v", rows, run.Ending, o.Bursts.Granted, o.err)
+		t.Errorf("the record has %d bursts and ends %+v; the run had %d, and ended with %v",
+			rows, run.Ending, o.Bursts.Granted, o.err)
 	}
 }
 

@@ -54,9 +54,11 @@ func TestVirtualONUsAreCountedApart(t *testing.T) {
 				}
 			}
 		})
-		measured, modelled := o.Measured.Delivered, o.Modelled.Delivered
+		measured := o.Measured.Delivered
+		modelled := o.Modelled.Delivered
 		if o.err != nil || measured+modelled != o.Bursts.Granted || modelled < 10*measured || modelled > 20*measured {
-			t.Errorf("error %v, measured %+v, modelled %+v: want all delivered, about 1 to 15", o.err, o.Measured, o.Modelled)
+			t.Errorf("error %v, measured %+v, modelled %+v: want all delivered, about 1 to 15",
+				o.err, o.Measured, o.Modelled)
 		}
 	})
 }
@@ -72,7 +74,8 @@ type busyClock struct {
 
 func (c *busyClock) stall() {
 	c.mu.Lock()
-	stalls, span := c.dice.IntN(100) == 0, time.Duration(c.dice.Int64N(int64(c.longest)))
+	stalls := c.dice.IntN(100) == 0
+	span := time.Duration(c.dice.Int64N(int64(c.longest)))
 	c.mu.Unlock()
 	if stalls {
 		time.Sleep(span)
@@ -92,8 +95,9 @@ func (c *busyClock) SleepUntil(t drivers.Time) {
 
 func TestBusyHostMakesBurstsLateAndNeverDamagesThem(t *testing.T) {
 	for _, bench := range []string{
-		"", "bench=desk-mems", "bench=desk-mems scheduler=cevf-route", serialBench, serialBench + "scheduler=cevf-route",
-		serialBench + "architecture=splitter", chipsBench, chipsBench + "architecture=splitter",
+		"", "bench=desk-mems", "bench=desk-mems scheduler=cevf-route",
+		serialBench, serialBench + "scheduler=cevf-route", serialBench + "architecture=splitter",
+		chipsBench, chipsBench + "architecture=splitter",
 	} {
 		for seed, longest := range []time.Duration{time.Millisecond, 5 * time.Millisecond, 60 * time.Millisecond} {
 			words := fmt.Sprintf("%s duration=5ms load=0.9 max_grant=3000B seed=%d", bench, seed)
@@ -144,7 +148,8 @@ func TestRaspberryPiOfTheDocs(t *testing.T) {
 // The end of a run breaks off the tuning under way, which switches that laser off.
 func TestLasersTooSlowForTheScheduleAreAResult(t *testing.T) {
 	for seed := range 6 {
-		words := fmt.Sprint("architecture=splitter model.laser_tuning=300ms duration=2ms load=0.9 devices.faults.laser0.delay=1ms devices.faults.laser3.delay=1ms seed=", seed)
+		words := fmt.Sprint("architecture=splitter model.laser_tuning=300ms duration=2ms load=0.9 seed=", seed) +
+			fault("laser0", "delay=1ms") + fault("laser3", "delay=1ms")
 		bubble(t, fmt.Sprint("seed ", seed), func(t *testing.T) {
 			if o := play(t, words, nil); o.err != nil || o.Bursts.Missing == 0 || !o.dark {
 				t.Errorf("error %v, dark %v, bursts %+v: want missing bursts as a result", o.err, o.dark, o.Bursts)
@@ -170,7 +175,9 @@ func (g *stalledGate) Set(on bool) error {
 func TestALongStallIsNoStuckReceiver(t *testing.T) {
 	for _, words := range []string{"", "onus_per_group=8"} {
 		bubble(t, words, func(t *testing.T) {
-			o := play(t, words, func(r *rig.Rig) { r.ONUs[0].Gate = &stalledGate{r.ONUs[0].Gate, time.Now().Add(3 * time.Second)} })
+			o := play(t, words, func(r *rig.Rig) {
+				r.ONUs[0].Gate = &stalledGate{r.ONUs[0].Gate, time.Now().Add(3 * time.Second)}
+			})
 			if o.err != nil || o.Bursts.Late == 0 || o.Bursts.Damaged() > 0 {
 				t.Errorf("error %v, bursts %+v: want some late, and none damaged", o.err, o.Bursts)
 			}

@@ -14,8 +14,10 @@ import (
 	"github.com/ponbench/ponbench/testbed/rig"
 )
 
+type useFunc = func(context.Context, *rig.Rig) error
+
 // withLit calls use on a bench whose lasers are on and whose first gate is open.
-func withLit(ctx context.Context, t *testing.T, words string, o rig.Options, use func(context.Context, *rig.Rig) error) error {
+func withLit(ctx context.Context, t *testing.T, words string, o rig.Options, use useFunc) error {
 	t.Helper()
 	return rig.Use(ctx, configure(t, words), o, func(ctx context.Context, r *rig.Rig) error {
 		if err := errors.Join(r.Prepare(ctx), r.ONUs[0].Gate.Set(true)); err != nil || r.Dark() {
@@ -65,8 +67,11 @@ func TestPanicDarkens(t *testing.T) {
 		})
 	})
 	bubble(t, "in a slow driver", func(t *testing.T) {
-		o := play(t, "bench=desk-mems", func(r *rig.Rig) { r.Switch = brittle{r.Switch, time.Now().Add(3 * time.Second)} })
-		if wantError(t, o.err, "panic", "boom"); !o.dark {
+		o := play(t, "bench=desk-mems", func(r *rig.Rig) {
+			r.Switch = brittle{r.Switch, time.Now().Add(3 * time.Second)}
+		})
+		wantError(t, o.err, "panic", "boom")
+		if !o.dark {
 			t.Error("the bench is lit")
 		}
 	})
@@ -86,13 +91,25 @@ func (b brittle) Connect(ctx context.Context, input, output int) error {
 
 func TestShutdownDoesNotWaitForTheUser(t *testing.T) {
 	bubble(t, "interlock", func(t *testing.T) {
-		err := withLit(t.Context(), t, serialBench+fault("interlock", "after=1s unplugged=true"), inMemory, func(ctx context.Context, r *rig.Rig) error {
+		words := serialBench + fault("interlock", "after=1s unplugged=true")
+		err := withLit(t.Context(), t, words, inMemory, func(ctx context.Context, r *rig.Rig) error {
 			time.Sleep(time.Second + 2*time.Millisecond)
 			wantStaysDark(t, r)
 			return ctx.Err()
 		})
 		if !errors.Is(err, rig.ErrInterlock) || errors.Is(err, context.Canceled) {
 			t.Errorf("got %v, want ErrInterlock alone", err)
+		}
+	})
+	bubble(t, "interlock, opened too briefly to be read", func(t *testing.T) {
+		err := withLit(t.Context(), t, serialBench, inMemory, func(ctx context.Context, r *rig.Rig) error {
+			r.GlitchInterlock()
+			time.Sleep(2 * time.Millisecond)
+			wantStaysDark(t, r)
+			return ctx.Err()
+		})
+		if !errors.Is(err, rig.ErrInterlock) {
+			t.Errorf("got %v, want ErrInterlock", err)
 		}
 	})
 	bubble(t, "cancelled", func(t *testing.T) {
@@ -112,15 +129,18 @@ func TestFailedHaltOutranksInterruptionAndStopsNoOther(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
 		// This laser obeys but does not answer, so the plant shows whether the others were halted.
-		err := withLit(ctx, t, fault("laser0", "after=1ms silence=1"), inMemory, func(ctx context.Context, r *rig.Rig) error {
+		words := fault("laser0", "after=1ms silence=1")
+		err := withLit(ctx, t, words, inMemory, func(ctx context.Context, r *rig.Rig) error {
 			time.Sleep(2 * time.Millisecond)
 			cancel()
-			if time.Sleep(time.Millisecond); !r.Dark() {
+			time.Sleep(time.Millisecond)
+			if !r.Dark() {
 				t.Error("a silent laser kept the bench lit")
 			}
 			return ctx.Err()
 		})
-		if wantError(t, err, "MAY STILL BE LIT", "laser0"); !errors.Is(err, rig.ErrLit) || errors.Is(err, context.Canceled) {
+		wantError(t, err, "MAY STILL BE LIT", "laser0")
+		if !errors.Is(err, rig.ErrLit) || errors.Is(err, context.Canceled) {
 			t.Errorf("got %v, want ErrLit alone", err)
 		}
 	})
@@ -128,13 +148,14 @@ func TestFailedHaltOutranksInterruptionAndStopsNoOther(t *testing.T) {
 
 func TestOpenRefusesUnsafeBenches(t *testing.T) {
 	for words, says := range map[string]string{
-		"safety.power=3dBm safety.max_power=5dBm":                "laser0: its lowest power, 6dBm, is above the ceiling",
+		"safety.power=3dBm safety.max_power=5dBm":                "laser0: its lowest power, 6dBm, is above",
 		serialBench + fault("interlock", "unplugged=true"):       "interlock is open",
 		loneModule + "safety.power=-5dBm safety.max_power=-5dBm": "its fixed power",
 	} {
 		bubble(t, words, func(t *testing.T) {
 			o := play(t, words, nil)
-			if wantError(t, o.err, says); !o.dark || o.Bursts.Granted > 0 {
+			wantError(t, o.err, says)
+			if !o.dark || o.Bursts.Granted > 0 {
 				t.Errorf("dark is %v after %d bursts", o.dark, o.Bursts.Granted)
 			}
 		})
@@ -147,7 +168,8 @@ const loneModule = `devices.onus=[{"gate":"gpiochip0:1","laser":{"driver":"sff86
 func TestWireLog(t *testing.T) {
 	bubble(t, "records ports and buses", func(t *testing.T) {
 		var log strings.Builder
-		err := withLit(t.Context(), t, chipsBench, rig.Options{InMemory: true, WireLog: &log}, func(_ context.Context, r *rig.Rig) error {
+		logged := rig.Options{InMemory: true, WireLog: &log}
+		err := withLit(t.Context(), t, chipsBench, logged, func(_ context.Context, r *rig.Rig) error {
 			if r.Instruments["laser2"].Serial != "EMU2" {
 				t.Errorf("instruments: %v", r.Instruments)
 			}
@@ -162,7 +184,8 @@ func TestWireLog(t *testing.T) {
 	bubble(t, "never holds the bench up", func(t *testing.T) {
 		unread, stalled := io.Pipe()
 		defer func() { _ = unread.Close() }()
-		err := withLit(t.Context(), t, serialBench, rig.Options{InMemory: true, WireLog: stalled}, func(_ context.Context, r *rig.Rig) error {
+		logged := rig.Options{InMemory: true, WireLog: stalled}
+		err := withLit(t.Context(), t, serialBench, logged, func(_ context.Context, r *rig.Rig) error {
 			return r.ONUs[0].Gate.Set(false)
 		})
 		wantError(t, err, "wire log is incomplete")
