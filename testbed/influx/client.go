@@ -101,7 +101,8 @@ func (c *Client) Check(ctx context.Context) error {
 func (c *Client) write(ctx context.Context, body []byte) *fault {
 	markCompressed := func(req *http.Request) { req.Header.Set("Content-Encoding", "gzip") }
 	discard := func(resp *http.Response) error { return resp.Body.Close() }
-	if answer := c.service.DoPostRequest(ctx, c.writeURL, bytes.NewReader(body), markCompressed, discard); answer != nil {
+	answer := c.service.DoPostRequest(ctx, c.writeURL, bytes.NewReader(body), markCompressed, discard)
+	if answer != nil {
 		return c.diagnose(answer)
 	}
 	return nil

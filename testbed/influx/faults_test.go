@@ -38,7 +38,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		kind              error
 	}{
 		{401, "Content-Type", json, `{"code":"unauthorized","message":"TOKEN"}`, "accept the token (401", ErrRefused},
-		{403, "Content-Type", "text/plain", "password s3cret\n\x1b[2J", `forbids writing to bucket "b" (403`, ErrRefused},
+		{403, "Content-Type", "text/plain", "word s3cret\n\x1b[2J", `forbids writing to bucket "b" (403`, ErrRefused},
 		{404, "Content-Type", json, `{not json`, `has no bucket "b" (404`, ErrRefused},
 		{302, "Location", "/login", "", "has moved (302: /login)", ErrRefused},
 		{200, "Content-Type", "text/html", "<html>", "is not InfluxDB", ErrRefused},

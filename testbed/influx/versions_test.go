@@ -236,12 +236,18 @@ func TestACellIsSentOnceItIsWhole(t *testing.T) {
 	for _, step := range []struct {
 		shard sweep.Shard
 		cells int64
-	}{{sweep.Shard{Index: 1, Count: 4}, 0}, {sweep.Shard{Index: 2, Count: 4}, 1}, {sweep.Shard{}, 2}, {sweep.Shard{}, 2}} {
+	}{
+		{sweep.Shard{Index: 1, Count: 4}, 0},
+		{sweep.Shard{Index: 2, Count: 4}, 1},
+		{sweep.Shard{}, 2},
+		{sweep.Shard{}, 2},
+	} {
 		stored, err := c.PushSweep(t.Context(), swept(t, dir, step.shard), PushOptions{})
 		must(t, err)
 		points := len(server.find("sweep_cell", "throughput_pct_ci95"))
 		if stored != step.cells || points != int(step.cells) || len(server.conflicts) > 0 {
-			t.Errorf("%+v: %d cells were sent and %d are stored, with conflicts %q", step, stored, points, server.conflicts)
+			t.Errorf("%+v: %d cells were sent and %d are stored, with conflicts %q",
+				step, stored, points, server.conflicts)
 		}
 	}
 }

@@ -73,6 +73,7 @@ func readGrid(dir string) (*Grid, error) {
 	if err := g.check(); err != nil {
 		return nil, config.Invalid(fmt.Errorf("%s: %w", filepath.Join(dir, gridFile.Name), err))
 	}
+	g.Config.AcceptRecorded()
 	return &g, nil
 }
 

@@ -164,7 +164,8 @@ func TestWorkersAndShardsChangeNoByte(t *testing.T) {
 		done   int
 	)
 	runShard := func(out string, index int) *sweep.Result {
-		return must(twelveRuns().Run(t.Context(), sweep.Options{Out: out, Shard: sweep.Shard{Index: index, Count: count}}))
+		shard := sweep.Shard{Index: index, Count: count}
+		return must(twelveRuns().Run(t.Context(), sweep.Options{Out: out, Shard: shard}))
 	}
 	for i := range count {
 		shards.Go(func() { runShard(shared, i) })

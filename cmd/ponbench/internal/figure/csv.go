@@ -66,7 +66,8 @@ func (ch Chart) rows() [][]string {
 func (h HeatMap) rows() [][]string {
 	rows := [][]string{{textCell(h.Y.caption()), textCell(h.X.caption()), textCell(h.Z.caption())}}
 	for cell := range h.cells() {
-		rows = append(rows, []string{textCell(h.Rows[cell.row]), textCell(h.Columns[cell.column]), numberCell(cell.value)})
+		row, column := h.Rows[cell.row], h.Columns[cell.column]
+		rows = append(rows, []string{textCell(row), textCell(column), numberCell(cell.value)})
 	}
 	return rows
 }
@@ -78,7 +79,8 @@ func (t Timeline) rows() [][]string {
 		for _, lane := range panel.Lanes {
 			add := func(what, label string, start, end float64) {
 				rows = append(rows, []string{
-					textCell(panel.Title), textCell(lane.Name), what, textCell(label), numberCell(start), numberCell(end),
+					textCell(panel.Title), textCell(lane.Name), what, textCell(label),
+					numberCell(start), numberCell(end),
 				})
 			}
 			for _, b := range lane.Bursts {

@@ -134,7 +134,7 @@ func pathsIn(f Figure, style string) int { return bytes.Count(SVG(f), []byte(sty
 
 func TestEqualSeriesAreAllToBeSeen(t *testing.T) {
 	var equal, apart Chart
-	for i := range len(markers) {
+	for i := range markers {
 		name := strconv.Itoa(i)
 		equal.Series = append(equal.Series, Series{Name: name, Points: []Point{{X: 1, Y: 1}, {X: 2, Y: 2}}})
 		apart.Series = append(apart.Series, Series{Name: name, Points: []Point{{X: 1, Y: float64(i)}}})

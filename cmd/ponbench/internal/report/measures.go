@@ -72,7 +72,8 @@ func chosenMeasures(r *sweep.Result, names []string) ([]measure, error) {
 	for _, name := range names {
 		m, found := measureNamed(name)
 		if !found {
-			return nil, fmt.Errorf("--y: %q is not a measure: give one of %s", name, strings.Join(sweep.Measures(), ", "))
+			known := strings.Join(sweep.Measures(), ", ")
+			return nil, fmt.Errorf("--y: %q is not a measure: give one of %s", name, known)
 		}
 		chosen = append(chosen, m)
 	}

@@ -102,7 +102,8 @@ func residualChart(r *replay.Residuals) []picture {
 	up := unitFor(fromMicroseconds(max(r.MaxUS, -r.MinUS)))
 	s := figure.Series{Shape: figure.Scatter}
 	for _, p := range r.Sample {
-		s.Points = append(s.Points, figure.Point{X: across.of(fromSeconds(p.AtS)), Y: up.of(fromMicroseconds(p.ResidualUS))})
+		at, residual := fromSeconds(p.AtS), fromMicroseconds(p.ResidualUS)
+		s.Points = append(s.Points, figure.Point{X: across.of(at), Y: up.of(residual)})
 	}
 	c := figure.Chart{X: across.axis("Protocol time"), Y: up.axis("Seen less predicted"), Series: []figure.Series{s}}
 	c.Y.FromZero = true

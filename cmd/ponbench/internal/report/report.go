@@ -112,8 +112,9 @@ func (r *Report) readInput(path string, g *gathered) error {
 		return cannotFind(path)
 	}
 	p, err := calibrations.Read(path)
-	if err != nil && slices.Contains([]string{".json", ".csv"}, filepath.Ext(path)) && isInput(filepath.Dir(path)) {
-		return config.Invalid(fmt.Errorf("%s is only a part of a record: name its folder, %s", path, filepath.Dir(path)))
+	dir := filepath.Dir(path)
+	if err != nil && slices.Contains([]string{".json", ".csv"}, filepath.Ext(path)) && isInput(dir) {
+		return config.Invalid(fmt.Errorf("%s is only a part of a record: name its folder, %s", path, dir))
 	}
 	g.profiles = append(g.profiles, p)
 	return err

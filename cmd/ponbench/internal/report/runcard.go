@@ -11,7 +11,8 @@ import (
 func (r *run) card() card {
 	c := summaryCard(r.label, &r.Summary)
 	c.About = fmt.Sprintf("%s, %s, %s · %s",
-		term.Counted(r.Config.ONUs(), "ONU"), term.Counted(r.Config.Receivers, "receiver"), r.Config.Architecture, c.About)
+		term.Counted(r.Config.ONUs(), "ONU"), term.Counted(r.Config.Receivers, "receiver"),
+		r.Config.Architecture, c.About)
 	if r.Ending.Error != "" {
 		c.Warnings = append(c.Warnings, sentence(r.Ending.Error))
 	}

@@ -70,9 +70,10 @@ func sweepCard(dir string, r *sweep.Result) card {
 		}
 	}
 	cells := term.Counted(len(r.Cells), "cell")
+	seeds := term.Counted(len(r.Grid.Seeds), "seed")
 	c := card{
 		Name:     dir,
-		About:    fmt.Sprintf("Bench %s · %s, %s each", r.Grid.Config.Name, cells, term.Counted(len(r.Grid.Seeds), "seed")),
+		About:    fmt.Sprintf("Bench %s · %s, %s each", r.Grid.Config.Name, cells, seeds),
 		Origin:   strings.Join(origins, "; "),
 		Headline: "No burst damaged in any run",
 		Tone:     toneOf(bursts),

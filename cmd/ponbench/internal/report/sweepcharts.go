@@ -147,7 +147,8 @@ func (r *Report) addSweepCharts(s *section, result *sweep.Result) error {
 	facets := arrange(result, x, &r.names)
 	if len(facets) > maxFacets {
 		s.Notes = append(s.Notes, fmt.Sprintf(
-			"The charts show the first %d of %d combinations of settings. The table has them all.", maxFacets, len(facets)))
+			"The charts show the first %d of %d combinations of settings. The table has them all.",
+			maxFacets, len(facets)))
 		facets = facets[:maxFacets]
 	}
 	for _, m := range measures {

@@ -155,7 +155,8 @@ func (r *Report) addTimelines(ctx context.Context, runs []*run) error {
 		case err != nil:
 			return err
 		case t.Count == 0 && span != (Span{}):
-			s.Intro += fmt.Sprintf("%s has no burst in the span chosen: it lasts %s. ", run.label, brief(run.duration()))
+			s.Intro += fmt.Sprintf("%s has no burst in the span chosen: it lasts %s. ",
+				run.label, brief(run.duration()))
 			continue
 		case t.Count == 0:
 			s.Intro += run.label + " recorded no burst. "
