@@ -43,6 +43,11 @@ func (ch Chart) draw(c draw.Canvas) {
 	p := newPlot(gridLines, ch.drawMarks, ch.drawSeries)
 	ch.X.apply(&p.X, append(xs, places(ch.XMarks)...))
 	ch.Y.apply(&p.Y, append(ys, places(ch.YMarks)...))
+	// The legend must know which lines are bands, so that is settled before it takes its room.
+	curves := ch.placeAll(c, p)
+	for i := range curves {
+		ch.Series[i].linesAbove = curves[i].linesHidingIt(curves[i+1:])
+	}
 	c = frame(drawSource(c, ch.Source), ch.Title, ch.legend())
 	p.Draw(c)
 	if len(xs) == 0 {
@@ -60,11 +65,19 @@ func (ch Chart) extent() (xs, ys []float64) {
 			}
 			if ch.showsInterval(p) {
 				xs = append(xs, p.X)
-				ys = append(ys, p.Low, p.High)
+				ys = append(ys, ch.lowestShown(p), p.High)
 			}
 		}
 	}
 	return xs, ys
+}
+
+// lowestShown keeps an axis from going below zero for the sake of an error bar alone.
+func (ch Chart) lowestShown(p Point) float64 {
+	if ch.Y.FromZero {
+		return max(p.Low, 0)
+	}
+	return p.Low
 }
 
 func (ch Chart) legend() []legendEntry {
@@ -126,14 +139,11 @@ func (ch Chart) drawMarks(c draw.Canvas, p *plot.Plot) {
 
 // drawSeries goes layer by layer, so that no line or error bar covers a marker.
 func (ch Chart) drawSeries(c draw.Canvas, p *plot.Plot) {
+	curves := ch.placeAll(c, p)
 	x, y := p.Transforms(&c)
-	c = draw.Crop(c, -0.1, 0.1, -0.1, 0.1) // a point on the edge is inside
-	curves := make([]curve, len(ch.Series))
-	for i, s := range ch.Series {
-		curves[i] = ch.place(s, c, x, y)
-	}
+	c = withEdges(c)
 	for i := range curves {
-		curves[i].drawLine(c, curves[i+1:])
+		curves[i].drawLine(c)
 	}
 	for _, s := range ch.Series {
 		for _, pt := range s.Points {
@@ -150,6 +160,18 @@ func (ch Chart) drawSeries(c draw.Canvas, p *plot.Plot) {
 			drawCross(c, at)
 		}
 	}
+}
+
+// withEdges widens a canvas by a hair, so that a point on its edge is inside.
+func withEdges(c draw.Canvas) draw.Canvas { return draw.Crop(c, -0.1, 0.1, -0.1, 0.1) }
+
+func (ch Chart) placeAll(c draw.Canvas, p *plot.Plot) []curve {
+	x, y := p.Transforms(&c)
+	curves := make([]curve, len(ch.Series))
+	for i, s := range ch.Series {
+		curves[i] = ch.place(s, withEdges(c), x, y)
+	}
+	return curves
 }
 
 // place turns a series' values into places on the canvas.

@@ -27,16 +27,20 @@ type curve struct {
 	markers, crosses []vg.Point
 }
 
-func (cv *curve) drawLine(c draw.Canvas, above []curve) {
+func (cv *curve) drawLine(c draw.Canvas) {
 	if cv.Shape == Scatter {
 		return
 	}
-	lines := c.ClipLinesXY(cv.lines...)
-	if layers := cv.linesHidingIt(above); layers > 0 {
-		band := draw.LineStyle{Color: pale(cv.pen().Color), Width: cv.pen().Width + lineGrowth*vg.Length(layers)}
-		c.StrokeLines(band, lines...)
+	for _, line := range c.ClipLinesXY(cv.lines...) {
+		if cv.linesAbove == 0 {
+			c.StrokeLines(cv.pen(), line)
+			continue
+		}
+		// The corners of a wide band would reach far beyond its peaks, so it has none.
+		for i := 1; i < len(line); i++ {
+			c.StrokeLines(cv.pen(), line[i-1:i+1])
+		}
 	}
-	c.StrokeLines(cv.pen(), lines...)
 }
 
 // linesHidingIt counts the curves that run over most of one that has no markers to show where it is.

@@ -15,6 +15,9 @@ type Series struct {
 	// the same in several charts. Zero goes by the place in Chart.Series.
 	Style int
 	Shape Shape
+
+	// linesAbove counts the later series that would hide it.
+	linesAbove int
 }
 
 // Shape is how a series is drawn.
@@ -59,6 +62,9 @@ func (s Series) pen() draw.LineStyle {
 	case Reference:
 		pen.Width = 0.8
 		pen.Color = muted
+	}
+	if s.linesAbove > 0 {
+		return draw.LineStyle{Color: pale(pen.Color), Width: pen.Width + lineGrowth*vg.Length(s.linesAbove)}
 	}
 	return pen
 }

@@ -97,7 +97,7 @@ func throughputChart(runs []*run) picture {
 // level is a reference line across an axis whose range is fixed.
 func level(name string, x figure.Axis, y float64) figure.Series {
 	ends := []figure.Point{{X: x.Min, Y: y}, {X: x.Max, Y: y}}
-	return figure.Series{Name: name, Shape: figure.Reference, Style: 3, Points: ends}
+	return figure.Series{Name: name, Shape: figure.Reference, Points: ends}
 }
 
 func lossChart(runs []*run) picture {
