@@ -3,7 +3,7 @@ package scheduler
 // baseline is the family of EFT and LFT, which schedule receivers only. On
 // Flexible their bursts collide within groups.
 type baseline struct {
-	books
+	voidTable
 	prefer preference
 	voids  voidPolicy
 }
@@ -40,7 +40,7 @@ const (
 
 func baselineOf(prefer preference, voids voidPolicy) Factory {
 	return func(n Network) Scheduler {
-		b := &baseline{books: newBooks(n), prefer: prefer, voids: voids}
+		b := &baseline{voidTable: newVoidTable(n), prefer: prefer, voids: voids}
 		b.groupVoids = nil
 		return b
 	}
@@ -55,7 +55,8 @@ func (b *baseline) Schedule(r Request) Grant {
 			continue
 		}
 		start, ok := b.fit(&r, v)
-		if c := (candidate{v, start}); ok && (index < 0 || b.better(c, best)) {
+		c := candidate{v, start}
+		if ok && (index < 0 || b.better(c, best)) {
 			best, index = c, i
 		}
 	}

@@ -3,9 +3,9 @@ package scheduler
 // cevf is constrained earliest void filling with the paper's linear search:
 // a burst takes the earliest time that is void both on a receiver and for its
 // group.
-type cevf struct{ books }
+type cevf struct{ voidTable }
 
-func newCEVF(n Network) *cevf { return &cevf{newBooks(n)} }
+func newCEVF(n Network) *cevf { return &cevf{newVoidTable(n)} }
 
 func (c *cevf) Schedule(r Request) Grant {
 	c.expire(&r)

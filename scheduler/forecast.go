@@ -15,8 +15,8 @@ const (
 	memory = 0.9
 )
 
-// An outlook is what an ONU's reports so far say of its next bursts.
-type outlook struct {
+// A demandEstimate is what an ONU's reports so far say of its next bursts.
+type demandEstimate struct {
 	// reported, length and backlog are from its last request, and end from the grant.
 	reported, length, backlog, end Time
 	// turnaround is the time from a report to the next slot.
@@ -27,35 +27,41 @@ type outlook struct {
 	turns int
 }
 
-func (o *outlook) note(r Request, g Grant, turnaround Time) {
-	o.arrived = memory*o.arrived + float64(max(r.Length+r.Backlog-o.backlog, 0))
-	o.elapsed = memory*o.elapsed + float64(r.Now-o.reported)
-	o.reported, o.length, o.backlog, o.end, o.turnaround = r.Now, r.Length, r.Backlog, g.End, turnaround
+func (d *demandEstimate) note(r Request, g Grant, turnaround Time) {
+	d.arrived = memory*d.arrived + float64(max(r.Length+r.Backlog-d.backlog, 0))
+	d.elapsed = memory*d.elapsed + float64(r.Now-d.reported)
+	d.reported = r.Now
+	d.length = r.Length
+	d.backlog = r.Backlog
+	d.end = g.End
+	d.turnaround = turnaround
 }
 
-func (o *outlook) ready() Time { return o.end + o.turnaround }
+func (d *demandEstimate) ready() Time { return d.end + d.turnaround }
 
 // nextLength guesses the next burst: another full one if there is a backlog,
 // and otherwise what arrives between two reports.
-func (o *outlook) nextLength() Time {
-	if o.backlog > 0 {
-		return o.length
+func (d *demandEstimate) nextLength() Time {
+	if d.backlog > 0 {
+		return d.length
 	}
-	rate := min(o.arrived/(o.elapsed+float64(o.turnaround)+1), 1)
-	return Time(headroom * rate * float64(o.end-o.reported))
+	// The share of the line that its arrivals need. The turnaround keeps the first
+	// report, after no time at all, from counting as a full line.
+	rate := min(d.arrived/(d.elapsed+float64(d.turnaround)+1), 1)
+	return Time(headroom * rate * float64(d.end-d.reported))
 }
 
 // worthWaitingFor reports whether a stay that is booked until a time should
 // last for the ONU's next burst. To idle for longer than the switch takes
 // would cost more than to leave and come back.
-func (o *outlook) worthWaitingFor(booked, switchTime Time) bool {
+func (d *demandEstimate) worthWaitingFor(booked, switchTime Time) bool {
 	switch {
-	case o.length == 0: // has never asked
+	case d.length == 0: // has never asked
 		return false
-	case o.turns < 2 && secondTurnFrom*o.turnaround <= switchTime:
+	case d.turns < 2 && secondTurnFrom*d.turnaround <= switchTime:
 		return true
 	}
-	return (o.turns == 0 || o.backlog > 0) && o.ready()-booked <= switchTime
+	return (d.turns == 0 || d.backlog > 0) && d.ready()-booked <= switchTime
 }
 
 // expectedEnd plays a port's last stay forward, burst by burst, and returns
@@ -64,31 +70,36 @@ func (s *routeAware) expectedEnd(p *portPlan) Time {
 	st := p.last()
 	s.forecast = append(s.forecast[:0], p.onus...)
 	for i := range s.forecast {
-		switch o := &s.forecast[i]; {
-		case o.reported > st.start:
-			o.turns = 2
-		case o.end > st.start:
-			o.turns = 1
+		d := &s.forecast[i]
+		switch {
+		case d.reported > st.start:
+			d.turns = 2
+		case d.end > st.start:
+			d.turns = 1
 		}
 	}
-	end, limit := st.booked, st.start+longestStay*s.SwitchTime
-	for o := s.nextToSend(end); o != nil; o = s.nextToSend(end) {
-		length := o.nextLength()
-		after := max(end, o.ready()) + s.Guard + length
-		if after > limit && o.turns > 0 {
+	end := st.booked
+	limit := st.start + longestStay*s.SwitchTime
+	for d := s.nextToSend(end); d != nil; d = s.nextToSend(end) {
+		length := d.nextLength()
+		after := max(end, d.ready()) + s.Guard + length
+		if after > limit && d.turns > 0 {
 			break
 		}
 		end = after
-		o.reported, o.end, o.backlog = o.end, end, max(o.backlog-length, 0)
-		o.turns++
+		d.reported = d.end
+		d.end = end
+		d.backlog = max(d.backlog-length, 0)
+		d.turns++
 	}
 	return end
 }
 
-func (s *routeAware) nextToSend(booked Time) (next *outlook) {
+func (s *routeAware) nextToSend(booked Time) (next *demandEstimate) {
 	for i := range s.forecast {
-		if o := &s.forecast[i]; o.worthWaitingFor(booked, s.SwitchTime) && (next == nil || o.ready() < next.ready()) {
-			next = o
+		d := &s.forecast[i]
+		if d.worthWaitingFor(booked, s.SwitchTime) && (next == nil || d.ready() < next.ready()) {
+			next = d
 		}
 	}
 	return next

@@ -3,7 +3,7 @@ package scheduler
 // grid is CEVF as the paper first states it: try every pair of a receiver
 // void and a group void, and take the earliest that is long enough. It is the
 // reference for cevf.
-type grid struct{ books }
+type grid struct{ voidTable }
 
 var unconstrained = horizons(1)
 
@@ -14,7 +14,8 @@ func (g *grid) Schedule(r Request) Grant {
 	if g.groupVoids != nil {
 		groupVoids = g.groupVoids[g.Groups[r.ONU]]
 	}
-	best, length := placement{start: forever}, g.slotLength(&r)
+	best := placement{start: forever}
+	length := g.slotLength(&r)
 	for i, a := range g.receiverVoids {
 		earliest := g.earliestOn(&r, a.receiver)
 		for j, b := range groupVoids {

@@ -105,7 +105,8 @@ func (n *Network) slotLength(r *Request) Time { return n.uniformGap() + r.Length
 // GrantAt returns the grant for a slot that begins at start and pays the full
 // guard and switch time before its light.
 func (n *Network) GrantAt(r Request, receiver int, start Time) Grant {
-	return Grant{Receiver: receiver, Start: start + n.uniformGap(), End: start + n.slotLength(&r), SwitchTime: n.SwitchTime}
+	light := start + n.uniformGap()
+	return Grant{Receiver: receiver, Start: light, End: light + r.Length, SwitchTime: n.SwitchTime}
 }
 
 func (n *Network) validate() error {
@@ -126,7 +127,8 @@ func (n *Network) validate() error {
 	}
 	for from, row := range n.SwitchTimes {
 		if len(row) != n.Receivers || slices.Min(row) < 0 || slices.Max(row) > n.SwitchTime {
-			return fmt.Errorf("switch times from receiver %d are %v, need %d from 0 to %v", from, row, n.Receivers, n.SwitchTime)
+			return fmt.Errorf("switch times from receiver %d are %v, need %d from 0 to %v",
+				from, row, n.Receivers, n.SwitchTime)
 		}
 	}
 	return nil

@@ -12,7 +12,7 @@ type Factory func(Network) Scheduler
 
 var factories = map[string]Factory{
 	"cevf":       func(n Network) Scheduler { return newCEVF(n) },
-	"cevf-grid":  func(n Network) Scheduler { return &grid{newBooks(n)} },
+	"cevf-grid":  func(n Network) Scheduler { return &grid{newVoidTable(n)} },
 	"cevf-route": newRouteAware,
 	"eft":        baselineOf(earliestFinish, leaveVoids),
 	"lft":        baselineOf(latestFinish, leaveVoids),

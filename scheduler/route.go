@@ -22,7 +22,7 @@ type routeAware struct {
 	// holders is the port of each receiver's last stay, or nobody.
 	holders []int
 	// forecast is scratch space for expectedEnd.
-	forecast []outlook
+	forecast []demandEstimate
 }
 
 const nobody = -1
@@ -30,7 +30,7 @@ const nobody = -1
 type portPlan struct {
 	// stays is in time order. The last is kept even when it is over.
 	stays []stay
-	onus  []outlook
+	onus  []demandEstimate
 }
 
 type stay struct {
@@ -47,10 +47,12 @@ func newRouteAware(n Network) Scheduler {
 	if !n.Architecture.HasSwitch() || n.SwitchTime == 0 {
 		return newCEVF(n)
 	}
-	s := &routeAware{Network: n, ports: make([]portPlan, n.Ports()), holders: slices.Repeat([]int{nobody}, n.Receivers)}
+	s := &routeAware{Network: n, ports: make([]portPlan, n.Ports())}
+	s.holders = slices.Repeat([]int{nobody}, n.Receivers)
 	for onu := range n.Groups {
 		p := &s.ports[n.Port(onu)]
-		s.place, p.onus = append(s.place, len(p.onus)), append(p.onus, outlook{})
+		s.place = append(s.place, len(p.onus))
+		p.onus = append(p.onus, demandEstimate{})
 	}
 	return s
 }
@@ -75,7 +77,8 @@ func (s *routeAware) joinStay(p *portPlan, r Request) (Grant, bool) {
 		st.free.expire(r.Now)
 		for j, v := range st.free {
 			start := max(v.start, s.Earliest(r))
-			if end := start + s.Guard + r.Length; end <= v.finish {
+			end := start + s.Guard + r.Length
+			if end <= v.finish {
 				st.free.book(j, start, end, max(s.Guard, 1))
 				st.booked = max(st.booked, end)
 				return Grant{Receiver: st.receiver, Start: start + s.Guard, End: end, SwitchTime: st.switchTime}, true
@@ -88,21 +91,25 @@ func (s *routeAware) joinStay(p *portPlan, r Request) (Grant, bool) {
 // beginStay books r as the first burst of a new stay. Its port holds no
 // receiver now, or r would have fitted in that endless stay.
 func (s *routeAware) beginStay(p *portPlan, r Request) Grant {
-	port, best := s.Port(r.ONU), Grant{Start: forever}
+	port := s.Port(r.ONU)
+	best := Grant{Start: forever}
 	for receiver, holder := range s.holders {
 		// The switch may settle while the grant is on its way.
-		vacant, gap := r.Now+s.Lead, s.uniformGap()
+		vacant := r.Now + s.Lead
+		gap := s.uniformGap()
 		if len(p.stays) > 0 {
 			previous := Route{Port: port, Receiver: p.last().receiver}
 			if previous.Receiver == receiver {
 				previous.Port = holder
 			}
-			vacant, gap = max(vacant, p.last().end), s.Gap(previous, Route{Port: port, Receiver: receiver})
+			vacant = max(vacant, p.last().end)
+			gap = s.Gap(previous, Route{Port: port, Receiver: receiver})
 		}
 		if holder != nobody {
 			vacant = max(vacant, s.expectedEnd(&s.ports[holder]))
 		}
-		if start := max(vacant+gap, s.Earliest(r)+s.Guard); start < best.Start {
+		start := max(vacant+gap, s.Earliest(r)+s.Guard)
+		if start < best.Start {
 			best = Grant{Receiver: receiver, Start: start, End: start + r.Length, SwitchTime: gap - s.Guard}
 		}
 	}

@@ -50,7 +50,9 @@ func (l *voidList) book(i int, start, end, shortest Time) {
 	voids := *l
 	v := voids[i]
 	after := void{start: end, finish: v.finish, receiver: v.receiver}
-	switch keepBefore, keepAfter := start-v.start >= shortest, v.finish-end >= shortest; {
+	keepBefore := start-v.start >= shortest
+	keepAfter := v.finish-end >= shortest
+	switch {
 	case keepBefore && keepAfter:
 		voids[i].finish = start
 		*l = slices.Insert(voids, i+1+voids[i+1:].position(after), after)

@@ -35,14 +35,49 @@ func registerFaulty(name string, spoil func(*scheduler.Grant)) {
 	})
 }
 
+// registerHasty registers a scheduler that allows for the guard, but not for
+// the switch time that it asks for. It moves ONU 0 with every burst, if told to.
+func registerHasty(name string, moves bool) {
+	scheduler.Register(name, func(n scheduler.Network) scheduler.Scheduler {
+		receiver := 0
+		return schedulerFunc(func(r scheduler.Request) scheduler.Grant {
+			if r.Now == 0 {
+				return n.GrantAt(r, receiver, n.Earliest(r))
+			}
+			if moves {
+				receiver = 1 - receiver
+			}
+			start := n.Earliest(r) + n.Guard
+			return scheduler.Grant{Receiver: receiver, Start: start, End: start + r.Length, SwitchTime: n.SwitchTime}
+		})
+	})
+}
+
+const hastyBench = "groups=1 onus_per_group=1 receivers=2 switch_time=500us duration=5ms "
+
+func TestARouteCannotBeCommandedBeforeItsReport(t *testing.T) {
+	for _, backend := range []string{"sim", "ideal"} {
+		words := hastyBench + "backend=" + backend
+		_, err := testbed.Run(t.Context(), configure(t, words+" scheduler=test-hasty"), testbed.Options{})
+		if err == nil || !strings.Contains(err.Error(), "the report could not be acted on until") {
+			t.Errorf("%s: got %v, want an error that names the route", backend, err)
+		}
+		staying := run(t, words+" scheduler=test-staying")
+		wantAllDelivered(t, "a route that stands", &staying)
+	}
+}
+
 func init() {
+	registerHasty("test-hasty", true)
+	registerHasty("test-staying", false)
 	registerFaulty("test-aloha", func(*scheduler.Grant) {})
 	registerFaulty("test-astray", func(g *scheduler.Grant) { g.Receiver = 99 })
 	registerFaulty("test-panic", func(*scheduler.Grant) { panic("a bug") })
 }
 
 func TestReceiverCollisionsAreSeen(t *testing.T) {
-	if b := run(t, "scheduler=test-aloha architecture=switched duration=20ms").Bursts; b.ReceiverCollision == 0 || b.GroupCollision != 0 {
+	b := run(t, "scheduler=test-aloha architecture=switched duration=20ms").Bursts
+	if b.ReceiverCollision == 0 || b.GroupCollision != 0 {
 		t.Errorf("%+v, want receiver collisions", b)
 	}
 }
@@ -87,7 +122,8 @@ func TestEveryEndingLeavesTheLasersDark(t *testing.T) {
 		{"model.faults.swapped_receivers=[0,1]", "receiver 1 sees it instead", record.Failed},
 		{"model.faults.after=2ms model.faults.dark_onus=[3]", "no light from ONU 3", record.Failed},
 		{"model.faults.after=2ms model.faults.dead_receivers=[1]", "on receiver 1", record.Failed},
-		{"model.faults.after=2ms model.faults.stuck_receivers=[1] duration=1h", "receiver 1 shows light with every gate closed", record.Failed},
+		{"model.faults.after=2ms model.faults.stuck_receivers=[1] duration=1h",
+			"receiver 1 shows light with every gate closed", record.Failed},
 	} {
 		t.Run(tc.words, func(t *testing.T) {
 			c := configure(t, "groups=2 onus_per_group=2 receivers=2 duration=10ms record=summary "+tc.words)
@@ -138,7 +174,8 @@ func TestAStreamRunLastsUntilDelivery(t *testing.T) {
 	}
 
 	broken := errors.New("broken capture")
-	if _, err := testbed.Run(t.Context(), configure(t, ""), testbed.Options{Arrivals: packets(broken, arrivals...)}); !errors.Is(err, broken) {
+	_, err := testbed.Run(t.Context(), configure(t, ""), testbed.Options{Arrivals: packets(broken, arrivals...)})
+	if !errors.Is(err, broken) {
 		t.Errorf("got %v, want the reader's error", err)
 	}
 }

@@ -3,6 +3,7 @@ package testbed_test
 import (
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 )
 
@@ -62,6 +63,19 @@ func TestTrackingReportsTheDrift(t *testing.T) {
 		if o.DriftUS != 0 {
 			t.Errorf("collisions moved a still fibre by %v us", o.DriftUS)
 		}
+	}
+}
+
+// A latched signal-detect falls at its reset, which does not drift.
+func TestTrackingFollowsALatchingReceiver(t *testing.T) {
+	s := run(t, "duration=100ms model.rtt_drift=20us model.receiver_latches=true")
+	wantAllDelivered(t, "drift behind latches", &s)
+}
+
+func TestSlowMotionSaysWhatItDoesToTheSwitch(t *testing.T) {
+	s := run(t, "duration=1ms time_scale=1000 timing.switch_settle=30ms")
+	if notes := strings.Join(s.Notes, "\n"); !strings.Contains(notes, "really takes 30ms counts as 30us") {
+		t.Errorf("the notes are %q", notes)
 	}
 }
 

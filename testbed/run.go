@@ -40,7 +40,7 @@ type Options struct {
 	// in time order, and then io.EOF.
 	Arrivals func() (trace.Packet, error)
 	// Rig, if not nil, is used in place of opening the configured bench. Run
-	// halts it, and leaves it open.
+	// halts it, and leaves it open. The ideal backend uses none.
 	Rig *rig.Rig
 	// WireLog, if not nil, receives every exchange with an instrument.
 	WireLog io.Writer
@@ -76,6 +76,9 @@ func Run(ctx context.Context, c config.Config, o Options) (record.Summary, error
 	}
 	defer in.close()
 
+	if c.Backend == config.Ideal {
+		return runOn(ctx, nil, &c, in, &o)
+	}
 	if o.Rig != nil {
 		return runOn(ctx, o.Rig, &c, in, &o)
 	}
@@ -97,6 +100,7 @@ func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) 
 // An experiment is one run on an open bench.
 type experiment struct {
 	*Options
+	// rig is nil on the ideal backend.
 	rig      *rig.Rig
 	input    *input
 	manifest record.Manifest
@@ -105,20 +109,35 @@ type experiment struct {
 }
 
 func runOn(ctx context.Context, r *rig.Rig, c *config.Config, in *input, o *Options) (_ record.Summary, err error) {
-	e := &experiment{Options: o, rig: r, input: in, summary: record.NewSummary(c), manifest: record.Manifest{
-		Format: record.Format, ID: cmp.Or(o.ID, NewID(c)), Version: Version(), Started: time.Now().UTC(), Seed: c.Seed,
-		Ending: record.Ending{State: record.Running}, Instruments: r.Instruments, Config: *c, Calibration: o.Calibration,
-	}}
+	e := &experiment{Options: o, rig: r, input: in, summary: record.NewSummary(c)}
+	e.manifest = record.Manifest{
+		Format:      record.Format,
+		ID:          cmp.Or(o.ID, NewID(c)),
+		Version:     Version(),
+		Started:     time.Now().UTC(),
+		Seed:        c.Seed,
+		Ending:      record.Ending{State: record.Running},
+		Instruments: map[string]drivers.Identity{},
+		Config:      *c,
+		Calibration: o.Calibration,
+	}
+	if r != nil {
+		e.manifest.Instruments = r.Instruments
+	}
 	if o.Out != "" {
-		if e.recorder, err = recorder.Create(o.Out, &e.manifest); err != nil {
+		e.recorder, err = recorder.Create(o.Out, &e.manifest)
+		if err != nil {
 			return record.Summary{}, err
 		}
 	}
 	err = e.play(ctx)
 	e.manifest.Ending = endingOf(err)
-	e.summary.State, e.summary.Notes = e.manifest.Ending.State, append(in.notes(), e.summary.Notes...)
-	if closeErr := e.recorder.Close(&e.manifest, &e.summary); !errors.Is(err, closeErr) && closeErr != nil {
-		err, e.summary.State = errors.Join(err, closeErr), record.Failed
+	e.summary.State = e.manifest.Ending.State
+	e.summary.Notes = append(in.notes(), e.summary.Notes...)
+	closeErr := e.recorder.Close(&e.manifest, &e.summary)
+	if closeErr != nil && !errors.Is(err, closeErr) {
+		err = errors.Join(err, closeErr)
+		e.summary.State = record.Failed
 	}
 	return e.summary, err
 }
@@ -129,8 +148,10 @@ func (e *experiment) play(ctx context.Context) (err error) {
 	progress := startProgress(e.Progress)
 	defer func() {
 		// The halt goes first, as the other two can be kept waiting.
-		err = errors.Join(err, e.rig.Halt())
-		ctl.Close()
+		if e.rig != nil {
+			err = errors.Join(err, e.rig.Halt())
+		}
+		err = errors.Join(err, ctl.Close())
 		progress.stop()
 	}()
 

@@ -9,8 +9,8 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/internal/engine/controller"
 	"github.com/ponbench/ponbench/testbed/internal/engine/executor"
+	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 	"github.com/ponbench/ponbench/testbed/rig"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
@@ -45,7 +45,7 @@ type Outcome struct {
 // that are safe. The rig must be prepared, with each laser on its home channel,
 // and is left so.
 func Try(ctx context.Context, r *rig.Rig, c config.Config, s Series, judged func(Outcome) (more bool)) error {
-	t, err := newTrier(r, &c, s)
+	t, err := newTrialRunner(r, &c, s)
 	if err != nil {
 		return err
 	}
@@ -70,10 +70,10 @@ func Try(ctx context.Context, r *rig.Rig, c config.Config, s Series, judged func
 	return t.goHome(ctx)
 }
 
-// A trier plays one Series. Its times are protocol time. It never starts its
+// A trialRunner plays one Series. Its times are protocol time. It never starts its
 // executor, as that would set off a model's drift and faults, so protocol time
 // begins with the rig's clock.
-type trier struct {
+type trialRunner struct {
 	rig      *rig.Rig
 	config   *config.Config
 	network  scheduler.Network
@@ -91,31 +91,39 @@ type trier struct {
 	tuned map[int]bool
 }
 
-func newTrier(r *rig.Rig, c *config.Config, s Series) (*trier, error) {
+func newTrialRunner(r *rig.Rig, c *config.Config, s Series) (*trialRunner, error) {
 	limits := r.Timestamper.Limits()
-	c.SwitchTime, c.TuningTime, c.Duration, c.TrackRTT = config.Auto, config.Auto, drivers.Microsecond, false
+	c.SwitchTime, c.TuningTime = config.Auto, config.Auto
+	c.Duration = drivers.Microsecond
+	c.TrackRTT = false
 	if _, err := Resolve(c, limits); err != nil {
 		return nil, err
 	}
 	// With the time scale settled, the guard on trial decides the terms.
 	scale := drivers.Time(c.TimeScale)
-	c.Guard = controller.DivideUp(s.Guard, scale)
+	c.Guard = plan.DivideUp(s.Guard, scale)
 	terms, err := Resolve(c, limits)
 	if err != nil {
 		return nil, err
 	}
 	farthest := slices.Max(slices.Concat(c.Timing.Delays...))
-	return &trier{
-		rig: r, config: c, network: c.Network(),
-		executor: executor.New(r, c, rig.Ranging{RTT: c.Timing.RTT, Delays: c.Timing.Delays}, terms.Rules, nil),
-		scale:    scale, length: controller.DivideUp(s.Length, scale),
-		steering: controller.DivideUp(s.Steering, scale), safeSteering: c.SwitchTime + c.TuningTime,
-		rest: controller.DivideUp(c.Timing.HostLead+farthest+max(c.Timing.Guard, s.Guard), scale) + 1,
-		last: Trial{First: Path{ONU: -1}}, tuned: map[int]bool{},
+	ranged := rig.Ranging{RTT: c.Timing.RTT, Delays: c.Timing.Delays}
+	return &trialRunner{
+		rig:          r,
+		config:       c,
+		network:      c.Network(),
+		executor:     executor.New(r, c, ranged, &terms, nil),
+		scale:        scale,
+		length:       plan.DivideUp(s.Length, scale),
+		steering:     plan.DivideUp(s.Steering, scale),
+		safeSteering: c.SwitchTime + c.TuningTime,
+		rest:         plan.DivideUp(c.Timing.HostLead+farthest+max(c.Timing.Guard, s.Guard), scale) + 1,
+		last:         Trial{First: Path{ONU: -1}},
+		tuned:        map[int]bool{},
 	}, nil
 }
 
-func (t *trier) play(ctx context.Context, trial Trial) (Outcome, error) {
+func (t *trialRunner) play(ctx context.Context, trial Trial) (Outcome, error) {
 	start := t.earliest()
 	if !t.stands(trial) {
 		start = max(start, t.busy+t.rest) + t.safeSteering
@@ -138,7 +146,8 @@ func (t *trier) play(ctx context.Context, trial Trial) (Outcome, error) {
 	if lone {
 		t.add(trial.Second, t.earliest()+t.steering, t.steering)
 	}
-	if b, err = t.executor.Judge(ctx, trial.Second.ONU); err != nil {
+	b, err = t.executor.Judge(ctx, trial.Second.ONU)
+	if err != nil {
 		return Outcome{}, err
 	}
 	t.busy = b.Start + t.safeSteering - t.steering
@@ -153,12 +162,12 @@ func (t *trier) play(ctx context.Context, trial Trial) (Outcome, error) {
 }
 
 // earliest also keeps the steering of a route that stands from falling due before the clock began.
-func (t *trier) earliest() drivers.Time {
+func (t *trialRunner) earliest() drivers.Time {
 	return max(t.rig.Clock.Now()/t.scale, t.safeSteering) + t.rest
 }
 
 // stands reports whether a trial needs no steering, so that a slow device need not be waited for.
-func (t *trier) stands(trial Trial) bool {
+func (t *trialRunner) stands(trial Trial) bool {
 	a, b := trial.First, trial.Second
 	if t.network.Architecture == scheduler.Splitter {
 		atHome := func(p Path) bool { return !t.tuned[p.ONU] && p.Receiver == t.network.Home(p.ONU) }
@@ -168,22 +177,23 @@ func (t *trier) stands(trial Trial) bool {
 }
 
 // add queues a burst, and returns its end.
-func (t *trier) add(p Path, start, steering drivers.Time) drivers.Time {
-	g := executor.Grant{Receiver: p.Receiver, Start: start, End: start + t.length, SwitchTime: steering}
+func (t *trialRunner) add(p Path, start, steering drivers.Time) drivers.Time {
+	g := plan.Grant{ONU: p.ONU, Receiver: p.Receiver, Start: start, End: start + t.length, SwitchTime: steering}
 	if t.network.Architecture == scheduler.Splitter {
-		t.config.TuningTime = steering
+		t.executor.SetTuningTime(steering)
 		if p.Receiver != t.network.Home(p.ONU) {
 			t.tuned[p.ONU] = true
 		}
 	}
-	t.executor.Add(p.ONU, g, false)
+	t.executor.Add(&g)
 	return g.End
 }
 
 // abandon ends a trial on its way, and forgets its edges.
-func (t *trier) abandon(trial Trial) error {
+func (t *trialRunner) abandon(trial Trial) error {
 	r := t.rig
-	if err := errors.Join(r.ONUs[trial.First.ONU].Gate.Set(false), r.ONUs[trial.Second.ONU].Gate.Set(false)); err != nil {
+	first, second := r.ONUs[trial.First.ONU], r.ONUs[trial.Second.ONU]
+	if err := errors.Join(first.Gate.Set(false), second.Gate.Set(false)); err != nil {
 		return err
 	}
 	r.Clock.SleepUntil(r.Clock.Now() + t.rest*t.scale + r.Timestamper.Limits().Latency)
@@ -193,7 +203,7 @@ func (t *trier) abandon(trial Trial) error {
 	return nil
 }
 
-func (t *trier) goHome(ctx context.Context) error {
+func (t *trialRunner) goHome(ctx context.Context) error {
 	for onu := range t.rig.ONUs {
 		if !t.tuned[onu] {
 			continue

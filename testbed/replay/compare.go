@@ -42,6 +42,8 @@ func compare(ctx context.Context, run *record.Run) (*Result, error) {
 	notes := endingNotes(run)
 	notes.If(!t.exact && run.Config.Backend == config.Sim,
 		"the simulator cannot repeat this run's noise, so seen times are compared within the edge tolerance")
+	notes.If(!controller.HasScheduler(&run.Manifest), "this program does not have the scheduler %s, "+
+		"so the recorded grants were played, and only what came of them is compared", run.Config.Scheduler)
 	notes.If(c.unexplained > 0, "left out the last %s, for which the record has lost the reports",
 		input.Count(c.unexplained, "burst"))
 	notes.If(c.halted != nil, "the simulated bench failed: %v", c.halted)
@@ -177,7 +179,7 @@ func (c *comparison) pair(seen, predicted *record.Burst) {
 	differ(&d, "requested_ps", seen.Requested, predicted.Requested)
 	differ(&d, "rtt_ps", seen.RTT, predicted.RTT)
 
-	late := seen.Verdict == verdict.Late && c.run.Config.Backend != config.Sim
+	late := seen.Verdict == verdict.Late && c.run.Config.Backend.RealTime()
 	if !late {
 		d.verdicts(seen.Verdict, predicted.Verdict)
 	}

@@ -38,14 +38,14 @@ type arrivalsFunc func() (next func() (trace.Packet, error), done func() []strin
 // simulated puts the twin of a real-time bench in its place. It refuses a
 // real-time backend that a setting asked for.
 func simulated(c config.Config) (config.Config, error) {
-	if c.Backend != config.Sim && !c.Overridden("backend") {
+	if c.Backend.RealTime() && !c.Overridden("backend") {
 		c.Model, c.Backend = plantOf(&c, false), config.Sim
 	}
 	return c, checkSimulated(&c)
 }
 
 func checkSimulated(c *config.Config) error {
-	if c.Backend != config.Sim {
+	if c.Backend.RealTime() {
 		return c.Errorf("backend", "a replay is always simulated: for %s, use 'ponbench run'", c.Backend)
 	}
 	return nil

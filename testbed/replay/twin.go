@@ -21,7 +21,7 @@ type twin struct {
 
 func newTwin(run *record.Run) twin {
 	c := &run.Config
-	if c.Backend != config.Sim {
+	if c.Backend.RealTime() {
 		return twin{run: *run, plant: plantOf(c, isCalibrated(run))}
 	}
 	t := twin{run: *run, plant: c.Model, exact: run.Terms != nil && !run.Terms.UsedRig}

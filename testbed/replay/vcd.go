@@ -10,6 +10,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 	"github.com/ponbench/ponbench/testbed/internal/formats/logic"
 	"github.com/ponbench/ponbench/testbed/record"
 )
@@ -50,6 +51,7 @@ func WriteVCD(ctx context.Context, w io.Writer, run *record.Run, resolution driv
 type pattern struct {
 	run                          *record.Run
 	network                      scheduler.Network
+	timing                       plan.Timing
 	scale, resolution, foresight drivers.Time
 	signals                      []logic.Signal
 	// gates holds each ONU's signal, and routes each port's first: the bits of
@@ -70,6 +72,7 @@ type change struct{ signal, step, level int }
 func newPattern(run *record.Run, resolution drivers.Time) *pattern {
 	c := &run.Config
 	p := &pattern{run: run, network: c.Network(), scale: drivers.Time(c.TimeScale), resolution: resolution}
+	p.timing = plan.NewTiming(c, run.Terms.Rules)
 	p.foresight = (c.SwitchTime + c.TuningTime + c.Guard) * p.scale
 	if resolution == 0 {
 		// The largest power of ten that is a hundredth of the edge tolerance or less.
@@ -126,10 +129,11 @@ func (p *pattern) add(b *record.Burst) {
 	lag := p.run.Terms.Rules.Lag * p.scale
 	// A strobe ends well within the lag, yet is long enough to show at the file's resolution.
 	strobe := max(lag/8, 2*p.resolution)
-	p.pulse(p.gates[b.ONU], start-b.Delay, end-b.Delay)
+	due := p.timing.Times(&plan.Grant{ONU: b.ONU, Start: b.Start, End: b.End}, b.Delay)
+	p.pulse(p.gates[b.ONU], due.On, due.Off)
 	p.pulse(p.lights+b.Receiver, start, end)
 	if b.Slack.Reset != record.Absent {
-		p.pulse(p.resets+b.Receiver, end+lag/2, end+lag/2+strobe)
+		p.pulse(p.resets+b.Receiver, due.Reset, due.Reset+strobe)
 	}
 	if b.Steered != record.Absent && len(p.routes) > 0 {
 		at := b.Steered * p.scale

@@ -102,7 +102,9 @@ func checkVariation(run *record.Run, settings []config.Setting) error {
 // simulationOf returns what repeats a run in the simulator.
 func simulationOf(run *record.Run) (config.Config, error) {
 	c := run.Config
-	c.Backend = config.Sim
+	if c.Backend.RealTime() {
+		c.Backend = config.Sim
+	}
 	c.Calibration = ""
 	c.Influx = config.Influx{Bucket: c.Influx.Bucket}
 	terms, err := restoreAuto(&c)
@@ -198,7 +200,7 @@ func rerun(ctx context.Context, run *record.Run, c config.Config, o Options) (*R
 			slices.ContainsFunc(trafficKeys, c.Overridden)
 		notes.If(changed, "the settings change the generated traffic, so these are not the recorded arrivals")
 	}
-	notes.If(run.Config.Backend != config.Sim, "the simulated host is never late, unlike the recorded one")
+	notes.If(run.Config.Backend.RealTime(), "the simulated host is never late, unlike the recorded one")
 	if o.profile == nil && isCalibrated(run) {
 		o.profile = run.Calibration
 	}

@@ -59,7 +59,7 @@ A divergence is a result, and exits with 0.`,
 	}}
 	bench := benchFlags()
 	backend := slices.IndexFunc(bench, func(k keyFlag) bool { return k.name == "backend" })
-	bench[backend].choices = []string{string(config.Sim)}
+	bench[backend].choices = []string{string(config.Sim), string(config.Ideal)}
 	r.flags = addConfigFlags(r.Command, bench, replayExperimentFlags(), traceFlags(), influxFlags())
 	f := r.Flags()
 	f.Bool("loop", false, "play the trace over and over, for --duration")
@@ -115,7 +115,7 @@ func (r *replayCommand) run(input string) error {
 	}
 	// Left to the bench's checks, this would be blamed on its devices.
 	backend, _ := r.Flags().GetString("backend")
-	if backend != "" && !strings.EqualFold(backend, string(config.Sim)) {
+	if config.Backend(strings.ToLower(backend)).RealTime() {
 		return config.Invalid(fmt.Errorf("--backend %s: a replay is always simulated; "+
 			"'ponbench run --trace FILE' plays a trace on a bench", backend))
 	}

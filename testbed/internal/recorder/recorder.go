@@ -124,9 +124,9 @@ func (r *Recorder) Edge(e drivers.Edge) {
 	}
 }
 
-// Arrival adds a row to arrivals.csv.
+// Arrival adds a row to arrivals.csv, which only the run of a trace file has.
 func (r *Recorder) Arrival(p trace.Packet) {
-	if r.PerBurst() {
+	if r.PerBurst() && r.folder.arrivals != nil {
 		add(r, &r.batch.arrivals, p)
 	}
 }
@@ -180,7 +180,8 @@ func (r *Recorder) Close(m *record.Manifest, s *record.Summary) error {
 func add[T any](r *Recorder, rows *[]T, row T) {
 	*rows = append(*rows, row)
 	r.batch.durable = r.overdue.Load()
-	if r.batch.rows++; r.batch.rows == batchRows || r.batch.durable {
+	r.batch.rows++
+	if r.batch.rows == batchRows || r.batch.durable {
 		r.handOver()
 	}
 }
@@ -207,7 +208,10 @@ func (r *Recorder) write() {
 				r.lastError.Store(&err)
 			}
 		}
-		*b = batch{bursts: b.bursts[:0], reports: b.reports[:0], edges: b.edges[:0], arrivals: b.arrivals[:0], windows: b.windows[:0]}
+		*b = batch{
+			bursts: b.bursts[:0], reports: b.reports[:0], edges: b.edges[:0],
+			arrivals: b.arrivals[:0], windows: b.windows[:0],
+		}
 		r.spare <- b
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
@@ -27,7 +26,7 @@ func Summary(w io.Writer, s *record.Summary) {
 		[]string{"Duration", duration(s)},
 		[]string{"Gaps", gaps(s)},
 	)
-	if s.Backend != config.Sim {
+	if s.Backend.RealTime() {
 		rows = append(rows, []string{"Host slack", fmt.Sprintf("least %s, mean %s", Microseconds(s.SlackUS.Min), Microseconds(s.SlackUS.Mean))})
 	}
 	if drift := largestDrift(s); drift > 0 {

@@ -62,6 +62,8 @@ func Provenance(b config.Backend) string {
 	switch b {
 	case config.Sim:
 		return "simulated"
+	case config.Ideal:
+		return "ideal: verdicts from the plan, not from light"
 	case config.Emulated:
 		return "emulated, no hardware"
 	}

@@ -3,6 +3,7 @@ package agenda
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
 )
@@ -30,6 +31,9 @@ func New(slots int) Agenda {
 	return Agenda{nodes}
 }
 
+// Clone returns an agenda that changes on its own.
+func (a Agenda) Clone() Agenda { return Agenda{slices.Clone(a.nodes)} }
+
 // First returns the earliest time and its slot; of equal times, the lowest slot.
 func (a Agenda) First() (at drivers.Time, slot int) { return a.nodes[1].at, a.nodes[1].slot }
 
@@ -40,6 +44,7 @@ func (a Agenda) Set(slot int, at drivers.Time) {
 		nodes[i] = node{at, slot}
 		// A rival on the left, where i is odd, also wins a tie.
 		rival := nodes[i^1]
+		// All of its bits are set if the rival wins, and none otherwise.
 		wins := (rival.at - drivers.Time(i&1) - at) >> 63
 		at ^= (at ^ rival.at) & wins
 		slot ^= (slot ^ rival.slot) & int(wins)

@@ -6,12 +6,17 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/sim"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/engine/agenda"
+	"github.com/ponbench/ponbench/testbed/internal/engine/backend"
+	"github.com/ponbench/ponbench/testbed/internal/engine/core"
+	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
+	"github.com/ponbench/ponbench/testbed/internal/engine/schedulers"
 	"github.com/ponbench/ponbench/testbed/internal/engine/traffic"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"
@@ -24,6 +29,11 @@ var (
 	errEnough = errors.New("no more bursts are wanted")
 )
 
+// HasScheduler reports whether this program has the scheduler of a recorded run.
+func HasScheduler(m *record.Manifest) bool {
+	return slices.Contains(scheduler.Names(), m.Config.Scheduler)
+}
+
 // Planner returns a new instance of a recorded run's grant sizing and
 // scheduler. It answers reports, in order of time, with the planned part of a
 // burst, whose Bytes are the room for payload.
@@ -31,110 +41,144 @@ func Planner(m *record.Manifest) (func(record.Report) (record.Burst, error), err
 	if m.Terms == nil {
 		return nil, errUnranged
 	}
-	p, err := newPlanner(&m.Config, m.Terms)
+	network := core.Network(&m.Config, m.Terms)
+	s, err := schedulers.Open(&m.Config, network, false)
 	if err != nil {
 		return nil, err
 	}
+	planner := core.NewPlanner(&m.Config, m.Terms, s)
 	return func(r record.Report) (record.Burst, error) {
-		g, room, err := p.plan(&r)
+		var g plan.Grant
+		_, err := planner.Plan(&r, &g)
 		return record.Burst{
-			ONU: r.ONU, Group: p.network.Groups[r.ONU], Receiver: g.Receiver, Bytes: room,
+			ONU: r.ONU, Group: network.Groups[r.ONU], Receiver: g.Receiver, Bytes: g.Room,
 			Requested: r.At, RTT: r.RTT, Start: g.Start, End: g.End,
 		}, err
 	}, nil
 }
 
-// Predict feeds a run's recorded reports to the controller's planner, plays
-// the grants on a simulated plant, and yields the rows that bursts.csv would
-// get. The plant is ranged first if the run's Timing has no round trips.
-// Virtual ONUs keep the run's own model, and the host stalls where a real one did.
+// Predict feeds a run's recorded reports to its scheduler, plays the grants on
+// a simulated plant, and yields the rows that bursts.csv would get. If this
+// program does not have that scheduler, it plays the recorded grants.
+//
+// The plant is ranged first if the run's Timing has no round trips. Virtual ONUs
+// keep the run's own model, and the host stalls where a real one did. A run of
+// the ideal backend needs no plant.
 func Predict(ctx context.Context, run *record.Run, plant sim.Model) iter.Seq2[record.Burst, error] {
 	return func(yield func(record.Burst, error) bool) {
-		p := &prophet{run: run, config: run.Config, yield: yield}
+		p := &predictor{run: run, config: run.Config, yield: yield}
 		if err := p.predict(ctx, plant); err != nil && !errors.Is(err, errEnough) {
 			yield(record.Burst{}, err)
 		}
 	}
 }
 
-// A prophet is the controller with a record in place of its ONUs' queues.
-type prophet struct {
+// A predictor is the controller with a record in place of its ONUs' queues.
+type predictor struct {
 	run     *record.Run
 	config  config.Config
-	stage   *stage
-	planner *planner
-	// host is nil unless the run was in real time.
-	host *stallingClock
-	onus []onuState
-	// ends holds the end of each burst under way, and lastEnd that of each ONU's latest.
-	ends    agenda.Agenda
-	lastEnd []drivers.Time
-	now     drivers.Time
-	// arrivals and queues are kept only under fixed sizing. Any other grant is full.
-	arrivals traffic.Source
-	queues   []traffic.Queue
-	ledger   *ledger
-	yield    func(record.Burst, error) bool
+	planner core.Planner
+	// grants holds each ONU's latest, and ends the end of each that is under way.
+	grants []plan.Grant
+	ends   agenda.Agenda
+	now    drivers.Time
+	// traffic is kept only under fixed sizing. Any other grant is full.
+	traffic *traffic.ONUs
+	yield   func(record.Burst, error) bool
 }
 
-func (p *prophet) predict(ctx context.Context, plant sim.Model) error {
+func (p *predictor) predict(ctx context.Context, plant sim.Model) (err error) {
 	c := &p.config
-	if err := p.setStage(ctx, plant); err != nil {
-		return err
-	}
-	defer p.stage.close()
-	p.onus, p.ends, p.lastEnd = make([]onuState, c.ONUs()), agenda.New(c.ONUs()), make([]drivers.Time, c.ONUs())
-	if c.Sizing == scheduler.Fixed {
-		p.arrivals, p.queues, p.ledger = traffic.Generate(c), traffic.NewQueues(c.ONUs(), c.Buffer), newLedger(c, p.stage, nil)
-		if c.Trace.File != "" {
-			next, stop := RecordedArrivals(p.run)
-			defer stop()
-			p.arrivals = traffic.Stream(c.ONUs(), next, func(trace.Packet) {})
-		}
-	}
-	return p.stage.punctually(ctx, p.play)
-}
-
-func (p *prophet) setStage(ctx context.Context, plant sim.Model) (err error) {
 	if p.run.Terms == nil {
 		return errUnranged
 	}
-	if p.planner, err = newPlanner(&p.config, p.run.Terms); err != nil {
+	s, err := p.openScheduler()
+	if err != nil {
 		return err
 	}
+	defer func() { err = errors.Join(err, s.Close()) }()
+	p.planner = core.NewPlanner(&p.run.Config, p.run.Terms, s)
+	p.grants = make([]plan.Grant, c.ONUs())
+	p.ends = agenda.New(c.ONUs())
+	if c.Sizing == scheduler.Fixed {
+		arrivals := traffic.Generate(c)
+		if c.Trace.File != "" {
+			next, stop := RecordedArrivals(p.run)
+			defer stop()
+			arrivals = traffic.Stream(c.ONUs(), next, func(trace.Packet) {})
+		}
+		onus := traffic.NewONUs(c.ONUs(), c.Buffer, arrivals)
+		p.traffic = &onus
+	}
+	if c.Backend != config.Ideal {
+		return p.playOnPlant(ctx, plant)
+	}
+	b, _, err := openIdeal(c)
+	if err != nil {
+		return err
+	}
+	return b.Perform(ctx, p.play)
+}
+
+func (p *predictor) openScheduler() (schedulers.Scheduler, error) {
+	if !HasScheduler(&p.run.Manifest) {
+		return schedulers.Recorded(p.run), nil
+	}
+	return schedulers.Open(&p.run.Config, core.Network(&p.run.Config, p.run.Terms), false)
+}
+
+func (p *predictor) playOnPlant(ctx context.Context, plant sim.Model) error {
+	r, err := p.simulate(plant)
+	if err != nil {
+		return err
+	}
+	play := p.play
+	// A real bench was last ranged, and its first bursts found the switch where that left it.
+	if p.config.Backend.RealTime() {
+		if _, err := ready(ctx, r, &p.config, rig.Ranging{}); err != nil {
+			return err
+		}
+		host, err := newStallingClock(r.Clock, p.run)
+		if err != nil {
+			return err
+		}
+		r.Clock = host
+		play = func(ctx context.Context, b backend.Backend) error {
+			host.epoch = host.Now()
+			return p.play(ctx, b)
+		}
+	}
+	s, err := setUp(ctx, r, &p.config)
+	if err != nil {
+		return err
+	}
+	b := newHostTimed(s)
+	defer b.Close()
+	return b.onLockedThread(ctx, play)
+}
+
+// simulate opens a plant that lacks the lasers which the recorded bench lacked.
+func (p *predictor) simulate(plant sim.Model) (*rig.Rig, error) {
 	simulated := p.config
 	simulated.Model = plant
 	r, err := rig.Simulate(&simulated)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	for _, onu := range p.run.Terms.VirtualONUs {
 		if onu < 0 || onu >= len(r.ONUs) {
-			return config.Invalid(fmt.Errorf("%s: the manifest has the virtual ONU %d, and only %d ONUs", p.run.Dir, onu, len(r.ONUs)))
+			return nil, config.Invalid(fmt.Errorf("%s: the manifest has the virtual ONU %d, and only %d ONUs",
+				p.run.Dir, onu, len(r.ONUs)))
 		}
 		r.ONUs[onu] = rig.ONU{}
 	}
-	// A real bench was last ranged, and its first bursts found the switch where that left it.
-	if p.config.Backend != config.Sim {
-		if _, err := ready(ctx, r, &p.config, rig.Ranging{}); err != nil {
-			return err
-		}
-		if p.host, err = newStallingClock(r.Clock, p.run); err != nil {
-			return err
-		}
-		r.Clock = p.host
-	}
-	p.stage, err = setStage(ctx, r, &p.config, nil)
-	return err
+	return r, nil
 }
 
-func (p *prophet) play(ctx context.Context) error {
-	if p.host != nil {
-		p.host.epoch = p.host.Now()
-	}
+func (p *predictor) play(ctx context.Context, b backend.Backend) error {
 	for r, err := range p.run.Reports() {
 		if err == nil {
-			err = p.answer(ctx, r)
+			err = p.answer(ctx, b, r)
 		}
 		if err != nil {
 			return err
@@ -144,53 +188,64 @@ func (p *prophet) play(ctx context.Context) error {
 	if p.run.Summary.State == record.Running {
 		return nil
 	}
-	return p.judgeUntil(ctx, drivers.Never, -1)
+	return p.judgeUntil(ctx, b, drivers.Never, -1)
 }
 
-func (p *prophet) answer(ctx context.Context, r record.Report) error {
-	c := &p.config
-	if min(r.At, r.RTT) < 0 || max(r.At, r.RTT) > p.planner.horizon || min(r.Queued, r.Fitting) < 0 || max(r.Queued, r.Fitting) > c.Buffer {
+func (p *predictor) answer(ctx context.Context, b backend.Backend, r record.Report) error {
+	if !p.isPossible(&r) {
 		return config.Invalid(fmt.Errorf("%s: reports.csv has a row that no run could have written: %+v", p.run.Dir, r))
 	}
+	g := &p.grants[r.ONU]
 	// Once the grants have diverged, a report can come before the burst that should carry it.
-	p.now = max(p.now, r.At, p.lastEnd[r.ONU])
+	p.now = max(p.now, r.At, g.End)
 	r.At = p.now
-	if err := p.judgeUntil(ctx, r.At, r.ONU); err != nil {
+	if err := p.judgeUntil(ctx, b, r.At, r.ONU); err != nil {
 		return err
 	}
-	g, room, err := p.planner.plan(&r)
-	if err != nil || c.Duration > 0 && g.End > c.Duration {
-		return err
+	var next plan.Grant
+	sent, err := p.planner.Plan(&r, &next)
+	if sent {
+		*g = next
+		b.Add(g)
+		p.ends.Set(r.ONU, g.End)
 	}
-	p.onus[r.ONU], p.lastEnd[r.ONU] = onuState{request: r, room: room}, g.End
-	p.stage.add(r.ONU, g)
-	p.ends.Set(r.ONU, g.End)
-	return nil
+	if errors.Is(err, schedulers.ErrNotSent) {
+		return nil
+	}
+	return err
 }
 
-// judgeUntil judges the bursts that the controller would, up to an ONU's event at a time.
-func (p *prophet) judgeUntil(ctx context.Context, at drivers.Time, last int) error {
-	for end, onu := p.ends.First(); end < at || end == at && onu <= last; end, onu = p.ends.First() {
+func (p *predictor) isPossible(r *record.Report) bool {
+	horizon := plan.EndOfClock / drivers.Time(p.config.TimeScale)
+	return min(r.At, r.RTT) >= 0 && max(r.At, r.RTT) <= horizon &&
+		min(r.Queued, r.Fitting) >= 0 && max(r.Queued, r.Fitting) <= p.config.Buffer
+}
+
+// judgeUntil judges the bursts that the controller would, up to an ONU's turn at a time.
+func (p *predictor) judgeUntil(ctx context.Context, b backend.Backend, at drivers.Time, last int) error {
+	for ctx.Err() == nil {
+		end, onu := p.ends.First()
+		if end > at || end == at && onu > last {
+			return nil
+		}
 		p.ends.Set(onu, drivers.Never)
-		b, modelled, err := p.stage.judge(ctx, onu)
+		outcome, err := b.Judge(ctx, onu)
 		if err != nil {
 			return err
 		}
-		o := &p.onus[onu]
-		payload := o.room
-		if p.arrivals != nil {
-			q, flight := &p.queues[onu], o.request.RTT/2
-			p.arrivals.Admit(onu, b.Start-flight, q)
-			payload = p.ledger.carry(onu, b, q, o.room)
-			if p.arrivals.Admit(onu, b.End-flight, q); p.arrivals.Err() != nil {
-				return config.Invalid(p.arrivals.Err())
+		g := &p.grants[onu]
+		payload := g.Room
+		if p.traffic != nil {
+			payload = traffic.Size(p.traffic.Send(g))
+			if err := p.traffic.Source.Err(); err != nil {
+				return config.Invalid(err)
 			}
 		}
-		if !p.yield(*o.row(b, payload, modelled), nil) {
+		if !p.yield(outcome.Row(g, payload), nil) {
 			return errEnough
 		}
 	}
-	return nil
+	return context.Cause(ctx)
 }
 
 // RecordedArrivals returns the arrivals of a trace's run as testbed.Options.Arrivals

@@ -6,6 +6,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
@@ -25,29 +26,25 @@ const (
 	wallWindow   = 250 * drivers.Millisecond
 )
 
-// endOfClock is the physical time that a run may last. It leaves the sums of a
-// few such times far from overflow.
-const endOfClock = drivers.Never / 4
-
 // Resolve is testbed.Resolve.
 func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) {
 	t := &c.Timing
-	if c.Backend == config.Sim {
+	if !c.Backend.RealTime() {
 		fill(&t.HostJitter, 0)
 		fill(&t.HostLead, 0)
 	}
 	fill(&t.HostJitter, hostJitter)
 	fill(&t.HostLead, hostLead)
-	// Two neighbours may each stray by this much, and the receiver must recover between them.
-	stray := t.HostJitter + t.Gate + limits.Resolution
-	fill(&t.Guard, max(2*stray+t.Receiver, limits.Spacing))
+	// Two neighbours may each be off by this much, and the receiver must recover between them.
+	edgeError := t.HostJitter + t.Gate + limits.Resolution
+	fill(&t.Guard, max(2*edgeError+t.Receiver, limits.Spacing))
 
 	if err := resolveScale(c, limits); err != nil {
 		return record.Terms{}, err
 	}
-	slowed := func(physical drivers.Time) drivers.Time { return DivideUp(physical, drivers.Time(c.TimeScale)) }
+	slowed := func(physical drivers.Time) drivers.Time { return plan.DivideUp(physical, drivers.Time(c.TimeScale)) }
 	fill(&c.Guard, slowed(t.Guard))
-	fill(&c.EdgeTolerance, slowed(stray))
+	fill(&c.EdgeTolerance, slowed(edgeError))
 	if c.Architecture.HasSwitch() {
 		fill(&c.SwitchTime, slowed(t.SwitchSettle))
 	}
@@ -74,19 +71,22 @@ func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) 
 }
 
 func resolveScale(c *config.Config, limits drivers.EdgeLimits) error {
-	if c.TimeScale == 0 && c.Backend == config.Sim {
+	if c.TimeScale == 0 && !c.Backend.RealTime() {
 		c.TimeScale = 1
 	}
 	if c.TimeScale > 0 {
 		return nil
 	}
-	if fill(&c.Guard, guard); c.Guard == 0 {
+	fill(&c.Guard, guard)
+	if c.Guard == 0 {
 		return c.Errorf("guard", "no time_scale makes a guard of zero safe: give a guard, or a number for time_scale")
 	}
+	// The guard must last as long as the bench needs, the host must act within
+	// a round trip, and the timestamper must see both edges of the shortest burst.
 	c.TimeScale = int64(max(1,
-		DivideUp(c.Timing.Guard, c.Guard),
-		DivideUp(c.Timing.HostLead+limits.Latency, max(slices.Min(c.Timing.RTT), drivers.Nanosecond)),
-		DivideUp(limits.Spacing, max(c.LineRate.Time(c.ReportSize), 1)),
+		plan.DivideUp(c.Timing.Guard, c.Guard),
+		plan.DivideUp(c.Timing.HostLead+limits.Latency, max(slices.Min(c.Timing.RTT), drivers.Nanosecond)),
+		plan.DivideUp(limits.Spacing, max(c.LineRate.Time(c.ReportSize), 1)),
 	))
 	return nil
 }
@@ -94,7 +94,7 @@ func resolveScale(c *config.Config, limits drivers.EdgeLimits) error {
 func resolveExperiment(c *config.Config) error {
 	scale := drivers.Time(c.TimeScale)
 	longestWindow := simWindow
-	if c.Backend == config.Sim {
+	if !c.Backend.RealTime() {
 		fill(&c.Duration, simDuration)
 	} else {
 		fill(&c.Duration, roundDown(wallDuration/scale))
@@ -111,8 +111,10 @@ func resolveExperiment(c *config.Config) error {
 	}
 	fill(&c.MaxGrant, max(c.LineRate.Bytes(cycle/drivers.Time(slices.Max(sizes))), 1))
 
-	if longest := max(c.Duration, c.Guard, c.SwitchTime, c.TuningTime, c.EdgeTolerance); longest > endOfClock/4/scale {
-		return c.Errorf("time_scale", "at %d, %v of protocol time would take more than six days: lower one of them", scale, longest)
+	longest := max(c.Duration, c.Guard, c.SwitchTime, c.TuningTime, c.EdgeTolerance)
+	if longest > plan.EndOfClock/4/scale {
+		return c.Errorf("time_scale", "at %d, %v of protocol time would take more than six days: lower one of them",
+			scale, longest)
 	}
 	return nil
 }
@@ -122,9 +124,6 @@ func fill[T ~int64](key *T, value T) {
 		*key = value
 	}
 }
-
-// DivideUp divides, and rounds up.
-func DivideUp(a, b drivers.Time) drivers.Time { return (a + b - 1) / b }
 
 // roundDown keeps two digits, and at least a microsecond.
 func roundDown(t drivers.Time) drivers.Time {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 	"github.com/ponbench/ponbench/testbed/record"
 )
 
@@ -22,10 +23,11 @@ type stallingClock struct {
 }
 
 func newStallingClock(clock drivers.Clock, run *record.Run) (*stallingClock, error) {
-	s, c := &stallingClock{Clock: clock, epoch: drivers.Never}, &run.Config
-	scale := drivers.Time(c.TimeScale)
+	s := &stallingClock{Clock: clock, epoch: drivers.Never}
+	c := &run.Config
+	timing := plan.NewTiming(c, run.Terms.Rules)
 	add := func(due, slack drivers.Time) {
-		if slack < 0 && slack > -endOfClock && due < endOfClock {
+		if slack < 0 && slack > -plan.EndOfClock && due < plan.EndOfClock {
 			s.stalls = append(s.stalls, stall{due, due + c.Timing.HostJitter - slack})
 		}
 	}
@@ -35,11 +37,12 @@ func newStallingClock(clock drivers.Clock, run *record.Run) (*stallingClock, err
 		}
 		// Any other device takes its commands beside the host, and is late alone.
 		if b.Steered != record.Absent && c.Architecture.HasSwitch() && c.Devices.Switch.Driver == config.Logic {
-			add(b.Steered*scale, b.Slack.Steer)
+			add(b.Steered*timing.Scale, b.Slack.Steer)
 		}
-		add(b.Start*scale-b.Delay, b.Slack.On)
-		add(b.End*scale-b.Delay, b.Slack.Off)
-		add((b.End+run.Terms.Rules.Lag/2)*scale, b.Slack.Reset)
+		due := timing.Times(&plan.Grant{ONU: b.ONU, Start: b.Start, End: b.End}, b.Delay)
+		add(due.On, b.Slack.On)
+		add(due.Off, b.Slack.Off)
+		add(due.Reset, b.Slack.Reset)
 	}
 	slices.SortFunc(s.stalls, func(a, b stall) int { return cmp.Compare(a.from, b.from) })
 	return s, nil
@@ -49,8 +52,10 @@ func newStallingClock(clock drivers.Clock, run *record.Run) (*stallingClock, err
 // delays differ a little from the recorded ones, hence the margin.
 func (s *stallingClock) SleepUntil(t drivers.Time) {
 	const margin = 20 * drivers.Microsecond
-	for due := t; len(s.stalls) > 0 && s.epoch != drivers.Never && s.stalls[0].from-margin <= due-s.epoch; s.stalls = s.stalls[1:] {
-		t = max(t, s.epoch+s.stalls[0].until)
+	wake := t
+	for s.epoch != drivers.Never && len(s.stalls) > 0 && s.epoch+s.stalls[0].from-margin <= t {
+		wake = max(wake, s.epoch+s.stalls[0].until)
+		s.stalls = s.stalls[1:]
 	}
-	s.Clock.SleepUntil(t)
+	s.Clock.SleepUntil(wake)
 }

@@ -1,21 +1,18 @@
-// Package executor turns grants into timed device actions, and the light that
-// they cause into verdicts. It is the same on a virtual clock and a real one.
-//
-// A burst's actions, against its light at the OLT:
-//
-//	steer          on            off           reset   verdict
-//	  |-switch time-|-guard/2-|=====light=====|-lag/2-|-lag/2-|
-//
-// Each gate action is early by its path's delay, in physical time.
+// Package executor is the host-timed backend. The host itself commands each
+// device when its action is due, and judges the light that comes of it. It is
+// the same on a virtual clock and on a real one.
 package executor
 
 import (
 	"context"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/internal/engine/agenda"
+	"github.com/ponbench/ponbench/testbed/internal/engine/actions"
+	"github.com/ponbench/ponbench/testbed/internal/engine/backend"
+	"github.com/ponbench/ponbench/testbed/internal/engine/core"
+	"github.com/ponbench/ponbench/testbed/internal/engine/monitor"
+	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"
 	"github.com/ponbench/ponbench/testbed/verdict"
@@ -24,68 +21,67 @@ import (
 // nap is the longest that a real-time sleep goes without looking up.
 const nap = 10 * drivers.Millisecond
 
-// Grant is a burst to send, in protocol time.
-type Grant struct {
-	Receiver               int
-	Start, End, SwitchTime drivers.Time
-}
-
-// Burst is a grant and what became of it.
-type Burst struct {
-	verdict.Burst
-	// Steered, Delay and Slack are as in record.Burst.
-	Steered, Delay drivers.Time
-	Slack          record.ActionSlack
-
+// A burst is an ONU's grant under way. Its own times are physical.
+type burst struct {
+	backend.Outcome
 	onu, port int
-	// due holds the physical time of each action still to do, or else Never,
-	// and next the first of them.
-	due  [actions]drivers.Time
-	next action
-	// steerAt is when the route was to be commanded, and awaits the slow
-	// command that it depends on, until that is done.
-	steerAt drivers.Time
-	awaits  commandID
-	// steerLead is how long before mid-guard steerAt is, and steerBy when the
-	// command must be done.
+	// steerLead is how long before mid-guard its route is commanded, and steerBy
+	// when that command must be done.
 	steerLead, steerBy drivers.Time
+	// awaits is the slow command that its route depends on, until that is done.
+	awaits commandID
 	// opened and closed are when the gate really moved.
 	opened, closed drivers.Time
 }
 
-// Executor plays bursts on one rig. Each ONU has at most one burst at a time.
-// It is for one goroutine.
+// Executor plays bursts on one rig. It is a backend.Backend.
 type Executor struct {
-	rig     *rig.Rig
-	bench   *config.Bench
-	network scheduler.Network
-	rules   verdict.Rules
-	scale   drivers.Time
+	rig    *rig.Rig
+	bench  *config.Bench
+	rules  verdict.Rules
+	timing plan.Timing
 	// epoch is the physical time of protocol time zero.
 	epoch, latency drivers.Time
 
-	bursts []Burst // by ONU
-	agenda agenda.Agenda
-	judge  *verdict.Judge
-	routes routes
+	bursts []burst // by ONU
+	queue  actions.Queue
+	routes plan.Routes
+	ports  []portState
 	slow   *slowDevices
-	paths  paths
-	watch  watch
-	edges  []drivers.Edge
-	seen   func(drivers.Edge)
+
+	judge *verdict.Judge
+	paths monitor.Paths
+	watch monitor.Watch
+	edges []drivers.Edge
+	seen  func(drivers.Edge)
 }
 
 // New returns an executor for a prepared rig and a configuration with no Auto
 // left. It calls seen, which may be nil, with each edge in protocol time.
 // Protocol time begins at Start. Close it after use.
-func New(r *rig.Rig, c *config.Config, ranged rig.Ranging, rules verdict.Rules, seen func(drivers.Edge)) *Executor {
+func New(r *rig.Rig, c *config.Config, ranged rig.Ranging, terms *record.Terms, seen func(drivers.Edge)) *Executor {
+	network := c.Network()
+	limits := r.Timestamper.Limits()
 	e := &Executor{
-		rig: r, bench: &c.Bench, network: c.Network(), rules: rules, scale: drivers.Time(c.TimeScale),
-		latency: r.Timestamper.Limits().Latency,
-		bursts:  make([]Burst, c.ONUs()), agenda: agenda.New(c.ONUs()), judge: verdict.NewJudge(rules),
-		paths: newPaths(ranged, c, r.Timestamper.Limits().Resolution), watch: newWatch(c), seen: seen,
+		rig:     r,
+		bench:   &c.Bench,
+		rules:   terms.Rules,
+		timing:  plan.NewTiming(c, terms.Rules),
+		latency: limits.Latency,
+		queue:   actions.NewQueue(c.ONUs(), 0),
+		routes:  plan.NewRoutes(&network),
+		judge:   verdict.NewJudge(terms.Rules),
+		paths:   monitor.NewPaths(ranged, c, limits.Resolution),
+		watch:   monitor.NewWatch(c),
+		seen:    seen,
 	}
-	e.routes = newRoutes(&e.network)
+	e.ports = newPortStates(e.routes.Ports())
+	for onu, virtual := range backend.Virtual(c.ONUs(), terms) {
+		b := burst{onu: onu, port: e.routes.Port(onu)}
+		b.Group = network.Groups[onu]
+		b.Virtual = virtual
+		e.bursts = append(e.bursts, b)
+	}
 	if r.RealTime {
 		e.slow = startSlowDevices(r, &c.Bench)
 	}
@@ -96,74 +92,57 @@ func New(r *rig.Rig, c *config.Config, ranged rig.Ranging, rules verdict.Rules, 
 func (e *Executor) Start() {
 	e.rig.Begin()
 	e.epoch = e.rig.Clock.Now()
+	e.queue = actions.NewQueue(len(e.bursts), e.epoch)
 }
 
 // Close abandons the commands that slow devices have not finished.
 func (e *Executor) Close() { e.slow.stop() }
 
-// RTT returns an ONU's round trip, as tracked.
-func (e *Executor) RTT(onu int) drivers.Time { return e.paths.rtt(onu) }
+// SetTuningTime changes the time that later grants allow a laser to tune.
+func (e *Executor) SetTuningTime(t drivers.Time) { e.timing.TuningTime = t }
 
-// StillSince returns the protocol time at which tracking last saw a path move.
-func (e *Executor) StillSince() drivers.Time { return e.paths.movedAt }
-
-// RouteChanges returns the number of commands to the switch, or to tune.
-func (e *Executor) RouteChanges() int64 { return e.routes.changes }
+// Fibre implements backend.Backend.
+func (e *Executor) Fibre(onu int) core.Fibre { return e.paths.Fibre(onu) }
 
 // TakeStray returns the stray pulses on a receiver since the last call.
 func (e *Executor) TakeStray(receiver int) int64 { return e.judge.TakeStray(receiver) }
 
-func (e *Executor) physical(t drivers.Time) drivers.Time { return e.epoch + t*e.scale }
+// Describe adds to a summary what only the executor knows.
+func (e *Executor) Describe(s *record.Summary) { s.RouteChanges = e.routes.Changes }
+
+func (e *Executor) physical(t drivers.Time) drivers.Time { return e.epoch + t*e.timing.Scale }
 
 func (e *Executor) protocol(t drivers.Time) drivers.Time {
-	if e.scale == 1 {
+	if e.timing.Scale == 1 {
 		return t - e.epoch
 	}
-	return (t - e.epoch) / e.scale
+	return (t - e.epoch) / e.timing.Scale
 }
 
-// Add queues a grant's actions. The ONU's last burst must have been judged.
-func (e *Executor) Add(onu int, g Grant, virtual bool) {
-	b := &e.bursts[onu]
-	b.Burst = verdict.Burst{Receiver: g.Receiver, Group: e.network.Groups[onu], Start: g.Start, End: g.End, Virtual: virtual}
-	b.onu, b.port, b.awaits = onu, e.routes.portOf[onu], 0
-	b.Steered, b.Delay = record.Absent, e.paths.delay(onu, g.Receiver)
-	b.Slack = record.ActionSlack{Steer: record.Absent, On: record.Absent, Off: record.Absent, Reset: record.Absent}
-
-	b.due = [actions]drivers.Time{
-		steer: drivers.Never, on: e.physical(g.Start) - b.Delay, off: e.physical(g.End) - b.Delay, reset: drivers.Never,
+// Add queues a grant's actions.
+func (e *Executor) Add(g *plan.Grant) {
+	b := &e.bursts[g.ONU]
+	b.Receiver = g.Receiver
+	b.Start, b.End = g.Start, g.End
+	b.Late = false
+	b.Modelled = !e.rig.RealTime
+	b.Steered = record.Absent
+	b.Delay = e.paths.Delay(g.ONU, g.Receiver)
+	b.Slack = backend.NoSlack
+	b.awaits = 0
+	if e.timing.BySwitch {
+		b.steerLead = g.SwitchTime * e.timing.Scale
 	}
-	// Mid-guard leaves equal room for a late neighbour and a late command.
-	switch midGuard := g.Start - e.bench.Guard/2; {
-	case e.routes.bySwitch:
-		b.due[steer], b.steerLead = e.physical(midGuard-g.SwitchTime), g.SwitchTime*e.scale
-	case e.routes.byTuning:
-		// For a laser that stays where it is, this may lie before the clock began.
-		b.due[steer] = max(e.physical(midGuard-e.bench.TuningTime)-b.Delay, 0)
+	times := e.timing.Times(g, b.Delay)
+	if !e.rig.Receivers[g.Receiver].Resets {
+		times.Reset = drivers.Never
 	}
-	b.steerAt = b.due[steer]
-	if e.rig.Receivers[g.Receiver].Resets {
-		b.due[reset] = e.physical(g.End + e.rules.Lag/2)
-	}
+	e.queue.Add(g.ONU, times)
 	e.judge.Expect(&b.Burst)
-	e.requeue(b)
 }
 
-func (e *Executor) requeue(b *Burst) {
-	next, at := steer, b.due[steer]
-	for a := on; a < actions; a++ {
-		if due := b.due[a]; due < at {
-			next, at = a, due
-		}
-	}
-	b.next = next
-	e.agenda.Set(b.onu, at)
-}
-
-// Judge plays all actions until an ONU's burst can be judged, and returns it
-// with its verdict. Call it in order of End. The burst is valid until the
-// ONU's next Add.
-func (e *Executor) Judge(ctx context.Context, onu int) (*Burst, error) {
+// Judge plays all actions until an ONU's burst can be judged, and judges it.
+func (e *Executor) Judge(ctx context.Context, onu int) (*backend.Outcome, error) {
 	b := &e.bursts[onu]
 	if err := e.playUntil(ctx, e.physical(b.End+e.rules.Lag)+e.latency); err != nil {
 		return nil, err
@@ -175,32 +154,33 @@ func (e *Executor) Judge(ctx context.Context, onu int) (*Burst, error) {
 		return nil, err
 	}
 	e.judge.Decide(&b.Burst)
-	if b.Verdict == verdict.Missing || b.Verdict == verdict.Clipped {
+	switch b.Verdict {
+	case verdict.Missing, verdict.Clipped:
 		e.checkLock(b)
+	case verdict.Delivered:
+		e.paths.Track(&monitor.Echo{
+			ONU: onu, Receiver: b.Receiver, Delay: b.Delay, Latched: e.rig.Receivers[b.Receiver].Resets,
+			Opened: b.opened, Closed: b.closed, Rise: e.physical(b.SeenStart), Fall: e.physical(b.SeenEnd),
+		}, b.End)
 	}
-	if b.Verdict == verdict.Delivered {
-		e.paths.track(b, e.physical(b.SeenStart)-b.opened, e.physical(b.SeenEnd)-b.closed)
-	}
-	if e.watch.stuck(b) {
+	if e.watch.Stuck(onu, &b.Burst) {
 		return nil, e.rig.Stuck(b.Receiver)
 	}
-	return b, nil
+	return &b.Outcome, nil
 }
 
 func (e *Executor) playUntil(ctx context.Context, end drivers.Time) error {
 	for {
-		at, onu := e.agenda.First()
-		if err := e.sleepUntil(ctx, min(at, end)); err != nil {
+		due, onu := e.queue.First()
+		if err := e.sleepUntil(ctx, min(due, end)); err != nil {
 			return err
 		}
-		if at > end {
+		if due > end {
 			break
 		}
-		b := &e.bursts[onu]
-		if err := e.act(ctx, b, b.next); err != nil {
+		if err := e.act(ctx, &e.bursts[onu], e.queue.Take(onu), due); err != nil {
 			return err
 		}
-		e.requeue(b)
 	}
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
@@ -238,4 +218,18 @@ func (e *Executor) collect() (err error) {
 		}
 	}
 	return err
+}
+
+// Verify checks, after the last verdict and Close, that the bench is dark and
+// that the paths whose last bursts went missing still carry steady light.
+func (e *Executor) Verify(ctx context.Context) error { return e.watch.Verify(ctx, e.rig, e.tryPath) }
+
+func (e *Executor) tryPath(ctx context.Context, onu, receiver int) error {
+	// Close may have broken off this laser's tuning, which switches it off.
+	if e.timing.ByTuning && e.isSlow() {
+		if err := e.rig.Light(ctx, onu); err != nil {
+			return err
+		}
+	}
+	return e.rig.Settle(ctx, onu, receiver)
 }

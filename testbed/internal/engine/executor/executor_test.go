@@ -9,7 +9,9 @@ import (
 	"github.com/ponbench/ponbench/drivers/wallclock"
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/engine/backend"
 	"github.com/ponbench/ponbench/testbed/internal/engine/executor"
+	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"
 )
@@ -18,7 +20,7 @@ import (
 type player struct {
 	*executor.Executor
 	config config.Config
-	next   executor.Grant
+	next   plan.Grant
 }
 
 // At desk's time scale, these put an action about every two milliseconds.
@@ -27,8 +29,8 @@ const (
 	burstPeriod = 6 * drivers.Microsecond
 )
 
-// stage opens and ranges a bench, and returns its executor. Adjust comes just before that is made.
-func stage(tb testing.TB, o rig.Options, adjust func(*rig.Rig), settings ...config.Setting) (*executor.Executor, config.Config) {
+// openExecutor opens and ranges a bench, and returns its executor. Adjust comes just before that is made.
+func openExecutor(tb testing.TB, o rig.Options, adjust func(*rig.Rig), settings ...config.Setting) (*executor.Executor, config.Config) {
 	tb.Helper()
 	check := func(err error) {
 		if tb.Helper(); err != nil {
@@ -48,7 +50,7 @@ func stage(tb testing.TB, o rig.Options, adjust func(*rig.Rig), settings ...conf
 	terms, err := testbed.Resolve(&c, r.Timestamper.Limits())
 	check(err)
 	adjust(r)
-	e := executor.New(r, &c, ranged, terms.Rules, nil)
+	e := executor.New(r, &c, ranged, &terms, nil)
 	tb.Cleanup(e.Close)
 	return e, c
 }
@@ -56,21 +58,21 @@ func stage(tb testing.TB, o rig.Options, adjust func(*rig.Rig), settings ...conf
 func newPlayer(tb testing.TB) *player {
 	tb.Helper()
 	// The health polls of lit lasers allocate, on goroutines of their own.
-	e, c := stage(tb, rig.Options{}, func(r *rig.Rig) {
+	e, c := openExecutor(tb, rig.Options{}, func(r *rig.Rig) {
 		for _, o := range r.ONUs {
 			if err := o.Laser.Enable(tb.Context(), false); err != nil {
 				tb.Fatal(err)
 			}
 		}
 	}, config.Setting{Key: "bench", Value: "desk"})
-	return &player{Executor: e, config: c, next: executor.Grant{SwitchTime: c.SwitchTime}}
+	return &player{Executor: e, config: c, next: plan.Grant{SwitchTime: c.SwitchTime}}
 }
 
-func (p *player) play(tb testing.TB) *executor.Burst {
+func (p *player) play(tb testing.TB) *backend.Outcome {
 	g := &p.next
 	g.Receiver, g.Start = 1-g.Receiver, g.Start+burstPeriod
 	g.End = g.Start + burstLength
-	p.Add(0, *g, false)
+	p.Add(g)
 	b, err := p.Judge(tb.Context(), 0)
 	if err != nil {
 		tb.Fatal(err)

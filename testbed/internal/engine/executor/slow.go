@@ -48,7 +48,8 @@ func startSlowDevices(r *rig.Rig, bench *config.Bench) *slowDevices {
 	s := &slowDevices{rig: r, bench: bench, queues: make([]chan command, 1)}
 	execute := s.connect
 	if bench.Architecture == scheduler.Splitter {
-		s.queues, execute = make([]chan command, len(r.ONUs)), s.tune
+		execute = s.tune
+		s.queues = make([]chan command, len(r.ONUs))
 		s.locks = make([]lockWait, len(r.ONUs))
 	}
 	s.results = make(chan command, (queueDepth+2)*len(s.queues))
@@ -100,7 +101,8 @@ func (s *slowDevices) serve(ctx context.Context, queue <-chan command, execute f
 		case <-ctx.Done():
 			return
 		case c := <-queue:
-			if c.err = execute(ctx, c); c.err != nil {
+			c.err = execute(ctx, c)
+			if c.err != nil {
 				s.report(ctx, c)
 				return
 			}
@@ -130,7 +132,8 @@ func (s *slowDevices) tune(ctx context.Context, c command) error {
 	if err := laser.Tune(ctx, s.bench.Channel(c.receiver)); err != nil {
 		return err
 	}
-	wait, now := &s.locks[c.port], s.rig.Clock.Now()
+	wait := &s.locks[c.port]
+	now := s.rig.Clock.Now()
 	wait.longest.Store(0)
 	wait.since.Store(int64(now))
 	defer wait.since.Store(0)

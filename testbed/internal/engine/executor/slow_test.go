@@ -9,6 +9,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/engine/executor"
+	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 	"github.com/ponbench/ponbench/testbed/rig"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
@@ -38,11 +39,12 @@ func (l heldUpLaser) Locked(ctx context.Context) (bool, error) {
 }
 
 // lastVerdict plays one grant for each of the first ONUs, in order of End.
-func lastVerdict(t *testing.T, e *executor.Executor, grants ...executor.Grant) (v verdict.Verdict) {
+func lastVerdict(t *testing.T, e *executor.Executor, grants ...plan.Grant) (v verdict.Verdict) {
 	t.Helper()
 	e.Start()
 	for onu, g := range grants {
-		e.Add(onu, g, false)
+		g.ONU = onu
+		e.Add(&g)
 	}
 	for onu := range grants {
 		b, err := e.Judge(t.Context(), onu)
@@ -57,11 +59,11 @@ func lastVerdict(t *testing.T, e *executor.Executor, grants ...executor.Grant) (
 func TestBurstWithNoSwitchTimeDependsOnTheMoveBeforeIt(t *testing.T) {
 	for by, want := range map[time.Duration]verdict.Verdict{5 * time.Millisecond: verdict.Delivered, 25 * time.Millisecond: verdict.Late} {
 		synctest.Test(t, func(t *testing.T) {
-			e, c := stage(t, rig.Options{InMemory: true}, func(r *rig.Rig) { r.Switch = heldUpSwitch{r.Switch, by} },
+			e, c := openExecutor(t, rig.Options{InMemory: true}, func(r *rig.Rig) { r.Switch = heldUpSwitch{r.Switch, by} },
 				config.Setting{Key: "bench", Value: "desk-mems"})
 			got := lastVerdict(t, e,
-				executor.Grant{Receiver: 1, Start: 100 * us, End: 102 * us, SwitchTime: c.SwitchTime},
-				executor.Grant{Receiver: 1, Start: 103 * us, End: 105 * us})
+				plan.Grant{Receiver: 1, Start: 100 * us, End: 102 * us, SwitchTime: c.SwitchTime},
+				plan.Grant{Receiver: 1, Start: 103 * us, End: 105 * us})
 			if got != want {
 				t.Errorf("with the move held up by %v: %v, want %v", by, got, want)
 			}
@@ -72,10 +74,10 @@ func TestBurstWithNoSwitchTimeDependsOnTheMoveBeforeIt(t *testing.T) {
 func TestLaserThatLightsOnlyOnceAskedDependsOnTheHost(t *testing.T) {
 	for by, want := range map[time.Duration]verdict.Verdict{time.Millisecond: verdict.Delivered, 60 * time.Millisecond: verdict.Late} {
 		synctest.Test(t, func(t *testing.T) {
-			e, _ := stage(t, rig.Options{InMemory: true}, func(r *rig.Rig) { r.ONUs[0].Laser = heldUpLaser{r.ONUs[0].Laser, by} },
+			e, _ := openExecutor(t, rig.Options{InMemory: true}, func(r *rig.Rig) { r.ONUs[0].Laser = heldUpLaser{r.ONUs[0].Laser, by} },
 				config.Setting{Key: "bench", Value: "desk"}, config.Setting{Key: "architecture", Value: "splitter"},
 				config.Setting{Key: "devices.onus.0.laser.driver", Value: "santec"})
-			if got := lastVerdict(t, e, executor.Grant{Receiver: 1, Start: 100 * us, End: 102 * us}); got != want {
+			if got := lastVerdict(t, e, plan.Grant{Receiver: 1, Start: 100 * us, End: 102 * us}); got != want {
 				t.Errorf("with each poll held up by %v: %v, want %v", by, got, want)
 			}
 		})

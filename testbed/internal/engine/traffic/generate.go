@@ -3,6 +3,7 @@ package traffic
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
@@ -18,7 +19,8 @@ func Generate(c *config.Config) Source {
 	all := make(generators, c.ONUs())
 	for onu, rate := range c.MeanRates() {
 		g := &all[onu]
-		*g = generator{kind: c.Traffic, sizes: sizes, rng: rand.New(rand.NewPCG(uint64(c.Seed), 1<<32|uint64(onu)))}
+		*g = generator{kind: c.Traffic, sizes: sizes, state: *rand.NewPCG(uint64(c.Seed), 1<<32|uint64(onu))}
+		g.rng = rand.New(&g.state)
 		peak := float64(c.PeakRate)
 		if c.PeakRate == config.Auto {
 			peak = max(share, rate)
@@ -46,9 +48,19 @@ func (all generators) Next() drivers.Time {
 
 func (generators) Err() error { return nil }
 
+func (all generators) Fork() Source {
+	fork := slices.Clone(all)
+	for i := range fork {
+		fork[i].rng = rand.New(&fork[i].state)
+	}
+	return fork
+}
+
 // A generator is one ONU's traffic. Its float times are picoseconds.
 type generator struct {
-	next    Packet
+	next Packet
+	// rng draws from state.
+	state   rand.PCG
 	rng     *rand.Rand
 	sizes   *sizeMix
 	perByte float64
@@ -76,12 +88,15 @@ func (g *generator) start(rate, peak, onShape, offShape float64) {
 	g.perByte = 8 * float64(drivers.Second) / rate
 	// The ONUs start out of step with each other.
 	phase := g.rng.Float64() * g.perByte * g.sizes.mean
-	if g.isPareto = g.kind == config.Pareto && peak > rate; g.isPareto {
+	g.isPareto = g.kind == config.Pareto && peak > rate
+	if g.isPareto {
 		g.perByte *= rate / peak
 		g.on, g.off = pareto{least: 1, shape: onShape}, pareto{least: 1, shape: offShape}
 		meanOn := g.on.mean() * g.sizes.mean * g.perByte
+		// The source must be on for the share rate/peak of the time.
 		g.off.least = meanOn * (peak/rate - 1) / g.off.mean()
-		g.onLeft, phase = g.on.draw(g.rng), g.rng.Float64()*g.off.draw(g.rng)
+		g.onLeft = g.on.draw(g.rng)
+		phase = g.rng.Float64() * g.off.draw(g.rng)
 	}
 	g.arriveAfter(phase, g.sizes.draw(g.rng))
 }
@@ -91,7 +106,8 @@ func (g *generator) advance() {
 	gap := float64(size) * g.perByte
 	switch {
 	case g.isPareto:
-		if g.onLeft--; g.onLeft < 1 {
+		g.onLeft--
+		if g.onLeft < 1 {
 			gap += g.off.draw(g.rng)
 			g.onLeft += g.on.draw(g.rng)
 		}
@@ -131,7 +147,8 @@ func (m *sizeMix) draw(rng *rand.Rand) drivers.Bytes {
 	if len(m.choices) > 1 {
 		left := rng.Float64() * m.total
 		for _, p := range m.choices[1:] {
-			if left -= p.Share; left < 0 {
+			left -= p.Share
+			if left < 0 {
 				return p.Size
 			}
 		}

@@ -20,36 +20,6 @@ func (t *Tally) Add(size drivers.Bytes) {
 	t.Bytes += size
 }
 
-// fifo is a ring of packets that grows by doubling.
-type fifo struct {
-	ring        []Packet
-	head, count int
-}
-
-func (f *fifo) at(i int) *Packet { return &f.ring[(f.head+i)&(len(f.ring)-1)] }
-
-func (f *fifo) push(p Packet) {
-	if f.count == len(f.ring) {
-		f.grow()
-	}
-	*f.at(f.count) = p
-	f.count++
-}
-
-func (f *fifo) grow() {
-	larger := make([]Packet, max(2*len(f.ring), 16))
-	n := copy(larger, f.ring[f.head:])
-	copy(larger[n:], f.ring[:f.head])
-	f.ring, f.head = larger, 0
-}
-
-func (f *fifo) pop() Packet {
-	p := f.ring[f.head]
-	f.head = (f.head + 1) & (len(f.ring) - 1)
-	f.count--
-	return p
-}
-
 // Queue is an ONU's finite buffer. A packet that does not fit is dropped.
 type Queue struct {
 	Offered, Dropped Tally
@@ -84,12 +54,13 @@ func (q *Queue) Fitting(limit drivers.Bytes) drivers.Bytes {
 	return sum
 }
 
-// Take removes the first packet, if there is one and it fits in room.
-func (q *Queue) Take(room drivers.Bytes) (p Packet, ok bool) {
-	if q.packets.count == 0 || q.packets.at(0).Size > room {
-		return p, false
+// take moves the whole packets at the head that fit in room to dst.
+func (q *Queue) take(dst []Packet, room drivers.Bytes) []Packet {
+	for q.packets.count > 0 && q.packets.at(0).Size <= room {
+		p := q.packets.pop()
+		room -= p.Size
+		q.bytes -= p.Size
+		dst = append(dst, p)
 	}
-	p = q.packets.pop()
-	q.bytes -= p.Size
-	return p, true
+	return dst
 }

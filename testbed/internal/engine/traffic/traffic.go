@@ -14,13 +14,7 @@ type Source interface {
 	Next() drivers.Time
 	// Err returns the fault that ended the arrivals early, if any.
 	Err() error
-}
-
-// NewQueues returns n empty queues.
-func NewQueues(n int, capacity drivers.Bytes) []Queue {
-	queues := make([]Queue, n)
-	for i := range queues {
-		queues[i].capacity = capacity
-	}
-	return queues
+	// Fork returns a source that gives the same arrivals from here on. It is
+	// valid until the original is next used.
+	Fork() Source
 }

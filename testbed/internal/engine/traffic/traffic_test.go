@@ -7,6 +7,7 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 	"github.com/ponbench/ponbench/testbed/internal/engine/traffic"
 )
 
@@ -18,12 +19,11 @@ func arrivals(t *testing.T, steps drivers.Time, change func(*config.Config)) (pa
 	}
 	c.Groups, c.ONUsPerGroup, c.Receivers, c.Load = 1, 2, 1, 0.5
 	change(&c)
-	source, q := traffic.Generate(&c), &traffic.NewQueues(1, 1e11)[0]
+	const all = drivers.Bytes(1e11)
+	onus := traffic.NewONUs(2, all, traffic.Generate(&c))
 	for step := range steps {
-		source.Admit(1, 20*drivers.Second/steps*(step+1), q)
-	}
-	for p, ok := q.Take(1e6); ok; p, ok = q.Take(1e6) {
-		packets = append(packets, p)
+		at := 20 * drivers.Second / steps * (step + 1)
+		packets = append(packets, onus.Send(&plan.Grant{ONU: 1, Start: at, End: at, Room: all})...)
 	}
 	return packets
 }

@@ -1,60 +1,26 @@
-package controller
+package ledger
 
 import (
-	"github.com/HdrHistogram/hdrhistogram-go"
-
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/internal/engine/backend"
 	"github.com/ponbench/ponbench/testbed/internal/engine/traffic"
 	"github.com/ponbench/ponbench/testbed/record"
 )
 
-// curvePercentiles are the points of a summary's delay curve.
-var curvePercentiles = []float64{1, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 98, 99, 99.5, 99.9, 99.99, 100}
-
-// delays is the distribution of packet delays.
-type delays struct {
-	nanoseconds *hdrhistogram.Histogram
-	longest     drivers.Time
-}
-
-func newDelays() delays {
-	return delays{nanoseconds: hdrhistogram.New(1, int64(endOfClock/drivers.Nanosecond), 3)}
-}
-
-func (d *delays) add(delay drivers.Time) {
-	d.longest = max(d.longest, delay)
-	_ = d.nanoseconds.RecordValue(int64(delay / drivers.Nanosecond)) // it spans the whole clock
-}
-
-// describe sets all of a summary's delay figures but the mean.
-func (d *delays) describe(s *record.Summary) {
-	if d.nanoseconds.TotalCount() == 0 {
-		return
-	}
-	values := d.nanoseconds.ValueAtPercentiles(curvePercentiles)
-	// A bin's top can lie just beyond the longest delay in it.
-	at := func(pct float64) float64 {
-		return min(drivers.Time(values[pct])*drivers.Nanosecond, d.longest).Microseconds()
-	}
-	s.DelayUS.P50, s.DelayUS.P99, s.DelayUS.Max = at(50), at(99), d.longest.Microseconds()
-	for _, pct := range curvePercentiles {
-		s.DelayCurve = append(s.DelayCurve, record.Quantile{Pct: pct, DelayUS: at(pct)})
-	}
-}
-
-// summary returns the totals at a time between windows.
-func (l *ledger) summary(at drivers.Time, queues []traffic.Queue) record.Summary {
+// Summary returns the totals at a time between windows.
+func (l *Ledger) Summary(at drivers.Time, queues []traffic.Queue, b backend.Backend) record.Summary {
 	s := record.NewSummary(l.config)
-	s.Measured, s.Modelled, s.Bursts = l.measured, l.modelled, l.measured
+	s.Measured, s.Modelled = l.measured, l.modelled
+	s.Bursts = l.measured
 	s.Bursts.Merge(l.modelled)
-	s.RouteChanges = l.stage.bench.RouteChanges()
 	s.SlackUS = record.Slack{Min: l.slack.least.Microseconds(), Mean: l.slack.mean().Microseconds()}
 
 	var delaySum float64
 	for onu, group := range l.config.Network().Groups {
-		totals, ranged := &l.onus[onu], l.config.Timing.RTT[onu]
+		totals := &l.onus[onu]
+		ranged := l.config.Timing.RTT[onu]
 		row := record.ONU{
-			Group: group, RTTUS: ranged.Microseconds(), DriftUS: (l.stage.rtt(onu) - ranged).Microseconds(),
+			Group: group, RTTUS: ranged.Microseconds(), DriftUS: (b.Fibre(onu).RTT - ranged).Microseconds(),
 			MeanDelayUS: meanMicroseconds(totals.delaySum, totals.delivered.Packets),
 		}
 		totals.enter(&row.Bytes, &queues[onu], bytesOf)
@@ -94,7 +60,9 @@ func fairness(onus []record.ONU) float64 {
 	for _, o := range onus {
 		if o.Bytes.Offered > 0 {
 			share := float64(o.Bytes.Delivered) / float64(o.Bytes.Offered)
-			sum, squares, n = sum+share, squares+share*share, n+1
+			sum += share
+			squares += share * share
+			n++
 		}
 	}
 	if squares == 0 {

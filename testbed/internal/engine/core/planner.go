@@ -1,0 +1,146 @@
+package core
+
+import (
+	"fmt"
+
+	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/scheduler"
+	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
+	"github.com/ponbench/ponbench/testbed/record"
+)
+
+// Scheduler is a scheduler as the core needs it: one that can fail, and be forked.
+type Scheduler interface {
+	Schedule(scheduler.Request) (scheduler.Grant, error)
+	// Fork returns a scheduler that gives the same answers from here on. It is
+	// valid until the original is next used.
+	Fork() Scheduler
+}
+
+// Network returns what a scheduler is told of a configuration with no Auto left.
+func Network(c *config.Config, terms *record.Terms) scheduler.Network {
+	n := c.Network()
+	n.Guard = scheduler.Time(c.Guard)
+	n.SwitchTime = scheduler.Time(c.SwitchTime)
+	n.TuningTime = scheduler.Time(c.TuningTime)
+	n.Lead = scheduler.Time(terms.Lead)
+
+	// The table holds only beside the switch time that it led to.
+	scale := drivers.Time(c.TimeScale)
+	if c.SwitchTime != plan.DivideUp(c.Timing.SwitchSettle, scale) {
+		return n
+	}
+	for _, settles := range c.Timing.SwitchSettles {
+		var row []scheduler.Time
+		for _, settle := range settles {
+			row = append(row, scheduler.Time(min(plan.DivideUp(settle, scale), c.SwitchTime)))
+		}
+		n.SwitchTimes = append(n.SwitchTimes, row)
+	}
+	return n
+}
+
+// Planner sizes a grant for each report, has the scheduler place it, and checks the answer.
+type Planner struct {
+	config    *config.Config
+	network   scheduler.Network
+	scheduler Scheduler
+	// timing is in protocol time, and routes are those of the bursts that have ended.
+	timing plan.Timing
+	routes plan.Routes
+	// perByte is the line time of a byte, if that is whole picoseconds.
+	perByte drivers.Time
+	// horizon is the last protocol time that the clock can reach.
+	horizon drivers.Time
+}
+
+// NewPlanner returns a planner for a scheduler that was made for Network(c, terms).
+func NewPlanner(c *config.Config, terms *record.Terms, s Scheduler) Planner {
+	p := Planner{
+		config:    c,
+		network:   Network(c, terms),
+		scheduler: s,
+		timing:    plan.NewTiming(c, terms.Rules),
+		horizon:   plan.EndOfClock / drivers.Time(c.TimeScale),
+	}
+	p.timing.Scale = 1
+	p.routes = plan.NewRoutes(&p.network)
+	if perByte := c.LineRate.Time(1); perByte*drivers.Time(c.LineRate) == 8*drivers.Second {
+		p.perByte = perByte
+	}
+	return p
+}
+
+func (p *Planner) fork() Planner {
+	fork := *p
+	fork.scheduler = p.scheduler.Fork()
+	fork.routes = p.routes.Clone()
+	return fork
+}
+
+// Plan sets g to the answer to a report. A burst that would end after the run
+// is booked but not sent, so that every burst sent is judged.
+func (p *Planner) Plan(r *record.Report, g *plan.Grant) (sent bool, err error) {
+	c := p.config
+	report := scheduler.Report{Queued: scheduler.Bytes(r.Queued), Fitting: scheduler.Bytes(r.Fitting)}
+	room := drivers.Bytes(c.Sizing.Size(report, scheduler.Bytes(c.MaxGrant)))
+	request := scheduler.Request{
+		ONU:     r.ONU,
+		Now:     scheduler.Time(r.At),
+		RTT:     scheduler.Time(r.RTT),
+		Length:  p.lineTime(room + c.ReportSize),
+		Backlog: p.lineTime(max(r.Queued-room, 0)),
+	}
+	answer, err := p.scheduler.Schedule(request)
+	if err != nil {
+		return false, err
+	}
+	if !p.isLegal(&request, &answer) {
+		return false, fmt.Errorf("scheduler %s answered %+v with %+v: "+
+			"a grant needs a receiver from 0 to %d, a start from %v on, and the length asked for",
+			c.Scheduler, request, answer, c.Receivers-1, p.network.Earliest(request))
+	}
+	g.ONU, g.Receiver = r.ONU, answer.Receiver
+	g.Start, g.End = drivers.Time(answer.Start), drivers.Time(answer.End)
+	g.SwitchTime = drivers.Time(answer.SwitchTime)
+	g.Requested, g.RTT = r.At, r.RTT
+	g.Room = room
+	if g.End > p.horizon {
+		return false, c.Errorf("time_scale", "at %d the clock ends after %v of protocol time: give a --duration below that",
+			c.TimeScale, p.horizon.Brief())
+	}
+	return c.Duration == 0 || g.End <= c.Duration, nil
+}
+
+func (p *Planner) lineTime(b drivers.Bytes) scheduler.Time {
+	if p.perByte != 0 {
+		return scheduler.Time(p.perByte) * scheduler.Time(b)
+	}
+	return scheduler.Time(p.config.LineRate.Time(b))
+}
+
+func (p *Planner) isLegal(r *scheduler.Request, g *scheduler.Grant) bool {
+	return g.Receiver >= 0 && g.Receiver < p.network.Receivers &&
+		g.Start >= p.network.Earliest(*r) && g.End-g.Start == r.Length &&
+		g.SwitchTime >= 0 && g.SwitchTime <= g.Start
+}
+
+// checkRoute takes the grants in order of End, and refuses one whose route had
+// to be commanded before its report was known. That cannot be told any sooner:
+// whether a route must change at all depends on grants that are given later.
+func (p *Planner) checkRoute(g *plan.Grant) error {
+	if p.routes.Stands(g.ONU, g.Receiver) {
+		return nil
+	}
+	p.routes.Change(g.ONU, g.Receiver)
+	commanded := p.timing.Steer(g, g.RTT/2)
+	known := g.Requested + p.timing.Lag
+	if commanded >= known {
+		return nil
+	}
+	return fmt.Errorf("scheduler %s moved ONU %d to receiver %d for a burst at %v: "+
+		"that route must be commanded at %v, but the report could not be acted on until %v; "+
+		"a grant that changes a route must leave time for the change",
+		p.config.Scheduler, g.ONU, g.Receiver, g.Start, commanded, known)
+}
