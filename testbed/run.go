@@ -123,6 +123,7 @@ func runOn(ctx context.Context, r *rig.Rig, c *config.Config, in *input, o *Opti
 	}
 	if r != nil {
 		e.manifest.Instruments = r.Instruments
+		e.manifest.Sequenced = r.Player != nil
 	}
 	if o.Out != "" {
 		e.recorder, err = recorder.Create(o.Out, &e.manifest)

@@ -35,6 +35,8 @@ type Manifest struct {
 	Ending  Ending    `json:"ending"`
 	// Instruments holds the identity of each device that has one, by role.
 	Instruments map[string]drivers.Identity `json:"instruments"`
+	// Sequenced is true if a sequencer played the run, at line rate.
+	Sequenced bool `json:"sequenced,omitempty"`
 	// Terms is nil if the run ended before the bench was ranged. Otherwise
 	// Config has no Auto left but the peak rate, and holds the measured RTTs.
 	Terms  *Terms        `json:"terms"`

@@ -33,6 +33,8 @@ type Burst struct {
 	// Slack is the physical time by which each action beat its deadline, or
 	// Absent if there was no such action.
 	Slack ActionSlack
+	// Moved is zero unless a sequencer played the burst. It was judged by its window as moved.
+	Moved GateMoves
 }
 
 // ActionSlack holds a time for each of a burst's actions.
@@ -64,7 +66,9 @@ type Window struct {
 
 // Windows yields the rows of windows.csv, in time order. Like every table, it
 // ends after the first error, and for an incomplete run at the last whole row.
-func (r *Run) Windows() iter.Seq2[Window, error] { return readTable(r, "windows.csv", r.windowColumns) }
+func (r *Run) Windows() iter.Seq2[Window, error] {
+	return readTable(r, "windows.csv", r.windowColumns)
+}
 
 // FollowWindows is Windows for a run that is still going: each loop over the
 // result yields the rows that no earlier loop has.
@@ -93,7 +97,7 @@ func (r *Run) FollowBursts() iter.Seq2[Burst, error] {
 }
 
 func (r *Run) burstColumns(b *Burst) []column {
-	return []column{
+	columns := []column{
 		index("onu", &b.ONU, r.Config.ONUs()), index("group", &b.Group, r.Config.ONUs()),
 		index("receiver", &b.Receiver, r.Config.Receivers), number("bytes", &b.Bytes),
 		number("requested_ps", &b.Requested), number("rtt_ps", &b.RTT), number("start_ps", &b.Start), number("end_ps", &b.End),
@@ -103,6 +107,10 @@ func (r *Run) burstColumns(b *Burst) []column {
 		optional("steer_slack_ps", &b.Slack.Steer), optional("on_slack_ps", &b.Slack.On),
 		optional("off_slack_ps", &b.Slack.Off), optional("reset_slack_ps", &b.Slack.Reset),
 	}
+	if r.Sequenced {
+		columns = append(columns, number("on_moved_ps", &b.Moved.On), number("off_moved_ps", &b.Moved.Off))
+	}
+	return columns
 }
 
 // Reports yields the rows of reports.csv, in the order that the scheduler saw them.
@@ -118,7 +126,9 @@ func (r *Run) Reports() iter.Seq2[Report, error] {
 // Edges yields the rows of edges.csv, in protocol time, each receiver's in order.
 func (r *Run) Edges() iter.Seq2[drivers.Edge, error] {
 	return readTable(r, "edges.csv", func(e *drivers.Edge) []column {
-		return []column{number("at_ps", &e.At), index("receiver", &e.Receiver, r.Config.Receivers), flag("rising", &e.Rising)}
+		return []column{
+			number("at_ps", &e.At), index("receiver", &e.Receiver, r.Config.Receivers), flag("rising", &e.Rising),
+		}
 	})
 }
 

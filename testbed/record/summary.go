@@ -46,6 +46,9 @@ type Summary struct {
 	DelayUS Delay `json:"delay_us"`
 	// SlackUS is the physical time by which actions beat their deadlines.
 	SlackUS Slack `json:"slack_us"`
+	// Segments and WallS, the time that playing them took, are set for a run at line rate.
+	Segments Segments `json:"segments,omitzero"`
+	WallS    float64  `json:"wall_s,omitempty"`
 	// Notes say what was found in the input, and what was done about it.
 	Notes []string `json:"notes,omitempty"`
 

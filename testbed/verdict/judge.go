@@ -91,7 +91,9 @@ func NewJudge(r Rules) *Judge {
 
 // Expect adds b to the plan. The judge keeps the pointer until Decide.
 func (j *Judge) Expect(b *Burst) {
-	b.overlap, b.partnerHit, b.OverlapsVirtual = Delivered, false, false
+	b.overlap = Delivered
+	b.partnerHit = false
+	b.OverlapsVirtual = false
 	enlist(&j.lanes[b.Receiver].waiting, b)
 	if j.rules.Groups > 0 {
 		enlist(&j.groups[b.Group], b)
@@ -103,7 +105,8 @@ func (j *Judge) Expect(b *Burst) {
 func (j *Judge) See(e drivers.Edge) {
 	l := &j.lanes[e.Receiver]
 	last := len(l.pulses) - 1
-	switch lit := last >= 0 && l.pulses[last].fall == Unseen; {
+	lit := last >= 0 && l.pulses[last].fall == Unseen
+	switch {
 	case lit == e.Rising:
 	case e.Rising:
 		l.pulses = append(l.pulses, pulse{rise: e.At, fall: Unseen})
@@ -112,6 +115,14 @@ func (j *Judge) See(e drivers.Edge) {
 	default:
 		l.pulses = l.pulses[:last]
 		l.stray++
+	}
+}
+
+// ForgetLight drops every edge seen, and keeps the plan. It is for light that is
+// played again, whose edges must then be given from before the first waiting burst.
+func (j *Judge) ForgetLight() {
+	for i := range j.lanes {
+		j.lanes[i].pulses = j.lanes[i].pulses[:0]
 	}
 }
 
@@ -131,7 +142,8 @@ func (j *Judge) TakeStray(receiver int) int64 {
 
 // Decide sets the verdict of an expected burst, and forgets it.
 func (j *Judge) Decide(b *Burst) {
-	l, horizon := &j.lanes[b.Receiver], b.End+j.rules.Lag
+	l := &j.lanes[b.Receiver]
+	horizon := b.End + j.rules.Lag
 	intact := j.intact(b, horizon)
 	delist(&l.waiting, b)
 	j.meetPartners(b, intact, l.waiting, ReceiverCollision)
@@ -185,7 +197,8 @@ func (j *Judge) reachesNeighbour(l *lane, b *Burst, p pulse) bool {
 		if other.Start >= p.fall {
 			break
 		}
-		if start, end := j.core(other); other != b && p.fall > start && p.rise < end {
+		start, end := j.core(other)
+		if other != b && p.fall > start && p.rise < end {
 			return true
 		}
 	}
@@ -243,7 +256,8 @@ func (j *Judge) harmedByHost(b *Burst) bool {
 // retire drops what no burst after b can need.
 func (j *Judge) retire(l *lane, b *Burst) {
 	_, coreEnd := j.core(b)
-	l.coreEnd, l.end = max(l.coreEnd, coreEnd), max(l.end, b.End)
+	l.coreEnd = max(l.coreEnd, coreEnd)
+	l.end = max(l.end, b.End)
 	needed := j.firstStart(l, b.End+j.rules.Lag)
 	over := 0
 	for over < len(l.pulses) && l.pulses[over].fall <= needed {

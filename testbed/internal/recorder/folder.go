@@ -24,9 +24,11 @@ const (
 
 // folder is a record's open files. A table that is not kept is nil.
 type folder struct {
-	dir                                       string
-	disk                                      disk
-	windows, bursts, reports, edges, arrivals file
+	dir                                                 string
+	disk                                                disk
+	windows, segments, bursts, reports, edges, arrivals file
+	// burstRow formats a burst with the columns that this record has.
+	burstRow func(row, *record.Burst) row
 	// open holds the tables that are kept, by name.
 	open map[string]file
 	text row
@@ -41,7 +43,7 @@ func createFolder(d disk, dir string, m *record.Manifest) (*folder, error) {
 	}
 	f := &folder{dir: dir, disk: d, open: make(map[string]file)}
 	// The manifest goes last: once it is there, so is every table's header.
-	err := f.createTables(&m.Config)
+	err := f.createTables(m)
 	if err == nil {
 		err = f.replace(manifestFile, m)
 	}
@@ -54,7 +56,14 @@ func createFolder(d disk, dir string, m *record.Manifest) (*folder, error) {
 	return f, nil
 }
 
-func (f *folder) createTables(c *config.Config) error {
+func (f *folder) createTables(m *record.Manifest) error {
+	c := &m.Config
+	bursts := burstsHeader
+	f.burstRow = row.burst
+	if m.Sequenced {
+		bursts += movesHeader
+		f.burstRow = row.movedBurst
+	}
 	perBurst := c.Record == config.RecordBursts
 	for _, t := range []struct {
 		file         *file
@@ -62,7 +71,8 @@ func (f *folder) createTables(c *config.Config) error {
 		kept         bool
 	}{
 		{&f.windows, "windows.csv", windowsHeader, true},
-		{&f.bursts, "bursts.csv", burstsHeader, perBurst},
+		{&f.segments, "segments.csv", segmentsHeader, m.Sequenced},
+		{&f.bursts, "bursts.csv", bursts, perBurst},
 		{&f.reports, "reports.csv", reportsHeader, perBurst},
 		{&f.edges, "edges.csv", edgesHeader, perBurst},
 		{&f.arrivals, "arrivals.csv", arrivalsHeader, perBurst && c.Trace.File != ""},
@@ -73,7 +83,8 @@ func (f *folder) createTables(c *config.Config) error {
 		// Exclusive, so that of two runs that race for one folder only one goes on.
 		table, err := f.disk(filepath.Join(f.dir, t.name), os.O_WRONLY|os.O_CREATE|os.O_EXCL)
 		if err == nil {
-			*t.file, f.open[t.name] = table, table
+			*t.file = table
+			f.open[t.name] = table
 			_, err = io.WriteString(table, t.header+"\n")
 		}
 		if err != nil {
@@ -102,10 +113,13 @@ func (f *folder) write(b *batch) error {
 		appendRows(f, f.edges, b.edges, row.edge),
 	)
 	if err == nil {
-		err = appendRows(f, f.bursts, b.bursts, row.burst)
+		err = appendRows(f, f.bursts, b.bursts, f.burstRow)
 	}
 	if err == nil {
-		err = appendRows(f, f.windows, b.windows, row.window)
+		err = cmp.Or(
+			appendRows(f, f.segments, b.segments, row.segment),
+			appendRows(f, f.windows, b.windows, row.window),
+		)
 	}
 	if err != nil || !b.durable {
 		return cannotWrite(err)

@@ -36,6 +36,7 @@ type batch struct {
 	edges      []drivers.Edge
 	arrivals   []trace.Packet
 	windows    []record.Window
+	segments   []record.Segment
 	checkpoint *record.Summary
 	// durable has the tables synced after this batch.
 	durable bool
@@ -69,7 +70,8 @@ func Vacant(dir string) error {
 	if _, err := os.Stat(filepath.Join(dir, manifestFile)); err == nil {
 		holds = "a run"
 	}
-	return config.Invalid(fmt.Errorf("--out %s already holds %s, and nothing is overwritten: name a new or empty folder", dir, holds))
+	return config.Invalid(fmt.Errorf("--out %s already holds %s, and nothing is overwritten: "+
+		"name a new or empty folder", dir, holds))
 }
 
 // Create starts a record in a vacant folder.
@@ -135,6 +137,13 @@ func (r *Recorder) Arrival(p trace.Packet) {
 func (r *Recorder) Window(w record.Window) {
 	if r != nil {
 		add(r, &r.batch.windows, w)
+	}
+}
+
+// Segment adds a row to segments.csv.
+func (r *Recorder) Segment(s record.Segment) {
+	if r != nil {
+		add(r, &r.batch.segments, s)
 	}
 }
 
@@ -210,7 +219,7 @@ func (r *Recorder) write() {
 		}
 		*b = batch{
 			bursts: b.bursts[:0], reports: b.reports[:0], edges: b.edges[:0],
-			arrivals: b.arrivals[:0], windows: b.windows[:0],
+			arrivals: b.arrivals[:0], windows: b.windows[:0], segments: b.segments[:0],
 		}
 		r.spare <- b
 	}

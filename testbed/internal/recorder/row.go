@@ -16,8 +16,20 @@ const burstsHeader = "onu,group,receiver,bytes,requested_ps,rtt_ps,start_ps,end_
 
 func (r row) burst(b *record.Burst) row {
 	return r.index(b.ONU).index(b.Group).index(b.Receiver).bytes(b.Bytes).
-		time(b.Requested).time(b.RTT).time(b.Start).time(b.End).time(b.SeenStart).time(b.SeenEnd).word(b.Verdict.String()).
-		flag(b.Modelled).time(b.Steered).time(b.Delay).time(b.Slack.Steer).time(b.Slack.On).time(b.Slack.Off).time(b.Slack.Reset)
+		time(b.Requested).time(b.RTT).time(b.Start).time(b.End).time(b.SeenStart).time(b.SeenEnd).
+		word(b.Verdict.String()).flag(b.Modelled).time(b.Steered).time(b.Delay).
+		time(b.Slack.Steer).time(b.Slack.On).time(b.Slack.Off).time(b.Slack.Reset)
+}
+
+// movesHeader names the further columns of a sequenced run's bursts.
+const movesHeader = ",on_moved_ps,off_moved_ps"
+
+func (r row) movedBurst(b *record.Burst) row { return r.burst(b).time(b.Moved.On).time(b.Moved.Off) }
+
+const segmentsHeader = "start_ps,end_ps,bursts,discarded"
+
+func (r row) segment(s *record.Segment) row {
+	return r.time(s.Start).time(s.End).count(s.Bursts).count(s.Discarded)
 }
 
 const windowsHeader = "start_ps,end_ps,receiver,bytes,lost_bytes," +
@@ -27,7 +39,8 @@ func (r row) window(w *record.Window) row {
 	c := &w.Bursts
 	return r.time(w.Start).time(w.End).index(w.Receiver).bytes(w.Bytes).bytes(w.LostBytes).
 		count(c.Granted).count(c.Delivered).count(c.GroupCollision).count(c.ReceiverCollision).
-		count(c.Clipped).count(c.Missing).count(c.Late).count(c.Stray).count(w.Actions).time(w.MinSlack).time(w.MeanSlack)
+		count(c.Clipped).count(c.Missing).count(c.Late).count(c.Stray).
+		count(w.Actions).time(w.MinSlack).time(w.MeanSlack)
 }
 
 const reportsHeader = "at_ps,onu,rtt_ps,queued_bytes,fitting_bytes"

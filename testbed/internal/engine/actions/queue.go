@@ -64,8 +64,11 @@ func (q *Queue) Take(onu int) rig.ActionKind {
 }
 
 // Cancel removes one action of an ONU's burst.
-func (q *Queue) Cancel(onu int, kind rig.ActionKind) {
-	q.bursts[onu].due[kind] = drivers.Never
+func (q *Queue) Cancel(onu int, kind rig.ActionKind) { q.Move(onu, kind, drivers.Never) }
+
+// Move gives one action of an ONU's burst another time.
+func (q *Queue) Move(onu int, kind rig.ActionKind, at drivers.Time) {
+	q.bursts[onu].due[kind] = q.shift(at)
 	q.requeue(onu)
 }
 

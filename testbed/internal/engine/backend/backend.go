@@ -15,10 +15,11 @@ import (
 // Outcome is what became of a grant.
 type Outcome struct {
 	verdict.Burst
-	// Modelled, Steered, Delay and Slack are as in record.Burst.
+	// Modelled, Steered, Delay, Slack and Moved are as in record.Burst.
 	Modelled       bool
 	Steered, Delay drivers.Time
 	Slack          record.ActionSlack
+	Moved          record.GateMoves
 }
 
 // NoSlack is the slack of a burst none of whose actions had a deadline.
@@ -30,7 +31,7 @@ func (o *Outcome) Row(g *plan.Grant, payload drivers.Bytes) record.Burst {
 		ONU: g.ONU, Group: o.Group, Receiver: g.Receiver, Bytes: payload,
 		Requested: g.Requested, RTT: g.RTT, Start: g.Start, End: g.End,
 		SeenStart: o.SeenStart, SeenEnd: o.SeenEnd, Verdict: o.Verdict, Modelled: o.Modelled,
-		Steered: o.Steered, Delay: o.Delay, Slack: o.Slack,
+		Steered: o.Steered, Delay: o.Delay, Slack: o.Slack, Moved: o.Moved,
 	}
 }
 

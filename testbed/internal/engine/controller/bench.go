@@ -38,6 +38,9 @@ func openBench(ctx context.Context, r *rig.Rig, c *config.Config, rec *recorder.
 	if err != nil {
 		return nil, nil, err
 	}
+	if r.Player != nil {
+		return newLineRate(s, rec), s.terms, nil
+	}
 	if rec.PerBurst() {
 		s.seen = rec.Edge
 	}
@@ -60,6 +63,9 @@ type setup struct {
 func setUp(ctx context.Context, r *rig.Rig, c *config.Config) (_ *setup, err error) {
 	rttGiven := len(c.Timing.RTT) > 0
 	usedRig := !r.RealTime && r.Clock.Now() > 0
+	if r.Player != nil {
+		resolveLineRate(c)
+	}
 	s := &setup{config: c, rig: r}
 	s.ranged, err = ready(ctx, r, c, rig.Ranging{RTT: c.Timing.RTT, Delays: c.Timing.Delays})
 	if err != nil {

@@ -50,20 +50,27 @@ func New(
 	if err != nil {
 		return nil, err
 	}
-	s, err := schedulers.Open(c, core.Network(c, terms), false)
+	sequenced, looksAhead := b.(*lineRate)
+	s, err := schedulers.Open(c, core.Network(c, terms), looksAhead)
 	if err != nil {
 		b.Close()
 		return nil, err
 	}
 	modelled := r == nil || !r.RealTime
-	return &Controller{
+	// A sequencer has to play through a silence to see it.
+	skipIdle := c.SkipIdle && modelled && !looksAhead
+	ctl := &Controller{
 		bench:     b,
 		terms:     terms,
 		scheduler: s,
-		core:      core.New(c, core.NewPlanner(c, terms, s), arrivals, c.SkipIdle && modelled),
+		core:      core.New(c, core.NewPlanner(c, terms, s), arrivals, skipIdle),
 		ledger:    ledger.New(c, rec, b, modelled),
 		recorder:  rec,
-	}, nil
+	}
+	if looksAhead {
+		sequenced.Follow(ctl.core)
+	}
+	return ctl, nil
 }
 
 // Terms returns what was derived from the configuration and the bench.

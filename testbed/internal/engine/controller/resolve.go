@@ -21,9 +21,11 @@ const (
 
 	simDuration  = 200 * drivers.Millisecond
 	wallDuration = 10 * drivers.Second
-	windows      = 100
-	simWindow    = 10 * drivers.Millisecond
-	wallWindow   = 250 * drivers.Millisecond
+	// lineRateDuration takes a few seconds to load and play.
+	lineRateDuration = drivers.Second
+	windows          = 100
+	simWindow        = 10 * drivers.Millisecond
+	wallWindow       = 250 * drivers.Millisecond
 )
 
 // Resolve is testbed.Resolve.
@@ -68,6 +70,14 @@ func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) 
 	}
 	terms := record.Terms{Rules: rules, Lead: rules.Lag + slowed(t.HostLead+limits.Latency) + excess}
 	return terms, resolveExperiment(c)
+}
+
+// resolveLineRate takes the host out of the times of a bench that a sequencer plays.
+func resolveLineRate(c *config.Config) {
+	c.TimeScale = 1
+	c.Timing.HostJitter = 0
+	c.Timing.HostLead = 0
+	fill(&c.Duration, lineRateDuration)
 }
 
 func resolveScale(c *config.Config, limits drivers.EdgeLimits) error {

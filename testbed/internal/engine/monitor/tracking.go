@@ -94,10 +94,16 @@ func (p *Paths) Track(e *Echo, end drivers.Time) {
 	f := &p.fibres[e.ONU]
 	f.residual += (lateness - f.residual) / 2
 	if abs(f.residual) > p.deadband {
-		f.drift += f.residual
-		f.residual = 0
-		p.movedAt = end
+		p.Shift(e.ONU, f.residual, end)
 	}
+}
+
+// Shift takes an ONU's fibre to be longer by drift, one way, from a protocol time on.
+func (p *Paths) Shift(onu int, drift, at drivers.Time) {
+	f := &p.fibres[onu]
+	f.drift += drift
+	f.residual = 0
+	p.movedAt = at
 }
 
 // lateness returns by how much a burst's light was later than planned, if the burst can tell.
