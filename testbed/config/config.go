@@ -44,7 +44,7 @@ const (
 )
 
 // Backends lists every Backend.
-func Backends() []Backend { return []Backend{Sim, Emulated, Hardware} }
+func Backends() []Backend { return []Backend{Sim, Emulated, Hardware, Ideal} }
 
 // Bench is the network and its instruments. Its own times are protocol time;
 // those of Timing and Model are physical.
@@ -198,6 +198,7 @@ type Experiment struct {
 	ReportSize drivers.Bytes    `yaml:"report_size" json:"report_size"`
 	SkipIdle   bool             `yaml:"skip_idle" json:"skip_idle"`
 	TrackRTT   bool             `yaml:"track_rtt" json:"track_rtt"`
+	Feedback   Feedback         `yaml:"feedback" json:"feedback,omitempty"`
 
 	Record Recording    `yaml:"record" json:"record"`
 	Window drivers.Time `yaml:"window" json:"window" config:"auto"`

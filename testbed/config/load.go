@@ -161,7 +161,7 @@ func (c *Config) scaleTrace() error {
 // bench is simulated at full speed. The host's jitter would dwarf every burst.
 func (c *Config) forgetHost() {
 	fullSpeed := c.TimeScale == 0 || c.TimeScale == 1
-	if c.Backend != Sim || !c.Overridden("backend") || !fullSpeed {
+	if c.Backend.RealTime() || !c.Overridden("backend") || !fullSpeed {
 		return
 	}
 	if c.origins["timing.host_jitter"].layer == benchLayer {

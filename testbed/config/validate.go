@@ -30,7 +30,7 @@ const (
 func (c *Config) Validate() error {
 	for _, check := range []func() error{
 		c.checkShape, c.checkMembers, c.checkOptics, c.checkTimes, c.checkMeasured, c.checkModel, c.checkDevices,
-		c.checkGrants, c.checkTraffic, c.checkRates, c.checkOutput,
+		c.checkGrants, c.checkTraffic, c.checkRates, c.checkFeedback, c.checkIdeal, c.checkOutput,
 	} {
 		if err := check(); err != nil {
 			return err
@@ -184,7 +184,8 @@ func (c *Config) checkTimes() error {
 
 func (c *Config) checkMeasured() error {
 	t := &c.Timing
-	if len(t.RTT) != len(t.Delays) {
+	// The ideal backend has no gates, and so needs no delays.
+	if len(t.RTT) != len(t.Delays) && (c.Backend != Ideal || len(t.Delays) > 0) {
 		return c.Errorf("timing.rtt", "goes with timing.delays: give both, one entry for each ONU, or neither")
 	}
 	ragged := func(row []drivers.Time) bool { return len(row) != c.Receivers }

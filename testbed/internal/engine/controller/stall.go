@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 	"github.com/ponbench/ponbench/testbed/record"
 )
@@ -36,7 +35,7 @@ func newStallingClock(clock drivers.Clock, run *record.Run) (*stallingClock, err
 			return nil, err
 		}
 		// Any other device takes its commands beside the host, and is late alone.
-		if b.Steered != record.Absent && c.Architecture.HasSwitch() && c.Devices.Switch.Driver == config.Logic {
+		if b.Steered != record.Absent && c.Architecture.HasSwitch() && c.Devices.SwitchTraits().Fast {
 			add(b.Steered*timing.Scale, b.Slack.Steer)
 		}
 		due := timing.Times(&plan.Grant{ONU: b.ONU, Start: b.Start, End: b.End}, b.Delay)

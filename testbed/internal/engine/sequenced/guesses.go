@@ -19,6 +19,8 @@ type guesses struct {
 	hold bool
 	// drifted is true once a round trip has been corrected.
 	drifted bool
+	// fault is what ended the look ahead, if anything. It may come of a wrong guess.
+	fault error
 }
 
 // A guess is a burst, and whether it was expected to be delivered.
@@ -34,6 +36,14 @@ func (g *guesses) reset(openLoop bool) {
 
 // unjudged returns the bursts that the real core has not come to.
 func (g *guesses) unjudged() []guess { return g.bursts[g.judged:] }
+
+// err returns the fault of a look ahead whose guesses have all come true.
+func (g *guesses) err() error {
+	if g.hold && len(g.unjudged()) == 0 {
+		return g.fault
+	}
+	return nil
+}
 
 // checkVerdict takes a burst's real verdict, and returns how it compares with the guess.
 func (g *guesses) checkVerdict(grant *plan.Grant, delivered bool) tally {

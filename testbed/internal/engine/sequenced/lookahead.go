@@ -59,7 +59,10 @@ func (s *Backend) lookAhead(ctx context.Context) (rig.Pattern, error) {
 	switch {
 	case ctx.Err() != nil:
 		return rig.Pattern{}, context.Cause(ctx)
-	case a.pattern.End > 0 && a.isWorthPlaying(err):
+	case a.pattern.End > 0:
+		if !errors.Is(err, errFull) {
+			s.guesses.fault = err
+		}
 		return a.pattern, nil
 	case errors.Is(err, errFull):
 		return rig.Pattern{}, s.bench.Config.Errorf("max_grant", "the burst that ends at %v, and those beside it, "+
@@ -68,12 +71,6 @@ func (s *Backend) lookAhead(ctx context.Context) (rig.Pattern, error) {
 			a.limits.Actions, a.limits.Span.Brief())
 	}
 	return rig.Pattern{}, err
-}
-
-// isWorthPlaying reports whether to play what a look ahead had when it ended. A
-// fault on the way may come of a wrong guess. If not, the real core meets it too.
-func (a *lookAhead) isWorthPlaying(err error) bool {
-	return err == nil || errors.Is(err, errFull) || len(a.of.guesses.bursts) > 1
 }
 
 func (a *lookAhead) run(ctx context.Context) error {

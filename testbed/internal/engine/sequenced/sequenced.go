@@ -118,6 +118,9 @@ func (s *Backend) Judge(ctx context.Context, onu int) (*backend.Outcome, error) 
 
 // nextSegment plays on from the burst that the core is waiting for.
 func (s *Backend) nextSegment(ctx context.Context) error {
+	if err := s.guesses.err(); err != nil {
+		return err
+	}
 	s.closeSegment()
 	if err := s.play(ctx); err != nil {
 		return err
