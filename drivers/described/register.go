@@ -3,7 +3,6 @@ package described
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"os"
 	"slices"
@@ -42,16 +41,7 @@ type Keys struct {
 
 // load reads the description, which must be of the kind given.
 func (k *Keys) load(kind Kind) (*Description, error) {
-	file := k.Description
-	if file.Text == "" {
-		text, ok := Shipped(file.Name)
-		if !ok {
-			return nil, drivers.BadOption("description", "%s: give a file, like ./%s.yaml, or one of %s",
-				missing(file.Name), kind, strings.Join(shippedOfKind(kind), ", "))
-		}
-		file.Text = string(text)
-	}
-	d, err := Parse(file.Name, []byte(file.Text), k.Parameters)
+	d, err := Load(k.Description, k.Parameters)
 	if err != nil {
 		return nil, &drivers.OptionError{Key: "description", Err: err}
 	}
@@ -59,22 +49,6 @@ func (k *Keys) load(kind Kind) (*Description, error) {
 		return nil, drivers.BadOption("description", "%s has kind: %s, where kind: %s is needed", d.Name, d.Kind, kind)
 	}
 	return d, nil
-}
-
-func missing(name string) string {
-	if name == "" {
-		return "there is none"
-	}
-	return fmt.Sprintf("%q is not a shipped description", name)
-}
-
-func shippedOfKind(kind Kind) (names []string) {
-	for _, d := range AllShipped() {
-		if d.Kind == kind {
-			names = append(names, d.Name)
-		}
-	}
-	return names
 }
 
 func (k *Keys) check(kind Kind) error {
@@ -169,6 +143,20 @@ func (o *laserOptions) Peek(ctx context.Context, host *drivers.Host) (drivers.La
 		return drivers.LaserStatus{}, err
 	}
 	return PeekLaser(ctx, port, d, o.laserOpts(host, port))
+}
+
+// Variants lists the shipped descriptions of every kind, since the emulators go by the driver's name alone.
+func (*laserOptions) Variants() (names []string) {
+	for _, d := range AllShipped() {
+		names = append(names, d.Name)
+	}
+	return names
+}
+
+func (*laserOptions) StandAlone(o emulator.StandAloneOpts) emulator.Instrument {
+	all := AllShipped()
+	i := slices.IndexFunc(all, func(d *Description) bool { return d.Name == o.Variant })
+	return Emulate(all[max(i, 0)], EmulatorOpts{Source: o.Delays, Fabric: o.Delays})
 }
 
 type attenuatorOptions struct{ Keys }

@@ -118,6 +118,9 @@ func (s *session) quote(text string) string {
 	if len(text) > maxShownBytes {
 		return fmt.Sprintf("%+q and %d more bytes", text[:maxShownBytes], len(text)-maxShownBytes)
 	}
+	if strings.Contains(text, `"`) && printable.MatchString(text) {
+		return "`" + text + "`"
+	}
 	return fmt.Sprintf("%+q", text)
 }
 

@@ -2,21 +2,41 @@ package described
 
 import (
 	"embed"
+	"errors"
+	"fmt"
 	"strings"
+
+	"github.com/ponbench/ponbench/drivers"
 )
 
-//go:embed descriptions/*.yaml
+//go:embed descriptions/*.yaml templates/*.yaml
 var shipped embed.FS
 
-// Template is a commented description of a SCPI laser, to start from.
-//
-//go:embed template.yaml
-var Template string
+// Template returns a commented description of an invented instrument, to start from.
+func Template(kind Kind) (text []byte, ok bool) {
+	text, err := shipped.ReadFile("templates/" + string(kind) + ".yaml")
+	return text, err == nil
+}
 
 // Shipped returns the text of a description that comes with the program.
 func Shipped(name string) (text []byte, ok bool) {
 	text, err := shipped.ReadFile("descriptions/" + strings.ToLower(name) + ".yaml")
 	return text, err == nil
+}
+
+// Load parses a file that has been read, or the shipped description of a bare name.
+func Load(file drivers.File, parameters map[string]string) (*Description, error) {
+	if file.Text != "" {
+		return Parse(file.Name, []byte(file.Text), parameters)
+	}
+	if text, ok := Shipped(file.Name); ok {
+		return Parse(file.Name, text, parameters)
+	}
+	const cure = "give a file, like laser.yaml, or a name that 'ponbench drivers' lists"
+	if file.Name == "" {
+		return nil, errors.New("this is missing: " + cure)
+	}
+	return nil, fmt.Errorf("%q is not a shipped description: %s", file.Name, cure)
 }
 
 // AllShipped returns the descriptions that come with the program, in order of name.

@@ -108,7 +108,11 @@ func (o *optics) Attenuate(loss drivers.Decibels) { o.SetPower(-drivers.Power(lo
 func (o *optics) Power() drivers.Power { return o.Beam().Power }
 
 func TestEveryDescriptionWorksOnItsOwnEmulator(t *testing.T) {
-	all := append(described.AllShipped(), parse(t, described.Template))
+	all := described.AllShipped()
+	for _, kind := range []described.Kind{"laser", "switch", "attenuator", "meter"} {
+		text, _ := described.Template(kind)
+		all = append(all, parse(t, string(text)))
+	}
 	for _, name := range []string{"tsl550", "tsl570", "dicon", "polatis", "framed", "lines"} {
 		d := fromTestdata(t, name)
 		d.Name = name

@@ -217,10 +217,23 @@ func fillBuiltInFile(option, options reflect.Value) {
 
 // readFile returns what an option that is a bare name or a path stands for.
 func (d *decoder) readFile(key, nameOrPath string) (drivers.File, error) {
-	if !strings.ContainsAny(nameOrPath, `./\`) {
+	if isBareName(nameOrPath) {
 		return drivers.File{Name: nameOrPath}, nil
 	}
-	path := d.resolve(key, nameOrPath)
+	return readOptionFile(d.resolve(key, nameOrPath))
+}
+
+// ReadOptionFile returns what a bare name or a path stands for, as a driver's option on the command line.
+func ReadOptionFile(nameOrPath string) (drivers.File, error) {
+	if isBareName(nameOrPath) {
+		return drivers.File{Name: nameOrPath}, nil
+	}
+	return readOptionFile(nameOrPath)
+}
+
+func isBareName(nameOrPath string) bool { return !strings.ContainsAny(nameOrPath, `./\`) }
+
+func readOptionFile(path string) (drivers.File, error) {
 	text, _, err := readText(path)
 	if err == nil && len(text) == 0 {
 		err = fmt.Errorf("%s: the file is empty", path)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/drivers/emulator"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/rig"
 )
@@ -21,16 +22,17 @@ func newDeviceCommand() *cobra.Command {
 		Long: `Operate one instrument: that which --driver and --port give, or that which
 --name picks from a bench file, under the file's power ceiling and interlock.
 
-There is light only while 'device on' runs. Every command switches a
-laser off as it opens it, and again as it ends; but 'device status' only reads
-one that is on a serial port.`,
+There is light only while 'device on' or 'device walk --light' runs. Every
+command switches a laser off as it opens it, and again as it ends; but
+'device status' only reads one that is on a serial port.`,
 		Example: `  ponbench device status --driver itla --port /dev/ttyUSB0
   ponbench device tune --driver itla --port /dev/ttyUSB0 195.3THz
   ponbench device on --bench bench.yaml --name laser0 --for 30s
   ponbench device connect --driver polatis --port /dev/ttyUSB1 0 1`,
 	}
 	cmd.AddCommand(newStatusCommand(), newTuneCommand(), newPowerCommand(), newOnCommand(), newOffCommand(),
-		newConnectCommand(), newDisconnectCommand(), newMeasureCommand(), newWatchCommand())
+		newConnectCommand(), newDisconnectCommand(), newMeasureCommand(), newWatchCommand(),
+		newAttenuateCommand(), newWalkCommand())
 	return cmd
 }
 
@@ -42,11 +44,22 @@ type target struct {
 	roles []drivers.Role
 
 	driver, port, description string
+	parameters                map[string]string
 	baud                      int
 	name, maxPower            string
 	asJSON                    bool
 
 	config config.Config
+	// emulator, if set, stands in for a lone instrument. The rig reaches it as it does hardware.
+	emulator *emulator.Server
+}
+
+// backend says what the target's results come from.
+func (t *target) backend() config.Backend {
+	if t.emulator != nil {
+		return config.Emulated
+	}
+	return t.config.Backend
 }
 
 // newDeviceVerb completes a subcommand of device with the flags that pick its target.
@@ -57,21 +70,20 @@ func newDeviceVerb(cmd *cobra.Command, run func(*target, []string) error, roles 
 	completeFlag(cmd, "driver", driverNames())
 	f.StringVar(&t.port, "port", "", "`address` of its port or bus, or its pin, such as gpiochip0:17")
 	f.IntVar(&t.baud, "baud", 0, "`rate` of a serial port, if not the factory's")
-	f.StringVar(&t.description, "description", "", "`name` or file of the description, for a driver that takes one")
+	f.StringVar(&t.description, "description", "", "`name` or file of a description, which implies --driver described")
+	f.StringToStringVar(&t.parameters, "parameter", nil, "`name=value` for a parameter of the description")
 	f.StringVar(&t.maxPower, "max-power", "", "`power` ceiling (default: the bench's, or 10dBm)")
 	f.StringVar(&t.name, "name", "", "`name` of a device of the bench, such as laser0, gate0 or switch")
 	t.flags = addConfigFlags(cmd, flagsNamed(benchFlags(), "bench", "backend"))
 	f.BoolVar(&t.asJSON, "json", false, "print the result as JSON")
 	addWireLogFlag(cmd)
-	cmd.MarkFlagsOneRequired("driver", "name")
-	for _, ofBench := range []string{"name", "backend"} {
-		cmd.MarkFlagsMutuallyExclusive("driver", ofBench)
-	}
-	for _, ofDriver := range []string{"port", "baud", "description"} {
+	cmd.MarkFlagsOneRequired("driver", "name", "description")
+	for _, ofDriver := range []string{"driver", "port", "baud", "description", "parameter"} {
 		cmd.MarkFlagsMutuallyExclusive("name", ofDriver)
 	}
 	cmd.Long = cmp.Or(cmd.Long, cmd.Short+".")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		defer t.stopEmulator()
 		if err := t.load(); err != nil {
 			return err
 		}
@@ -123,7 +135,7 @@ func (t *target) print(state *term.DeviceState) error {
 	if state == nil {
 		return nil
 	}
-	state.Backend = t.config.Backend
+	state.Backend = t.backend()
 	if t.asJSON {
 		return term.JSON(t.cmd.OutOrStdout(), state)
 	}

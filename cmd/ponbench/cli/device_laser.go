@@ -55,6 +55,13 @@ func stateOf(ctx context.Context, device drivers.Device) (state *term.DeviceStat
 		paths, err := d.Paths(ctx)
 		state.Paths = append([]drivers.Path{}, paths...)
 		return state, err
+	case drivers.Attenuator:
+		loss, err := d.Attenuation(ctx)
+		if errors.Is(err, drivers.ErrUnsupported) {
+			return state, nil
+		}
+		state.Attenuation = &loss
+		return state, err
 	}
 	return state, nil
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strconv"
@@ -47,10 +48,14 @@ func driverNames() []string {
 
 // loadLone puts the device of --driver and --port on an empty bench.
 func (t *target) loadLone(safety []config.Setting) error {
+	if err := t.loadDescription(); err != nil {
+		return err
+	}
 	given, err := t.flags.settings()
 	if err != nil {
 		return err
 	}
+	given = slices.DeleteFunc(given, func(s config.Setting) bool { return s.Key == "backend" })
 	// A bench lends only its safety limits. As a simulation, it need not be complete.
 	bench := slices.DeleteFunc(slices.Clone(given), func(s config.Setting) bool { return s.Key != "bench" })
 	empty, err := config.Load("", append(bench, config.Setting{Key: "backend", Value: string(config.Sim)})...)
@@ -127,6 +132,13 @@ func (t *target) lonePlace(d drivers.Driver) (slot, error) {
 	}
 	if t.description != "" {
 		keys += ", description: " + strconv.Quote(t.description)
+		if d.Role == drivers.RoleMeter {
+			place.name = "meter0" // an instrument with an identity of its own, not a receiver's monitor
+		}
+	}
+	if len(t.parameters) > 0 {
+		parameters, _ := json.Marshal(t.parameters) // texts cannot fail, and JSON is YAML
+		keys += ", parameters: " + string(parameters)
 	}
 	takes := config.DriverKeys(d)
 	switch {

@@ -15,8 +15,9 @@ type DeviceState struct {
 	Identity drivers.Identity `json:"identity,omitzero"`
 	*drivers.LaserStatus
 	*SwitchState
-	Received *drivers.Power `json:"received,omitempty"`
-	Interval *drivers.Time  `json:"interval,omitempty"`
+	Attenuation *drivers.Decibels `json:"attenuation,omitempty"`
+	Received    *drivers.Power    `json:"received,omitempty"`
+	Interval    *drivers.Time     `json:"interval,omitempty"`
 }
 
 // SwitchState is a switch's size, and the paths that stand.
@@ -55,6 +56,9 @@ func Device(w io.Writer, s *DeviceState) {
 		for _, p := range s.Paths {
 			add("Path", "input %d to output %d", p.Input, p.Output)
 		}
+	}
+	if s.Attenuation != nil {
+		add("Attenuation", "%v", *s.Attenuation)
 	}
 	if s.Received != nil {
 		add("Received", "%s", either(*s.Received == drivers.Dark, "no light", s.Received.String()))

@@ -4,9 +4,9 @@
 #
 # Put each command and reply in single quotes. In both, a unit in braces stands for a number in that unit, such as
 # {nm}, {THz:.4f}, {mW} or {dBm*100}. In a reply, * stands for any text, and letter case does not count.
-# `ponbench drivers` lists the descriptions of switches, attenuators and meters, and `ponbench drivers NAME` prints one.
+# `ponbench drivers` lists the shipped descriptions, and `ponbench drivers NAME` prints one.
 
-kind: laser # or switch, attenuator or meter
+kind: laser
 about: ACME TL-1 tunable laser
 checked: Against nothing yet.
 
