@@ -14,7 +14,8 @@ import (
 // Each device has a name, made from its place in these lists, which errors,
 // the wire log and Faults go by: laser0, gate0, switch, select0, receiver0,
 // detect0, reset0, trigger0, meter0, timestamper, timer, timer-enable,
-// reference and interlock. The modules of a dicon switch are switch0 and so on.
+// reference, interlock, sequencer, analyser and marker. The modules of a dicon
+// switch are switch0 and so on.
 type Devices struct {
 	// ONUs lists the ONUs that have a laser. All others are virtual.
 	ONUs        []ONU       `yaml:"onus" json:"onus,omitempty"`
@@ -23,6 +24,9 @@ type Devices struct {
 	Timestamper Timestamper `yaml:"timestamper" json:"timestamper,omitzero"`
 	// Timer, if it has a driver, refines ranging.
 	Timer Timer `yaml:"timer" json:"timer,omitzero"`
+	// Sequencer and Analyser, if given, run the bench at line rate, with no Timestamper or Timer.
+	Sequencer Sequencer `yaml:"sequencer" json:"sequencer,omitzero"`
+	Analyser  Analyser  `yaml:"analyser" json:"analyser,omitzero"`
 	// Reference gates the source on the reference path.
 	Reference Pin `yaml:"reference" json:"reference,omitzero"`
 	// Chains holds 74HC595 chains, by the name that a Pin gives as its chip.
@@ -193,6 +197,8 @@ type Fault struct {
 	Unplugged bool `yaml:"unplugged" json:"unplugged,omitempty"`
 	// Inverted gives a pin the other polarity.
 	Inverted bool `yaml:"inverted" json:"inverted,omitempty"`
+	// SwappedWith names the marker or a detect pin, with which this one has changed places on an analyser.
+	SwappedWith string `yaml:"swapped_with" json:"swapped_with,omitempty"`
 }
 
 // Seats returns the ONU number of each of Devices.ONUs. It is -1 for a spare,

@@ -32,6 +32,7 @@ func (c *Config) checkDevices() error {
 		key := fmt.Sprintf("devices.receivers.%d.trigger", i)
 		w.require(r.Trigger.IsZero() || r.Meter != (Meter{}), key, "needs a meter to read what it samples")
 	}
+	w.lineRate()
 	w.chains()
 	w.pins()
 	w.faults()
@@ -157,6 +158,10 @@ func (w *wiring) pin(key string, p Pin) {
 		w.require(p.Offset < outputs, key, "chain %s has outputs 0 to %d", p.Chip, outputs-1)
 		return
 	}
+	if p.Chip == SequencerChip || p.Chip == AnalyserChip {
+		w.instrumentPin(key, p)
+		return
+	}
 	w.require(strings.HasPrefix(p.Chip, "gpiochip"), key,
 		"%q is neither a GPIO chip, such as gpiochip0, nor one of devices.chains", p.Chip)
 }
@@ -172,6 +177,8 @@ func (w *wiring) faults() {
 		key := "devices.faults." + name
 		f := w.Devices.Faults[name]
 		w.require(w.Backend != Hardware, key, "faults can be injected into emulators only: remove it")
+		onAnalyser := w.Devices.hasSequencer() && (name == "marker" || strings.HasPrefix(name, "detect"))
+		w.require(f.SwappedWith == "" || onAnalyser, key+".swapped_with", "is for the channels of an analyser")
 		w.check(
 			within(w.Config, key+".garble", f.Garble, 0, 1),
 			within(w.Config, key+".lose", f.Lose, 0, 1),

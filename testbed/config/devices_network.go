@@ -11,7 +11,8 @@ import (
 // ValidateNetwork checks that the devices of a valid bench make up its whole
 // network, as they must before a run on them. A fault is an ErrInvalid.
 func (c *Config) ValidateNetwork() error {
-	for _, check := range []func() error{c.checkLasers, c.checkReceivers, c.checkSwitch, c.checkInstruments} {
+	checks := []func() error{c.checkLasers, c.checkReceivers, c.checkSwitch, c.checkLineRate, c.checkInstruments}
+	for _, check := range checks {
 		if err := check(); err != nil {
 			return err
 		}

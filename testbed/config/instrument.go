@@ -61,9 +61,13 @@ func (d *Devices) Instruments() []Instrument {
 	}
 	addIfGiven("switch", 0, "switch", d.Switch)
 	timestamper := d.Timestamper
-	timestamper.Driver = cmp.Or(timestamper.Driver, GPIO)
+	if !d.hasSequencer() {
+		timestamper.Driver = cmp.Or(timestamper.Driver, GPIO)
+	}
 	addIfGiven("timestamper", 0, "timestamper", timestamper)
 	addIfGiven("timer", 0, "timer", d.Timer)
+	addIfGiven(SequencerChip, 0, "sequencer", d.Sequencer)
+	addIfGiven(AnalyserChip, 0, "analyser", d.Analyser)
 	return all
 }
 

@@ -10,7 +10,7 @@ import (
 )
 
 // Pin is a logic line, written "gpiochip0:17" or "gpiochip0:17 active-low".
-// Its chip is a GPIO chip, or the name of a Chain.
+// Its chip is a GPIO chip, the name of a Chain, SequencerChip or AnalyserChip.
 type Pin = drivers.Pin
 
 // Line is an output pin and the device name that it goes by.

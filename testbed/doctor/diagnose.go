@@ -80,8 +80,7 @@ func (e *exam) diagnoseONU(onu int, paths []Path) (broken bool) {
 		e.fault(Dark, "ONU %d is dark on every path, although %v says that it is on: "+
 			"check the laser, its gate and its fibre", onu, e.rig.ONUs[onu].Laser)
 	case every(paths, func(p Path) bool { return len(p.Leaked) > 0 && len(p.Seen) == 0 }):
-		e.fault(Inverted, "ONU %d shines while its gate is closed, and not while it is open: "+
-			"the polarity is inverted, so add or remove active-low at %s", onu, e.gateKey(onu))
+		e.invertedGate(onu)
 	case every(paths, func(p Path) bool { return len(p.Leaked) > 0 }):
 		e.fault(Stuck, "ONU %d still shows once its gate is closed: the gate leaks or is stuck (%s), "+
 			"or the receivers latch and need a reset pin", onu, e.gateKey(onu))
@@ -89,6 +88,11 @@ func (e *exam) diagnoseONU(onu int, paths []Path) (broken bool) {
 		return false
 	}
 	return true
+}
+
+func (e *exam) invertedGate(onu int) {
+	e.fault(Inverted, "ONU %d shines while its gate is closed, and not while it is open: "+
+		"the polarity is inverted, so add or remove active-low at %s", onu, e.gateKey(onu))
 }
 
 func (e *exam) gateKey(onu int) string {

@@ -59,7 +59,6 @@ func (e *exam) run(ctx context.Context) error {
 	if err := e.checkPaths(ctx); err != nil {
 		return err
 	}
-	e.diagnose()
 	if e.rig.Player != nil {
 		e.checkSampleRate()
 	}

@@ -32,16 +32,20 @@ func examine(t *testing.T, words string) (report Report) {
 
 func TestSoundBenchesPass(t *testing.T) {
 	for words, paths := range map[string]int{
-		"":                                  8,
-		"backend=sim":                       8,
-		"bench=desk-mems":                   8,
-		"architecture=splitter":             8,
-		"architecture=routed":               4,
-		"architecture=switched":             8,
-		"onus_per_group=8":                  8,
-		"bench=paper":                       512,
-		"bench=../rig/testdata/serial.yaml": 8,
-		"bench=../rig/testdata/chips.yaml":  8,
+		"":                                      8,
+		"bench=desk-fast":                       8,
+		"bench=desk-fast backend=sim":           8,
+		"bench=desk-fast architecture=routed":   4,
+		"bench=../rig/testdata/active-low.yaml": 8,
+		"backend=sim":                           8,
+		"bench=desk-mems":                       8,
+		"architecture=splitter":                 8,
+		"architecture=routed":                   4,
+		"architecture=switched":                 8,
+		"onus_per_group=8":                      8,
+		"bench=paper":                           512,
+		"bench=../rig/testdata/serial.yaml":     8,
+		"bench=../rig/testdata/chips.yaml":      8,
 	} {
 		if r := examine(t, words); !r.OK || len(r.Paths) != paths || r.TimeScale == 0 {
 			t.Errorf("%s: %d paths, faults %v", words, len(r.Paths), r.Faults)
@@ -58,6 +62,7 @@ func TestMeterIsRead(t *testing.T) {
 }
 
 func TestFaultsAreNamed(t *testing.T) {
+	const fast = "bench=desk-fast "
 	for _, c := range []struct {
 		words  string
 		kind   Kind
@@ -83,6 +88,20 @@ func TestFaultsAreNamed(t *testing.T) {
 		{"safety.interlock=gpiochip0:26 devices.faults.interlock.unplugged=true", Interlock, "close it", 1},
 		{"time_scale=10", TooSlow, "raise time_scale", 1},
 		{"devices.timestamper.spacing=20ms", TooSlow, "give --duration", 1},
+
+		{fast + "devices.faults.marker.unplugged=true", Marker, "check the wire from output 7", 1},
+		{fast + "devices.faults.marker.inverted=true", Marker, "check the wire from output 7", 1},
+		{fast + "devices.faults.marker.swapped_with=detect1", Swapped, "the marker arrives on channel 2", 1},
+		{fast + "devices.faults.detect0.swapped_with=detect1", Swapped, "analyser channels of receivers 0 and 1", 2},
+		{fast + "devices.faults.detect0.inverted=true", Inverted, "devices.receivers.0.detect", 1},
+		{fast + "devices.faults.detect1.inverted=true", Inverted, "devices.receivers.1.detect", 1},
+		{fast + "devices.faults.detect1.unplugged=true", Dark, "receiver 1 sees no light", 1},
+		{fast + "devices.faults.gate2.inverted=true", Inverted, "devices.onus.2.gate", 1},
+		{fast + "devices.faults.gate1.inverted=true devices.faults.gate2.inverted=true", Stuck, "need active-low", 1},
+		{fast + "devices.faults.select1.inverted=true", Inverted, "switch input 1", 1},
+		{fast + "devices.faults.sequencer.unplugged=true", Unreachable, "sequencer", 1},
+		{fast + "devices.analyser.rate=2MHz", TooSlow, "too slow for a guard of 1us", 1},
+		{fast + "line_rate=10Gbps", TooSlow, "too slow for a burst of 51.2ns", 1},
 	} {
 		r := examine(t, c.words)
 		counted := !r.OK && len(r.Faults) == c.faults

@@ -15,6 +15,9 @@ func (e *exam) checkPaths(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if found, err := e.checkFixedLasers(ctx); found || err != nil {
+		return err
+	}
 	if e.rig.Reference != nil {
 		e.reference = &Path{Receiver: e.config.Reference.Receiver}
 		if err := e.flash(ctx, e.rig.Reference, e.reference); err != nil {
@@ -32,6 +35,7 @@ func (e *exam) checkPaths(ctx context.Context) error {
 			return err
 		}
 	}
+	e.diagnose()
 	return nil
 }
 

@@ -21,8 +21,9 @@ type builder struct {
 	clock  *wallclock.Clock
 	rig    *Rig
 
-	parts  []*Part
-	chains map[string]*line.Chain
+	parts    []*Part
+	chains   map[string]*line.Chain
+	lineRate lineRateParts
 }
 
 func newBuilder(ctx context.Context, c *config.Config, clock *wallclock.Clock, log io.Writer) *builder {
@@ -62,6 +63,10 @@ func (b *builder) everything() {
 	for i, receiver := range c.Devices.Receivers[:c.Receivers] {
 		opened, _ := b.receiver(i).(drivers.Receiver)
 		r.Receivers = append(r.Receivers, Receiver{Receiver: opened, Resets: !receiver.Reset.IsZero()})
+	}
+	if c.AtLineRate() {
+		b.lineRateTiming()
+		return
 	}
 	r.Timestamper, _ = b.instrument("timestamper").(drivers.Timestamper)
 	r.Timer, _ = b.instrument("timer").(drivers.IntervalTimer)

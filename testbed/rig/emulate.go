@@ -21,6 +21,7 @@ import (
 	"github.com/ponbench/ponbench/drivers/serialport"
 	"github.com/ponbench/ponbench/drivers/sim"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/wires"
 )
 
 // emulation is an emulator for each device of a bench, all on one plant. As
@@ -31,6 +32,8 @@ type emulation struct {
 	clock    drivers.Clock
 	plant    *sim.Plant
 	inMemory bool
+	// wires is nil unless the bench runs at line rate.
+	wires *wires.Wires
 
 	links     map[string]*link
 	listeners map[string]*pipeListener
@@ -51,14 +54,15 @@ func emulate(c *config.Config, clock drivers.Clock, inMemory bool) (*emulation, 
 	if err := c.ValidateNetwork(); err != nil {
 		return nil, err
 	}
-	plant, err := sim.NewPlant(clock, layout(c), c.Model, c.Seed)
+	plant, wired, err := emulatedPlant(c, clock)
 	if err != nil {
-		return nil, config.Invalid(err)
+		return nil, err
 	}
 	e := &emulation{
 		config:    c,
 		clock:     clock,
 		plant:     plant,
+		wires:     wired,
 		inMemory:  inMemory || runtime.GOOS == "windows",
 		links:     map[string]*link{},
 		listeners: map[string]*pipeListener{},
@@ -129,6 +133,9 @@ func (e *emulation) socket(i config.Instrument) *emulator.Socket {
 		s.Stopwatch = e.plant.Stopwatch()
 	case drivers.RoleTimestamper:
 		s.Edges = e.plant.EdgeSource()
+	}
+	if e.wires != nil {
+		e.wireUp(s, i.Role)
 	}
 	return s
 }

@@ -94,6 +94,9 @@ func (e *emulation) targets() map[string]faultTarget {
 			func(f config.Fault, _ uint64) { e.interlock.open.Store(f.Unplugged) },
 		}
 	}
+	if e.wires != nil {
+		e.addWireTargets(all)
+	}
 	return all
 }
 

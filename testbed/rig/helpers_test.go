@@ -24,15 +24,19 @@ const (
 
 var inMemory = rig.Options{InMemory: true}
 
-// configure loads desk with key=value words.
-func configure(t *testing.T, words string) *config.Config {
-	t.Helper()
-	var settings []config.Setting
+// settingsOf turns key=value words into settings for desk.
+func settingsOf(words string) (settings []config.Setting) {
 	for word := range strings.FieldsSeq("bench=desk " + words) {
 		key, value, _ := strings.Cut(word, "=")
 		settings = append(settings, config.Setting{Key: key, Value: value})
 	}
-	c, err := config.Load("", settings...)
+	return settings
+}
+
+// configure loads desk with key=value words.
+func configure(t *testing.T, words string) *config.Config {
+	t.Helper()
+	c, err := config.Load("", settingsOf(words)...)
 	if err != nil {
 		t.Fatal(err)
 	}

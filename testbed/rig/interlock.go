@@ -31,6 +31,10 @@ func (b *builder) interlock() {
 	if pin.IsZero() {
 		return
 	}
+	if pin.Chip == config.AnalyserChip {
+		b.channelInterlock()
+		return
+	}
 	// A broken wire must read as open.
 	pull := gpio.PullDown
 	if pin.ActiveLow {

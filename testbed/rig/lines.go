@@ -17,6 +17,9 @@ func (b *builder) line(name string) drivers.Line {
 		return nil
 	}
 	pin := lines[i].Pin
+	if pin.Chip == config.SequencerChip {
+		return b.sequencerLine(lines[i])
+	}
 	open := func() (drivers.Device, error) {
 		out, err := b.rig.buses.output(name, pin)
 		if err != nil {
@@ -40,7 +43,7 @@ func (b *builder) line(name string) drivers.Line {
 // ownedLine is line for an output that its instrument's driver halts.
 func (b *builder) ownedLine(name string) drivers.Line {
 	l := b.line(name)
-	if l != nil {
+	if _, onSequencer := l.(*sequencerLine); l != nil && !onSequencer {
 		b.rig.lines = b.rig.lines[:len(b.rig.lines)-1]
 	}
 	return l

@@ -162,7 +162,7 @@ func (t *translation) steer(at drivers.Time, onu, receiver int) (int, error) {
 	}
 	t.on ^= moving
 	// Steering at the very start only sets the scene, once for a whole pattern.
-	if p.minDwell > 0 && at > 0 {
+	if p.pins.minDwell > 0 && at > 0 {
 		if err := t.checkDwell(at, moving); err != nil {
 			return noChange, err
 		}
@@ -172,9 +172,9 @@ func (t *translation) steer(at drivers.Time, onu, receiver int) (int, error) {
 
 func (t *translation) checkDwell(at drivers.Time, moving drivers.Word) error {
 	for line := range eachLine(moving) {
-		if last, ok := t.selected[line]; ok && at-last < t.player.minDwell {
+		if last, ok := t.selected[line]; ok && at-last < t.player.pins.minDwell {
 			return fmt.Errorf("a select line would change twice within %v, but devices.switch.min_dwell is %v: "+
-				"raise switch_time to that", at-last, t.player.minDwell)
+				"raise switch_time to that", at-last, t.player.pins.minDwell)
 		}
 		t.selected[line] = at
 	}

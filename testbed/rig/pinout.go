@@ -6,6 +6,7 @@ import (
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/logicswitch"
+	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/wires"
 )
 
@@ -20,7 +21,8 @@ type pinout struct {
 	gates     []drivers.Word
 	reference drivers.Word
 	// routes is nil unless the sequencer drives a switch.
-	routes []wires.Route
+	routes   []wires.Route
+	minDwell drivers.Time
 	// resets and detects are by receiver.
 	resets  []resetLine
 	detects []drivers.Word
@@ -39,13 +41,22 @@ type resetLine struct {
 
 // summarise fills in allGates and allResets.
 func (p *pinout) summarise() {
-	p.allGates = p.reference
+	p.allGates |= p.reference
 	for _, gate := range p.gates {
 		p.allGates |= gate
 	}
 	for _, reset := range p.resets {
 		p.allResets |= reset.output
 	}
+}
+
+// channels marks the analyser's channels that are in use.
+func (p *pinout) channels() drivers.Word {
+	used := 1<<p.markerChannel | p.interlock
+	for _, channel := range p.detects {
+		used |= channel
+	}
+	return used
 }
 
 // gate returns the output of an ONU's gate, or that of the reference source.
@@ -66,6 +77,22 @@ func (p *pinout) route(input, output int) (wires.Route, error) {
 		}
 	}
 	return wires.Route{}, fmt.Errorf("switch: the pin map has no path from input %d to output %d", input, output)
+}
+
+// logicRoutes returns the routes of a bench's logic switch.
+func logicRoutes(d *config.Devices) []wires.Route {
+	var selects []drivers.Word
+	for _, pin := range d.Switch.Selects {
+		selects = append(selects, bitOn(config.SequencerChip, pin))
+	}
+	var paths []logicswitch.Path
+	for _, p := range d.Switch.Paths {
+		paths = append(paths, logicswitch.Path(p))
+	}
+	if paths == nil {
+		paths = logicswitch.Binary(d.BinarySize())
+	}
+	return routesOf(paths, selects)
 }
 
 // routesOf puts a switch's pin map on the outputs that drive its selects.
@@ -90,7 +117,7 @@ func (p *pinout) wiring() wires.Wiring {
 	w := wires.Wiring{
 		Gates: p.gates, Reference: p.reference, Routes: p.routes, ActiveLow: p.activeLow,
 		MarkerOutput: 1 << p.markerLine, MarkerChannel: 1 << p.markerChannel,
-		Detects: append([]drivers.Word(nil), p.detects...),
+		Detects: p.detects,
 		// A closed interlock is always on, which is like the rest of a channel of the other polarity.
 		Inverted: p.inverted ^ p.interlock,
 	}

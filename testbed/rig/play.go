@@ -1,7 +1,6 @@
 package rig
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,43 +13,30 @@ import (
 	"github.com/ponbench/ponbench/testbed/internal/linerate"
 )
 
-var errHalted = errors.New("the bench was halted while it played")
-
 // nowhere stands for no receiver.
 const nowhere = -1
 
-// player is the Player of a bench with a sequencer. It owns the sequencer's
-// outputs, also between patterns.
+// player is the Player of a bench with a sequencer.
 type player struct {
-	sequencer   drivers.Sequencer
+	*outputs
 	analyser    drivers.Analyser
 	instruments *linerate.Player
 	pins        pinout
 	limits      PlayerLimits
-	minDwell    drivers.Time
+	shutdown    *shutdown
 	// ports holds each ONU's switch input.
 	ports []int
-	// shutDown returns why the bench may give no more light, or nil.
-	shutDown func() error
-
-	// turn holds a token while the instruments are in use, and guards the fields below.
-	turn chan struct{}
-	// on marks the outputs that are on between patterns.
-	on drivers.Word
 	// standing holds the receiver that each ONU reaches, if the sequencer does not steer.
 	standing []int
-
-	// interrupt ends the use of the instruments that is under way.
-	interrupt atomic.Pointer[context.CancelCauseFunc]
-	// halted is set by Halt, until the next use has noted that every output is off.
-	halted atomic.Bool
+	// checked is set by each capture that has shown the interlock closed.
+	checked atomic.Bool
 }
 
-func newPlayer(r *Rig, sequencer drivers.Sequencer, analyser drivers.Analyser, pins pinout) (*player, error) {
+func newPlayer(r *Rig, outputs *outputs, analyser drivers.Analyser, pins pinout) (*player, error) {
 	pins.summarise()
 	p := &player{
-		sequencer: sequencer, analyser: analyser, pins: pins, shutDown: r.Err,
-		turn: make(chan struct{}, 1), standing: slices.Repeat([]int{nowhere}, len(r.ONUs)),
+		outputs: outputs, analyser: analyser, pins: pins, shutdown: r.shutdown,
+		standing: slices.Repeat([]int{nowhere}, len(r.ONUs)),
 	}
 	for onu := range r.ONUs {
 		p.ports = append(p.ports, r.network.Port(onu))
@@ -70,7 +56,7 @@ func newPlayer(r *Rig, sequencer drivers.Sequencer, analyser drivers.Analyser, p
 		opts.Check = func(w drivers.Word) error { return r.checkInterlockChannel(w, &p.pins) }
 	}
 	var err error
-	p.instruments, err = linerate.New(sequencer, analyser, opts)
+	p.instruments, err = linerate.New(p.sequencer, analyser, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -124,27 +110,14 @@ func (p *player) Play(ctx context.Context, pattern Pattern) (playback Playback, 
 func (p *player) play(ctx context.Context, w *linerate.Waveform) (linerate.Recording, error) {
 	p.on = 0
 	recording, err := p.instruments.Play(ctx, w)
-	if err == nil {
+	switch {
+	case err == nil:
 		p.on = w.Last
+		p.checked.Store(true)
+	case errors.Is(err, ErrInterlock):
+		_ = p.shutdown.trip(err) // Close reports what stays lit
 	}
 	return recording, err
-}
-
-// use gives f the instruments to itself, and a context that Halt ends.
-func (p *player) use(ctx context.Context, f func(context.Context) error) error {
-	p.turn <- struct{}{}
-	defer func() { <-p.turn }()
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	p.interrupt.Store(&cancel)
-	// A shutdown that comes after this check finds the context to end.
-	if err := p.shutDown(); err != nil {
-		return err
-	}
-	if p.halted.Swap(false) {
-		p.on = 0
-	}
-	return f(ctx)
 }
 
 // edgesOf returns the receivers' edges in a capture that begins at start.
@@ -185,58 +158,6 @@ func (r *Rig) noteRoute(onu, receiver int) {
 	case r.network.Architecture == scheduler.Splitter:
 		p.standing[onu] = receiver
 	}
-}
-
-// set changes outputs between patterns.
-func (p *player) set(ctx context.Context, mask, on drivers.Word) error {
-	return p.use(ctx, func(ctx context.Context) error { return p.put(ctx, p.on&^mask|on&mask) })
-}
-
-func (p *player) put(ctx context.Context, on drivers.Word) error {
-	if on == p.on {
-		return nil
-	}
-	err := p.sequencer.Set(ctx, on^p.pins.activeLow)
-	// A halt may have come just before the word.
-	if err := cmp.Or(context.Cause(ctx), err); err != nil {
-		p.on = 0
-		return errors.Join(err, p.sequencer.Halt())
-	}
-	p.on = on
-	return nil
-}
-
-func (p *player) String() string { return p.sequencer.String() }
-
-// Halt ends a pattern that is playing, and turns every output off.
-func (p *player) Halt() error {
-	p.halted.Store(true)
-	if cancel := p.interrupt.Load(); cancel != nil {
-		(*cancel)(cmp.Or(p.shutDown(), errHalted))
-	}
-	return p.sequencer.Halt()
-}
-
-// sequencerLine is one output of a sequencer, between patterns.
-type sequencerLine struct {
-	player *player
-	name   string
-	output drivers.Word
-}
-
-func (l *sequencerLine) String() string { return l.name }
-
-// Halt turns all of the sequencer's outputs off, as nothing less stops a program.
-func (l *sequencerLine) Halt() error { return l.player.Halt() }
-
-func (l *sequencerLine) Set(on bool) error {
-	if on {
-		return l.player.set(context.Background(), l.output, l.output)
-	}
-	if l.player.shutDown() != nil {
-		return l.Halt()
-	}
-	return l.player.set(context.Background(), l.output, 0)
 }
 
 // sequencedSwitch is a logic switch whose selects are on a sequencer, between patterns.

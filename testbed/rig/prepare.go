@@ -31,6 +31,9 @@ func (r *Rig) Prepare(ctx context.Context) error {
 			}
 		}
 	}
+	if err := r.makeStandingRoutes(ctx); err != nil {
+		return err
+	}
 	return r.warmUp(ctx, slices.IndexFunc(r.ONUs, func(o ONU) bool { return !o.Virtual() }))
 }
 

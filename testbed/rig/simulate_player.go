@@ -39,11 +39,10 @@ func SimulateLineRate(c *config.Config, instruments SimulatedInstruments) (*Rig,
 		return nil, err
 	}
 	r := newRig(c, new(sim.Clock))
-	plant, err := sequencedPlant(c, r.Clock, pins.routes != nil)
+	plant, w, err := wiredPlant(c, r.Clock, &pins)
 	if err != nil {
 		return nil, err
 	}
-	w := wires.New(plant, r.Clock, pins.wiring(), restingTime(&c.Model), uint64(c.Seed))
 	grain := max(instruments.Grain, drivers.Picosecond)
 	sequencer, analyser := w.Instruments(
 		drivers.SequencerLimits{
@@ -54,7 +53,7 @@ func SimulateLineRate(c *config.Config, instruments SimulatedInstruments) (*Rig,
 			Channels: wordLines, Period: max(instruments.Period, drivers.Picosecond), Longest: 10 * drivers.Second,
 		})
 	analyser.Skew = instruments.Skew
-	p, err := newPlayer(r, sequencer, analyser, pins)
+	p, err := newPlayer(r, newOutputs(r, sequencer, 0), analyser, pins)
 	if err != nil {
 		return nil, err
 	}
@@ -84,14 +83,14 @@ func (r *Rig) addSimulatedDevices(plant *sim.Plant) {
 	p := r.player
 	for onu, gate := range p.pins.gates {
 		if gate != 0 {
-			r.ONUs[onu] = ONU{Laser: plant.Laser(onu), Gate: &sequencerLine{p, numbered("gate", onu), gate}}
+			r.ONUs[onu] = ONU{Laser: plant.Laser(onu), Gate: &sequencerLine{p.outputs, numbered("gate", onu), gate, true}}
 		}
 	}
 	for i, reset := range p.pins.resets {
 		r.Receivers = append(r.Receivers, Receiver{Receiver: plant.Receiver(i), Resets: reset.output != 0})
 	}
 	if p.pins.reference != 0 {
-		r.Reference = &sequencerLine{p, "reference", p.pins.reference}
+		r.Reference = &sequencerLine{p.outputs, "reference", p.pins.reference, true}
 	}
 	if p.pins.routes != nil {
 		r.Switch = sequencedSwitch{p}
@@ -134,19 +133,19 @@ func automaticPinout(c *config.Config) (pinout, error) {
 	return pins, nil
 }
 
-// sequencedPlant returns the plant of a line-rate bench.
-func sequencedPlant(c *config.Config, clock drivers.Clock, logicSwitch bool) (*sim.Plant, error) {
+// wiredPlant returns the plant of a line-rate bench, and the wires to it.
+func wiredPlant(c *config.Config, clock drivers.Clock, pins *pinout) (*sim.Plant, *wires.Wires, error) {
 	l, model := layout(c), c.Model
-	if logicSwitch {
+	if pins.routes != nil {
 		l.Routing = sim.Selectors
 	}
 	// The analyser's samples take the place of the model's timestamps.
 	model.Resolution = 0
 	plant, err := sim.NewPlant(clock, l, model, c.Seed)
 	if err != nil {
-		return nil, config.Invalid(err)
+		return nil, nil, config.Invalid(err)
 	}
-	return plant, nil
+	return plant, wires.New(plant, clock, pins.wiring(), restingTime(&model), uint64(c.Seed)), nil
 }
 
 // restingTime is long enough for all light to arrive or end, and for the switch to settle.

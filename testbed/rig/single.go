@@ -101,6 +101,13 @@ func (b *builder) openers(wanted []string) map[string]func() drivers.Device {
 			openers[i.Name] = func() drivers.Device { return b.gatedLaser(i.Index, wanted) }
 		case drivers.RoleSwitch:
 			openers[i.Name] = b.standingSwitch
+		case drivers.RoleSequencer:
+			openers[i.Name] = func() drivers.Device {
+				b.sequencer()
+				return b.lineRate.sequencer.device
+			}
+		case drivers.RoleAnalyser:
+			openers[i.Name] = b.analyser
 		default:
 			openers[i.Name] = func() drivers.Device { return b.instrument(i.Name) }
 		}

@@ -245,7 +245,20 @@ func (p *Player) readChecked(ctx context.Context, dst []drivers.Step) ([]drivers
 }
 
 // Sample shows Opts.Check what the analyser sees now, and plays nothing.
-func (p *Player) Sample(ctx context.Context) error {
+func (p *Player) Sample(ctx context.Context) (err error) {
+	for range attempts {
+		err = p.sample(ctx)
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if _, final := errors.AsType[finalError](err); final || err == nil {
+			break
+		}
+	}
+	return err
+}
+
+func (p *Player) sample(ctx context.Context) error {
 	if err := p.analyser.Arm(ctx, p.marker.length()); err != nil {
 		return err
 	}

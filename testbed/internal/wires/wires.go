@@ -7,6 +7,7 @@ package wires
 
 import (
 	"cmp"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -45,6 +46,8 @@ type Wiring struct {
 	Detects []drivers.Word
 	// Inverted marks the channels that are high at rest.
 	Inverted drivers.Word
+	// Unplugged marks the signals that reach no channel, and Swapped two that have changed places.
+	Unplugged, Swapped drivers.Word
 }
 
 // Wires is an emulator.Outputs and an emulator.Probes. It is safe for
@@ -111,6 +114,13 @@ func (w *Wires) Rewire(change func(*Wiring)) {
 	w.rest()
 }
 
+// GatesClosed reports whether every gate is closed.
+func (w *Wires) GatesClosed() bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return !slices.ContainsFunc(w.gates, func(g gate) bool { return w.on&g.output != 0 })
+}
+
 // OnStart has f called as each program starts, on the plant's time.
 func (w *Wires) OnStart(f func()) { w.starting = f }
 
@@ -148,10 +158,20 @@ func (w *Wires) play(steps []drivers.Step) {
 
 func (w *Wires) wait(t drivers.Time) { w.clock.SleepUntil(w.clock.Now() + t) }
 
+// levels returns what the analyser's channels show.
+func (w *Wires) levels() drivers.Word {
+	levels := (w.active ^ w.wiring.Inverted) &^ w.wiring.Unplugged
+	// Swapping two levels changes nothing unless they differ, and then inverts both.
+	if bits.OnesCount32(uint32(levels&w.wiring.Swapped)) == 1 {
+		levels ^= w.wiring.Swapped
+	}
+	return levels
+}
+
 // carry notes that the channels have kept their levels for a time.
 func (w *Wires) carry(hold drivers.Time) {
 	if hold > 0 {
-		w.carried = append(w.carried, drivers.Step{Word: w.active ^ w.wiring.Inverted, Hold: hold})
+		w.carried = append(w.carried, drivers.Step{Word: w.levels(), Hold: hold})
 	}
 }
 
@@ -218,5 +238,5 @@ func (w *Wires) Take(dst []drivers.Step) (steps []drivers.Step, resting drivers.
 	defer w.mu.Unlock()
 	dst = append(dst, w.carried...)
 	w.carried = w.carried[:0]
-	return dst, w.active ^ w.wiring.Inverted
+	return dst, w.levels()
 }

@@ -1,0 +1,76 @@
+package doctor
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
+)
+
+// checkFixedLasers looks for the cause of light at rest among the fixed
+// transmitters. They cannot be switched off, so the light of one whose gate is
+// inverted would confuse the check of every other path.
+func (e *exam) checkFixedLasers(ctx context.Context) (found bool, err error) {
+	receiver := slices.Index(e.litAtRest, true)
+	if receiver < 0 || len(e.fixedONUs(receiver)) == 0 {
+		return false, nil
+	}
+	if e.rig.Reference != nil {
+		// The check of the paths explains a receiver that responds to the reference source.
+		if darkens, err := e.darkens(ctx, e.rig.Reference, receiver); darkens || err != nil {
+			return false, err
+		}
+	}
+	darkening, err := e.darkeningONUs(ctx, receiver)
+	switch {
+	case err != nil, len(darkening) > 1:
+		// An inverted receiver goes dark for every ONU that reaches it.
+		return false, err
+	case len(darkening) == 0:
+		e.fault(Stuck, "receiver %d shows light with every gate closed: the gates may need active-low, as an SFP's "+
+			"TX_DISABLE does, or its signal-detect is stuck or unconnected", receiver)
+	case len(e.fixedONUs(receiver)) == 1:
+		e.fault(Inverted, "receiver %d shows light only while the gate of ONU %d is closed: a polarity is inverted, "+
+			"so add or remove active-low at %s or at devices.receivers.%[1]d.detect",
+			receiver, darkening[0], e.gateKey(darkening[0]))
+	default:
+		e.invertedGate(darkening[0])
+	}
+	return true, nil
+}
+
+// fixedONUs lists the ONUs with a fixed transmitter that can reach a receiver.
+func (e *exam) fixedONUs(receiver int) (onus []int) {
+	for i, seat := range e.config.Seats() {
+		fixed := e.rig.RealTime && e.config.Devices.ONUs[i].Laser.Driver == "fixed"
+		if fixed && seat >= 0 && e.rig.Reaches(seat, receiver) {
+			onus = append(onus, seat)
+		}
+	}
+	return onus
+}
+
+// darkeningONUs lists the fixed transmitters that put out a receiver's light by opening their gates.
+func (e *exam) darkeningONUs(ctx context.Context, receiver int) (onus []int, err error) {
+	for _, onu := range e.fixedONUs(receiver) {
+		if err := e.rig.Steer(ctx, onu, receiver); err != nil {
+			return nil, err
+		}
+		darkens, err := e.darkens(ctx, e.rig.ONUs[onu].Gate, receiver)
+		if err != nil {
+			return nil, err
+		}
+		if darkens {
+			onus = append(onus, onu)
+		}
+	}
+	return onus, nil
+}
+
+func (e *exam) darkens(ctx context.Context, gate drivers.Line, receiver int) (bool, error) {
+	expected := slices.Clone(e.litAtRest)
+	expected[receiver] = false
+	changed, err := e.setGate(ctx, gate, true, expected)
+	return slices.Contains(changed, receiver), errors.Join(err, gate.Set(false))
+}
