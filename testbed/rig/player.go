@@ -80,3 +80,6 @@ type Player interface {
 	// However it ends, the gates are closed.
 	Play(ctx context.Context, p Pattern) (Playback, error)
 }
+
+// SteersInPatterns reports whether a Pattern can change a route. Otherwise only the host can, with Steer.
+func (r *Rig) SteersInPatterns() bool { return r.player != nil && r.player.pins.routes != nil }

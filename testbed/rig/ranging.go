@@ -2,86 +2,45 @@ package rig
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
 )
 
-// rangingPulses is how many echoes make one path's median.
-const rangingPulses = 7
-
-// Echo is one pulse's way from a gate to a receiver.
-type Echo struct {
-	// Delay is the time from the gate's command to the rising edge.
-	Delay drivers.Time
-	// Flight is the same by the interval timer, or else Delay.
-	Flight drivers.Time
-	// Uncertainty is half the time that the command took.
-	Uncertainty drivers.Time
-}
-
-// Ping sends one pulse along a path that stands, and leaves the bench dark.
-func (r *Rig) Ping(ctx context.Context, gate drivers.Line, receiver int) (Echo, error) {
-	if r.Timer != nil {
-		if err := r.Timer.Arm(ctx); err != nil {
-			return Echo{}, err
-		}
-	}
-	before := r.Clock.Now()
-	if err := gate.Set(true); err != nil {
-		return Echo{}, err
-	}
-	e := Echo{Uncertainty: (r.Clock.Now() - before) / 2}
-	rise, err := r.awaitRise(ctx, receiver)
-	if errors.Is(err, errTimeout) {
-		err = fmt.Errorf("%w from %v on receiver %d within %v", ErrDark, gate, receiver, r.bench.Timing.LightLimit)
-	}
-	if err := errors.Join(err, gate.Set(false)); err != nil {
-		return e, err
-	}
-	e.Delay = rise - before - e.Uncertainty
-	if e.Flight = e.Delay; r.Timer != nil {
-		if e.Flight, err = r.Timer.Interval(ctx); err != nil {
-			return e, err
-		}
-	}
-	return e, r.AwaitDark(ctx)
-}
-
-func (r *Rig) awaitRise(ctx context.Context, receiver int) (rise drivers.Time, err error) {
-	var edges []drivers.Edge
-	err = r.poll(ctx, r.bench.Timing.LightLimit, func() (done bool, err error) {
-		edges, err = r.Edges(edges[:0])
-		i := slices.IndexFunc(edges, func(e drivers.Edge) bool { return e.Receiver == receiver && e.Rising })
-		if i >= 0 {
-			rise = edges[i].At
-		}
-		return i >= 0, err
-	})
-	return rise, err
-}
+const (
+	// rangingPulses is how many echoes make one path's median.
+	rangingPulses = 7
+	// rangingPhases is how many range one path at line rate.
+	rangingPhases = 16
+)
 
 // Ranging is the measured fibres. Its entries for virtual ONUs, and for paths
 // that do not exist, are zero.
 type Ranging struct {
-	// RTT is, by ONU, twice the shortest flight. With a reference path, it is
-	// twice the flight to that path's receiver, less the delay of the electronics.
+	// RTT is, by ONU, twice the flight to the receiver that RangedReceiver picks,
+	// less the delay of the electronics if there is a reference path.
 	RTT []drivers.Time
 	// Delays is, by ONU and receiver, the time from gate to edge.
 	Delays [][]drivers.Time
+}
+
+// A rangedPath sums up the echoes of one path.
+type rangedPath struct {
+	delay, flight drivers.Time
+	// scatter is how far its longest flight lies from its shortest.
+	scatter drivers.Time
 }
 
 // Range measures every path of a prepared bench.
 func (r *Rig) Range(ctx context.Context) (Ranging, error) {
 	var offset drivers.Time
 	if r.Reference != nil {
-		e, err := r.rangePath(ctx, ReferenceONU, r.bench.Reference.Receiver)
+		path, err := r.rangePath(ctx, ReferenceONU, r.bench.Reference.Receiver)
 		if err != nil {
 			return Ranging{}, fmt.Errorf("ranging the reference path: %w", err)
 		}
-		offset = e.Flight - r.bench.Reference.Fibre.Delay()
+		offset = path.flight - r.bench.Reference.Fibre.Delay()
 	}
 	found := Ranging{RTT: make([]drivers.Time, len(r.ONUs))}
 	for onu := range r.ONUs {
@@ -97,53 +56,96 @@ func (r *Rig) Range(ctx context.Context) (Ranging, error) {
 	return found, nil
 }
 
+// RangedReceiver returns the receiver whose flight an ONU's round trip is taken
+// from. Flights is by receiver, and Never where the ONU does not reach.
+//
+// That is the quickest, but for one case. A reference path shows the delay of
+// its own receiver and of no other, so that receiver is taken if it is slower
+// by more than the flights' scatter.
+func (r *Rig) RangedReceiver(flights []drivers.Time, scatter drivers.Time) int {
+	shortest := slices.Min(flights)
+	reference := r.bench.Reference.Receiver
+	if r.Reference != nil && flights[reference] != drivers.Never && flights[reference]-shortest > scatter {
+		return reference
+	}
+	return slices.Index(flights, shortest)
+}
+
 // rangeONU returns an ONU's delays, and the flight that its round trip is taken from.
 func (r *Rig) rangeONU(ctx context.Context, onu int) (delays []drivers.Time, flight drivers.Time, err error) {
 	delays = make([]drivers.Time, len(r.Receivers))
 	flights := slices.Repeat([]drivers.Time{drivers.Never}, len(r.Receivers))
+	var scatter drivers.Time
 	for receiver := range r.Receivers {
 		if r.ONUs[onu].Virtual() || !r.Reaches(onu, receiver) {
 			continue
 		}
-		e, err := r.rangePath(ctx, onu, receiver)
+		path, err := r.rangePath(ctx, onu, receiver)
 		if err != nil {
 			return nil, 0, err
 		}
-		delays[receiver] = max(e.Delay, 0)
-		flights[receiver] = e.Flight
+		delays[receiver] = max(path.delay, 0)
+		flights[receiver] = path.flight
+		scatter = max(scatter, path.scatter)
 	}
-	// The reference path's offset holds the delay of its own receiver, and of no other.
-	if r.Reference != nil && r.Reaches(onu, r.bench.Reference.Receiver) {
-		return delays, flights[r.bench.Reference.Receiver], nil
-	}
-	return delays, slices.Min(flights), nil
+	return delays, flights[r.RangedReceiver(flights, scatter)], nil
 }
 
 // rangePath measures the way from an ONU, or from the reference source, to a receiver.
-func (r *Rig) rangePath(ctx context.Context, onu, receiver int) (Echo, error) {
-	switch {
-	case r.player != nil:
-		delay, err := r.rangeByPatterns(ctx, onu, receiver)
-		return Echo{Delay: delay, Flight: delay}, err
-	case onu == ReferenceONU:
-		return r.medianEcho(ctx, r.Reference, receiver)
+func (r *Rig) rangePath(ctx context.Context, onu, receiver int) (rangedPath, error) {
+	pinger, err := r.Pinger(ctx, onu, receiver)
+	if err != nil {
+		return rangedPath{}, err
 	}
-	if err := r.Settle(ctx, onu, receiver); err != nil {
-		return Echo{}, err
+	if r.player != nil {
+		return r.rangeByPatterns(ctx, pinger)
 	}
-	return r.medianEcho(ctx, r.ONUs[onu].Gate, receiver)
+	echoes, _, err := pinger.Echoes(ctx, rangingPulses, 0)
+	if err != nil {
+		return rangedPath{}, err
+	}
+	var delays, flights []drivers.Time
+	for _, e := range echoes {
+		delays = append(delays, e.Delay)
+		flights = append(flights, e.Flight)
+	}
+	slices.Sort(delays)
+	slices.Sort(flights)
+	const middle, last = rangingPulses / 2, rangingPulses - 1
+	return rangedPath{delay: delays[middle], flight: flights[middle], scatter: flights[last] - flights[0]}, nil
 }
 
-func (r *Rig) medianEcho(ctx context.Context, gate drivers.Line, receiver int) (Echo, error) {
-	var delays, flights [rangingPulses]drivers.Time
-	for i := range rangingPulses {
-		e, err := r.Ping(ctx, gate, receiver)
+func (r *Rig) rangeByPatterns(ctx context.Context, pinger *Pinger) (rangedPath, error) {
+	var delays []drivers.Time
+	for sent := 0; sent < rangingPhases; {
+		echoes, missed, err := pinger.Echoes(ctx, rangingPhases-sent, 0)
 		if err != nil {
-			return e, err
+			return rangedPath{}, err
 		}
-		delays[i], flights[i] = e.Delay, e.Flight
+		sent += len(echoes) + missed
+		for _, e := range echoes {
+			delays = append(delays, e.Delay)
+		}
 	}
-	slices.Sort(delays[:])
-	slices.Sort(flights[:])
-	return Echo{Delay: delays[rangingPulses/2], Flight: flights[rangingPulses/2]}, nil
+	if len(delays) < rangingPhases/2 {
+		return rangedPath{}, fmt.Errorf(
+			"receiver %d shows only %d of %d pulses: its light is weak, or it needs a reset pin",
+			pinger.receiver, len(delays), rangingPhases)
+	}
+	delay := meanNearMedian(delays, r.player.limits.Period+r.bench.Timing.Gate)
+	return rangedPath{delay: delay, flight: delay}, nil
+}
+
+// meanNearMedian leaves out the values that stray. A median alone would be a whole number of samples.
+func meanNearMedian(values []drivers.Time, reach drivers.Time) drivers.Time {
+	slices.Sort(values)
+	median := values[len(values)/2]
+	var sum, count drivers.Time
+	for _, v := range values {
+		if v >= median-reach && v <= median+reach {
+			sum += v
+			count++
+		}
+	}
+	return sum / count
 }
