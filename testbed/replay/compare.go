@@ -32,7 +32,7 @@ func compare(ctx context.Context, run *record.Run) (*Result, error) {
 	t := newTwin(run)
 	next, stop := iter.Pull2(controller.Predict(ctx, &t.run, t.plant))
 	defer stop()
-	c := &comparison{twin: &t, next: next, line: 2}
+	c := &comparison{twinRun: &t, next: next, line: 2}
 	if err := c.compareAll(); err != nil {
 		return nil, err
 	}
@@ -83,7 +83,7 @@ func endingNotes(run *record.Run) (notes input.Notes) {
 // A comparison merges the recorded and the predicted bursts, which both come in order of their ends.
 type comparison struct {
 	agreementCounter
-	*twin
+	*twinRun
 	next func() (record.Burst, error, bool)
 	// predicted is the first prediction not yet compared, if more is true.
 	predicted record.Burst

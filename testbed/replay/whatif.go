@@ -164,6 +164,21 @@ func keepRates(c, recorded *config.Config) {
 	}
 }
 
+// Changes returns the settings that ask for something which a replay would not do anyway.
+func Changes(settings []config.Setting) []config.Setting {
+	return slices.DeleteFunc(slices.Clone(settings), func(s config.Setting) bool {
+		return hasKey(s, "record") || hasKey(s, "backend") && strings.EqualFold(s.Value, string(config.Sim))
+	})
+}
+
+// Recorded plays a recorded run on its twin. It is Compare if nothing is to change, and otherwise Rerun.
+func Recorded(ctx context.Context, run *record.Run, settings []config.Setting, o Options) (*Result, error) {
+	if len(Changes(settings)) == 0 && len(o.Schedulers) == 0 {
+		return Compare(ctx, run, o.Out)
+	}
+	return Rerun(ctx, run, settings, o)
+}
+
 // Rerun answers "what if": it simulates the arrivals of a recorded run with
 // some settings changed. It needs nothing but the record.
 func Rerun(ctx context.Context, run *record.Run, changes []config.Setting, o Options) (*Result, error) {

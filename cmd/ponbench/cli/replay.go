@@ -161,17 +161,10 @@ func (r *replayCommand) replay(input string, settings []config.Setting, o replay
 	if err != nil {
 		return nil, err
 	}
-	// These two ask for nothing that a replay would not do anyway.
-	changes := slices.DeleteFunc(slices.Clone(settings), func(s config.Setting) bool {
-		return s.Key == "record" || s.Key == "backend" && strings.EqualFold(s.Value, string(config.Sim))
-	})
-	switch {
-	case r.edges != "":
-		return r.judge(run, changes, o)
-	case len(changes)+len(o.Schedulers) == 0:
-		return replay.Compare(r.Context(), run, o.Out)
+	if r.edges != "" {
+		return r.judge(run, replay.Changes(settings), o)
 	}
-	return replay.Rerun(r.Context(), run, settings, o)
+	return replay.Recorded(r.Context(), run, settings, o)
 }
 
 func (r *replayCommand) trace(file string, settings []config.Setting, o replay.Options) (*replay.Result, error) {
