@@ -53,6 +53,12 @@ func TestSoundBenchesPass(t *testing.T) {
 	}
 }
 
+func TestLineRateBenchRunsAtTimeScaleOne(t *testing.T) {
+	if r := examine(t, "bench=desk-fast"); r.TimeScale != 1 || len(r.Notes) > 0 {
+		t.Errorf("got time scale %d and notes %v", r.TimeScale, r.Notes)
+	}
+}
+
 func TestMeterIsRead(t *testing.T) {
 	// The model loses 25 dB of the 6 dBm.
 	r := examine(t, "devices.receivers.1.meter.driver=sff8472")

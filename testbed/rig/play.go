@@ -50,7 +50,8 @@ func newPlayer(r *Rig, outputs *outputs, analyser drivers.Analyser, pins pinout)
 		opts.Settle = r.bench.Timing.SwitchSettle
 	}
 	for _, reset := range pins.resets {
-		opts.Settle = max(opts.Settle, reset.width)
+		// Each program begins with a reset, from which the receiver must recover.
+		opts.Settle = max(opts.Settle, reset.width, r.bench.Timing.Receiver)
 	}
 	if pins.interlock != 0 {
 		opts.Check = func(w drivers.Word) error { return r.checkInterlockChannel(w, &p.pins) }

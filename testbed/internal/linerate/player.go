@@ -35,7 +35,7 @@ type Opts struct {
 	MarkerLine, MarkerChannel int
 	// ActiveLow marks the sequencer's lines that are on when low. It is thus the dark word.
 	ActiveLow drivers.Word
-	// Settle is how long a waveform's word Before is held.
+	// Settle is how long each of a waveform's first two words is held.
 	Settle drivers.Time
 	// Check, if not nil, is shown each captured word as it arrives. An error
 	// from it stops the program, which is then not played again.
@@ -76,7 +76,7 @@ func New(sequencer drivers.Sequencer, analyser drivers.Analyser, opts Opts) (*Pl
 		grain: out.Grain, hold: roundUp(out.ShortestHold, out.Grain), serial: uint16(rand.Uint32()),
 	}
 	p.marker = newMarkerShape(p.grain, p.hold, in.Period)
-	p.settle = min(roundUp(max(opts.Settle, p.hold), p.grain), out.LongestHold)
+	p.settle = min(roundUp(max(opts.Settle, p.gap()), p.grain), out.LongestHold)
 
 	// The last change may be moved past the waveform's end, and the end marker follows it.
 	tail := p.hold + p.grain + p.gap()

@@ -9,7 +9,7 @@ import (
 // Waveform is what the lines do between the markers, from time zero to its
 // Length. Its words mark the lines that are on, whatever their polarity.
 type Waveform struct {
-	// Before is held for Opts.Settle, and Initial from then until the first change.
+	// Before is held for Opts.Settle. Initial follows, for as long again before the start marker.
 	Before, Initial drivers.Word
 	// Changes have been through Place. Those at one time are applied in order.
 	Changes []Change
@@ -41,7 +41,7 @@ func (p *program) startMarker() []drivers.Time { return p.marks[:markerEdges] }
 
 // compile adds the markers to a waveform, and turns it into steps. The serial number goes into their codes.
 func (p *Player) compile(w *Waveform, serial uint16) *program {
-	body := levelsOf(w, -p.marker.length()-p.gap())
+	body := levelsOf(w, p.settle-p.Preamble())
 	endMarker := roundUp(max(w.Length, body[len(body)-1].At), p.grain) + p.gap()
 
 	marks := p.marker.edges(nil, -p.marker.length(), serial<<1)
@@ -60,7 +60,7 @@ func (p *Player) compile(w *Waveform, serial uint16) *program {
 func (p *Player) gap() drivers.Time { return roundUp(p.marker.unit, p.grain) }
 
 // Preamble returns the time from the start of a program to its waveform's time zero.
-func (p *Player) Preamble() drivers.Time { return p.settle + p.gap() + p.marker.length() }
+func (p *Player) Preamble() drivers.Time { return 2*p.settle + p.marker.length() }
 
 // levelsOf returns a waveform's words from a time before its zero on.
 func levelsOf(w *Waveform, from drivers.Time) []Level {

@@ -31,6 +31,9 @@ const (
 // Resolve is testbed.Resolve.
 func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) {
 	t := &c.Timing
+	if c.AtLineRate() {
+		resolveLineRate(c)
+	}
 	if !c.Backend.RealTime() {
 		fill(&t.HostJitter, 0)
 		fill(&t.HostLead, 0)
