@@ -13,6 +13,14 @@ const Ideal Backend = "ideal"
 // RealTime reports whether the backend drives instruments on the wall clock.
 func (b Backend) RealTime() bool { return b == Emulated || b == Hardware }
 
+// VerdictsFrom is "plan" for Ideal, and "light" for every other backend.
+func (b Backend) VerdictsFrom() string {
+	if b == Ideal {
+		return "plan"
+	}
+	return "light"
+}
+
 var (
 	// fibreKeys are all that Ideal takes from the model.
 	fibreKeys = []string{"model.seed", "model.rtt_min", "model.rtt_max", "model.rtt", "model.fibre"}

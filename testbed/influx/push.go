@@ -73,6 +73,9 @@ func (c *runCopy) complete(ctx context.Context, r *record.Run) error {
 	if err := c.addWindows(ctx); err != nil {
 		return err
 	}
+	if err := c.addSegments(ctx, r); err != nil {
+		return err
+	}
 	if err := c.sender.add(ctx, c.schema.closing(r)...); err != nil {
 		return err
 	}
@@ -88,6 +91,21 @@ func (c *runCopy) addWindows(ctx context.Context) error {
 			return err
 		}
 		if err := c.sender.add(ctx, c.schema.ofWindow(w)...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *runCopy) addSegments(ctx context.Context, r *record.Run) error {
+	if r.Summary.Segments.Played == 0 {
+		return nil
+	}
+	for segment, err := range r.Segments() {
+		if err != nil {
+			return err
+		}
+		if err := c.sender.add(ctx, c.schema.ofSegment(segment)); err != nil {
 			return err
 		}
 	}

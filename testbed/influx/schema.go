@@ -19,7 +19,8 @@ type schema struct {
 	// window sums the rows of the open window, over the receivers so far.
 	window *record.Window
 	// lastBurst holds the time of each ONU's latest point.
-	lastBurst []time.Time
+	lastBurst   []time.Time
+	lastSegment time.Time
 }
 
 func newSchema(m *record.Manifest) *schema {
@@ -56,7 +57,8 @@ func (s *schema) ofWindow(w record.Window) []point {
 		count("delivered", w.Bursts.Delivered).
 		micros("window_us", length).
 		number("pct", 100*float64(w.Bytes)/capacityBytes))
-	if w.Actions > 0 {
+	// A sequencer has no deadlines to beat.
+	if w.Actions > 0 && !s.manifest.Sequenced {
 		points = append(points, s.point("timing", w.Start).
 			index("receiver", w.Receiver).
 			count("actions", w.Actions).
@@ -93,12 +95,26 @@ func (s *schema) closeWindow() []point {
 	return points
 }
 
-func (s *schema) ofBurst(b record.Burst) point {
-	// InfluxDB counts nanoseconds, and would merge two bursts of an ONU within one.
-	at := timeOf(s.manifest, b.Start)
-	if last := s.lastBurst[b.ONU]; !at.After(last) {
-		at = last.Add(time.Nanosecond)
+func (s *schema) ofSegment(segment record.Segment) point {
+	s.lastSegment = s.timeAfter(s.lastSegment, segment.Start)
+	return newPoint("segment", s.tags, s.lastSegment).
+		count("bursts", segment.Bursts).
+		count("discarded", segment.Discarded).
+		micros("length_us", segment.End-segment.Start)
+}
+
+// timeAfter returns the time of a point that must follow the last of its series.
+// InfluxDB counts nanoseconds, and would merge two points within one.
+func (s *schema) timeAfter(last time.Time, t drivers.Time) time.Time {
+	at := timeOf(s.manifest, t)
+	if !at.After(last) {
+		return last.Add(time.Nanosecond)
 	}
+	return at
+}
+
+func (s *schema) ofBurst(b record.Burst) point {
+	at := s.timeAfter(s.lastBurst[b.ONU], b.Start)
 	s.lastBurst[b.ONU] = at
 	p := newPoint("burst", s.tags, at).
 		index("onu", b.ONU).
@@ -109,8 +125,10 @@ func (s *schema) ofBurst(b record.Burst) point {
 		flag("modelled", b.Modelled).
 		micros("length_us", b.End-b.Start).
 		micros("wait_us", b.Start-b.Requested).
-		micros("rtt_us", b.RTT).
-		micros("slack_us", min(b.Slack.Steer, b.Slack.On, b.Slack.Off, b.Slack.Reset))
+		micros("rtt_us", b.RTT)
+	if !s.manifest.Sequenced {
+		p.micros("slack_us", min(b.Slack.Steer, b.Slack.On, b.Slack.Off, b.Slack.Reset))
+	}
 	if b.SeenStart != record.Absent {
 		p.micros("start_error_us", b.SeenStart-b.Start)
 	}

@@ -22,7 +22,9 @@ func (c *Client) PushSweep(ctx context.Context, r *sweep.Result, o PushOptions) 
 		cell := &r.Cells[number]
 		p := newPoint("sweep_cell", cellTags(r, number), ended).
 			count("runs", int64(len(cell.Runs))).
-			bursts(cell.Bursts)
+			text("verdicts_from", cell.VerdictsFrom).
+			bursts(cell.Bursts).
+			segments(cell.Runs)
 		for _, name := range sweep.Measures() {
 			p.estimate(name, cell.Estimate(name))
 		}
@@ -62,4 +64,17 @@ func (p point) estimate(key string, e sweep.Estimate) {
 	if e.N > 1 {
 		p.number(key+"_ci95", e.CI95)
 	}
+}
+
+// segments adds the totals of runs at line rate.
+func (p point) segments(runs []sweep.Run) point {
+	var played, replanned int64
+	for _, run := range runs {
+		played += run.Segments.Played
+		replanned += run.Segments.Replanned
+	}
+	if played == 0 {
+		return p
+	}
+	return p.count("segments_played", played).count("segments_replanned", replanned)
 }

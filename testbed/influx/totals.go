@@ -42,6 +42,7 @@ func (s *schema) settings() point {
 	c := &m.Config
 	run := s.point("run", 0).
 		text("version", m.Version).
+		text("verdicts_from", c.Backend.VerdictsFrom()).
 		text("architecture", string(c.Architecture)).
 		count("seed", m.Seed).
 		count("onus", int64(c.ONUs())).
@@ -106,6 +107,15 @@ func totals(r *record.Run, begin func(measurement string) point) []point {
 		bursts(s.Bursts).
 		count("bursts_measured", s.Measured.Granted).
 		count("bursts_modelled", s.Modelled.Granted)
+	if r.Sequenced {
+		run.number("wall_s", s.WallS).
+			count("segments_played", s.Segments.Played).
+			count("segments_replanned", s.Segments.Replanned).
+			count("segments_retried", s.Segments.Retried).
+			count("bursts_discarded", s.Segments.Discarded).
+			number("committed_failure_pct", s.Segments.CommittedFailurePct).
+			number("played_failure_pct", s.Segments.PlayedFailurePct)
+	}
 	// The manifest hears of the ending a moment after the summary.
 	if r.Ending.State != record.Running {
 		run.text("error", r.Ending.Error)

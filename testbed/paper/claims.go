@@ -19,11 +19,13 @@ type Claim struct {
 	Criterion string `json:"criterion"`
 	Ours      string `json:"ours"`
 	Holds     bool   `json:"holds"`
+	// VerdictsFrom is "light", or "plan" on the ideal backend.
+	VerdictsFrom string `json:"verdicts_from"`
 }
 
 // Claims judges each claim of the paper by the means over the seeds.
 func (f *Findings) Claims() []Claim {
-	return []Claim{
+	claims := []Claim{
 		f.fullLoad("CEVF, R = 2", cevf, 99, networks(2)...),
 		f.fullLoad("CEVF, R = 4", cevf, 99, networks(4)...),
 		f.fullLoad("EFT-VF, no group domain, R = 2, 4", eftFree, 99, networks(2, 4)...),
@@ -39,6 +41,10 @@ func (f *Findings) Claims() []Claim {
 		f.boundDrops(),
 		f.optimalSearch(),
 	}
+	for i := range claims {
+		claims[i].VerdictsFrom = f.result.Grid.Config.Backend.VerdictsFrom()
+	}
+	return claims
 }
 
 // span prints the least and the greatest of some figures.

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
@@ -71,13 +72,18 @@ type Study struct {
 
 // fixedKeys are those that would make it another study than the paper's.
 var fixedKeys = []string{
-	"bench", "backend", "architecture", "scheduler", "receivers", "groups", "onus_per_group", "members", "load",
+	"bench", "architecture", "scheduler", "receivers", "groups", "onus_per_group", "members", "load",
 	"trace", "calibration",
 }
 
 // New plans the study. The settings change what the paper leaves open, and
 // may not touch what it varies. Every error is a config.ErrInvalid.
 func New(settings []config.Setting, seeds []int64) (*Study, error) {
+	for _, s := range settings {
+		if s.Key == "backend" && config.Backend(strings.ToLower(s.Value)).RealTime() {
+			return nil, config.Invalid(fmt.Errorf("backend %s: the paper's study is simulated: give sim or ideal", s.Value))
+		}
+	}
 	base, err := config.Load("", settings...)
 	if err != nil {
 		return nil, err

@@ -73,5 +73,5 @@ func (g *Grid) place(cell int) string { return "in the cell " + g.label(cell) }
 
 // realTime reports whether any cell runs on a wall clock. The runs then go in turn.
 func (p *Plan) realTime() bool {
-	return slices.ContainsFunc(p.setups, func(s Setup) bool { return s.Config.Backend != config.Sim })
+	return slices.ContainsFunc(p.setups, func(s Setup) bool { return s.Config.Backend.RealTime() })
 }

@@ -24,6 +24,8 @@ type Result struct {
 type Cell struct {
 	// Values holds the cell's value for each of Grid.Keys.
 	Values []string `json:"values"`
+	// VerdictsFrom is "light", or "plan" on the ideal backend. It is empty until the cell has a run.
+	VerdictsFrom string `json:"verdicts_from"`
 
 	OfferedPct    Estimate `json:"offered_pct"`
 	ThroughputPct Estimate `json:"throughput_pct"`
@@ -67,6 +69,9 @@ type Run struct {
 	MeasuredBursts int64    `json:"measured_bursts"`
 	RouteChanges   int64    `json:"route_changes"`
 	Notes          []string `json:"notes,omitempty"`
+	// Segments and WallS are set for a run at line rate.
+	Segments record.Segments `json:"segments,omitzero"`
+	WallS    float64         `json:"wall_s,omitempty"`
 }
 
 func runOf(s *record.Summary) Run {
@@ -85,6 +90,8 @@ func runOf(s *record.Summary) Run {
 		MeasuredBursts: s.Measured.Granted,
 		RouteChanges:   s.RouteChanges,
 		Notes:          s.Notes,
+		Segments:       s.Segments,
+		WallS:          s.WallS,
 	}
 }
 
@@ -113,6 +120,7 @@ func sumUp(g *Grid, finished map[job]entry) *Result {
 				continue
 			}
 			c.Runs = append(c.Runs, e.Run)
+			c.VerdictsFrom = e.Backend.VerdictsFrom()
 			c.Bursts.Merge(e.Bursts)
 			if e.Ended.After(r.ended[i]) {
 				r.ended[i] = e.Ended

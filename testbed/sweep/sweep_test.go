@@ -144,6 +144,21 @@ func TestWhatIsUnknownIsEmpty(t *testing.T) {
 	}
 }
 
+func TestTheTablesSayWhereVerdictsComeFrom(t *testing.T) {
+	if got := column(cellsOf(t, axis("backend", "sim", "ideal")), "verdicts_from"); fmt.Sprint(got) != "[light plan]" {
+		t.Errorf("the verdicts of sim and ideal come from %v", got)
+	}
+}
+
+func TestIdealRunsGoSideBySide(t *testing.T) {
+	plan := must(sweep.NewPlan([]sweep.Axis{axis("backend", "ideal")}, []int64{1, 2, 3}, small))
+	var workers int
+	must(plan.Run(t.Context(), sweep.Options{Workers: 3, Progress: func(p sweep.Progress) { workers = p.Workers }}))
+	if workers != 3 {
+		t.Errorf("%d runs go at once, want 3", workers)
+	}
+}
+
 func TestTextStaysTextInASpreadsheet(t *testing.T) {
 	names := axis("name", "=1+1", "+a", "-b", "@c", `d,"e"`, "-3", "-Inf")
 	want := []string{"'=1+1", "'+a", "'-b", "'@c", `d,"e"`, "-3", "'-Inf"}

@@ -23,6 +23,7 @@ func (r *Result) cellsCSV() []byte {
 			[]field{count("runs", len(c.Runs))},
 			estimateFields(firstMeasures, c),
 			burstFields(c.Bursts, c.Runs...),
+			[]field{{"verdicts_from", c.VerdictsFrom}},
 			estimateFields(laterMeasures, c),
 		))
 	}
@@ -49,6 +50,7 @@ func (r *Result) runsCSV() []byte {
 }
 
 func (r *Result) runFields(c *Cell, run *Run) []field {
+	atLineRate := run.Segments.Played > 0
 	return slices.Concat(
 		r.settingFields(c),
 		[]field{count("seed", run.Seed)},
@@ -63,6 +65,10 @@ func (r *Result) runFields(c *Cell, run *Run) []field {
 			count("route_changes", run.RouteChanges),
 			number("run_duration_s", run.DurationS, true),
 			count("run_time_scale", run.TimeScale),
+			{"verdicts_from", c.VerdictsFrom},
+			number("segments_played", float64(run.Segments.Played), atLineRate),
+			number("segments_replanned", float64(run.Segments.Replanned), atLineRate),
+			number("run_wall_s", run.WallS, atLineRate),
 		},
 		valueFields(laterMeasures, run),
 	)

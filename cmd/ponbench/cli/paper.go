@@ -34,7 +34,9 @@ The flags change what the paper leaves open. Without --duration a run lasts
   ponbench paper --max-grant 15000B --set model.rtt_max=1100us`,
 		Args: cobra.NoArgs,
 	}
-	flags := addConfigFlags(cmd, only(benchFlags(), "seed"),
+	backend := only(benchFlags(), "backend")
+	backend[0].choices = words([]config.Backend{config.Sim, config.Ideal})
+	flags := addConfigFlags(cmd, backend, only(benchFlags(), "seed"),
 		only(experimentFlags(), "duration", "guard", "switch-time", "peak-rate", "packet-size", "max-grant"))
 	seeds := cmd.Flags().Int("seeds", paperSeeds, "`number` of seeds, counted up from --seed or 1")
 	var o sweep.Options

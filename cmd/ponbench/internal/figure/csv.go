@@ -76,19 +76,21 @@ func (t Timeline) rows() [][]string {
 	start, end := Axis{Label: "start", Unit: t.X.Unit}, Axis{Label: "end", Unit: t.X.Unit}
 	rows := [][]string{{"run", "lane", "what", "burst", start.caption(), end.caption()}}
 	for _, panel := range t.Panels {
+		add := func(lane, what, label string, start, end float64) {
+			rows = append(rows, []string{
+				textCell(panel.Title), textCell(lane), what, textCell(label), numberCell(start), numberCell(end),
+			})
+		}
 		for _, lane := range panel.Lanes {
-			add := func(what, label string, start, end float64) {
-				rows = append(rows, []string{
-					textCell(panel.Title), textCell(lane.Name), what, textCell(label),
-					numberCell(start), numberCell(end),
-				})
-			}
 			for _, b := range lane.Bursts {
-				add(fates[b.Fate].name, b.fullLabel(), b.Start, b.End)
+				add(lane.Name, fates[b.Fate].name, b.fullLabel(), b.Start, b.End)
 			}
 			for _, p := range lane.Seen {
-				add(lightSeen, "", p.Start, p.End)
+				add(lane.Name, lightSeen, "", p.Start, p.End)
 			}
+		}
+		for _, at := range panel.Seams {
+			add("", seamName, "", at, at)
 		}
 	}
 	return rows

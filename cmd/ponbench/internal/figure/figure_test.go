@@ -118,12 +118,13 @@ func TestTimeline(t *testing.T) {
 		{Start: 4, End: 7, Labels: []string{"hidden"}, Fate: Collided}, {Start: 6, End: 9, Fate: Collided},
 		{Start: 11, End: 20, Labels: []string{"hidden"}}, {Start: math.NaN(), End: 2},
 	}}
-	texts := render(t, Timeline{X: Axis{Label: "Time", Unit: "ms", Max: 10}, Panels: []Panel{{"run", []Lane{lane}}}})
+	panel := Panel{Title: "run", Lanes: []Lane{lane}, Seams: []float64{3.5}}
+	texts := render(t, Timeline{X: Axis{Label: "Time", Unit: "ms", Max: 10}, Panels: []Panel{panel}})
 	expect(t, texts, "run", "Group 0", "wide", "7", "overlap", "planned, otherwise lost", "Time (ms)")
 	if slices.Contains(texts, "hidden") {
 		t.Error("a burst is labelled that is overlapped, or out of view")
 	}
-	expect(t, texts, "light seen")
+	expect(t, texts, "light seen", "end of a segment")
 	if slices.Contains(render(t, Timeline{}), "light seen") {
 		t.Error("the legend names light that is not there")
 	}
@@ -179,7 +180,7 @@ func TestCSV(t *testing.T) {
 		Columns: []string{"a", "b"}, Rows: []string{"c"}, Values: [][]float64{{math.NaN(), 1.5}},
 	}
 	lane := Lane{Name: "Group 0", Bursts: []Burst{{1, 2, []string{"ONU 7", "7"}, Collided}}, Seen: []Pulse{{1.1, 2}}}
-	timeline := Timeline{X: Axis{Unit: "ms"}, Panels: []Panel{{"cevf", []Lane{lane}}}}
+	timeline := Timeline{X: Axis{Unit: "ms"}, Panels: []Panel{{"cevf", []Lane{lane}, []float64{2}}}}
 	const want = `chart,series,Kind,Delay (µs),low,high,caveat,source
 ,'=a,routed,5,3,7,,Simulated
 ,'=a,1,,,,,Simulated
@@ -190,6 +191,7 @@ c,b,1.5
 run,lane,what,burst,start (ms),end (ms)
 cevf,Group 0,"planned, collided",ONU 7,1,2
 cevf,Group 0,light seen,,1.1,2
+cevf,,end of a segment,,2,2
 `
 	if got := string(CSV(Grid{Figures: []Figure{chart, heat, timeline}})); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)

@@ -23,6 +23,8 @@ type Timeline struct {
 type Panel struct {
 	Title string
 	Lanes []Lane
+	// Seams are the times at which one segment of a run ends and the next begins.
+	Seams []float64
 }
 
 // Lane is one row of bursts.
@@ -69,6 +71,7 @@ const (
 	nameWidth    = 50
 
 	lightSeen = "light seen"
+	seamName  = "end of a segment"
 )
 
 var fates = [...]struct {
@@ -121,6 +124,11 @@ func (t Timeline) legend() (entries []legendEntry) {
 	if hasFate[Collided] {
 		entries = append(entries, legendEntry{"overlap", drawOverlap})
 	}
+	if slices.ContainsFunc(t.Panels, func(p Panel) bool { return len(p.Seams) > 0 }) {
+		entries = append(entries, legendEntry{seamName, func(c draw.Canvas, r vg.Rectangle) {
+			drawSeam(c, centre(r).X, r.Min.Y-1, r.Max.Y+1)
+		}})
+	}
 	return entries
 }
 
@@ -139,6 +147,11 @@ func (t Timeline) drawPanels(c draw.Canvas, p *plot.Plot) {
 			c.FillText(name, vg.Point{X: left, Y: top + laneHeight/2}, fit(lane.Name, name, nameWidth-3))
 			fill(c, rgb(0xf4f6f8), rectangle(c.Min.X, top+1, c.Max.X, top+laneHeight-1))
 			lane.draw(c, x, top)
+		}
+		for _, at := range panel.Seams {
+			if p.X.Min <= at && at <= p.X.Max {
+				drawSeam(c, x(at), top, top+laneHeight*vg.Length(len(panel.Lanes)))
+			}
 		}
 	}
 }
@@ -218,4 +231,8 @@ func drawOverlap(c draw.Canvas, r vg.Rectangle) {
 		c.StrokeLine2(pen, m.X-arm, m.Y-arm, m.X+arm, m.Y+arm)
 		c.StrokeLine2(pen, m.X-arm, m.Y+arm, m.X+arm, m.Y-arm)
 	}
+}
+
+func drawSeam(c draw.Canvas, x, bottom, top vg.Length) {
+	c.StrokeLine2(draw.LineStyle{Color: ink, Width: 0.7, Dashes: []vg.Length{3, 2}}, x, bottom, x, top)
 }

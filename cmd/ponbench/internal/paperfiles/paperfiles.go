@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/figure"
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/paper"
 	"github.com/ponbench/ponbench/testbed/sweep"
@@ -31,7 +32,7 @@ func All(f *paper.Findings) ([]File, error) {
 		table := [][]string{{
 			"receivers", "onus_per_group", "curve", "load", "runs",
 			"offered_pct", "offered_pct_ci95", "throughput_pct", "throughput_pct_ci95",
-			"carried_pct", "carried_pct_ci95", "backend",
+			"carried_pct", "carried_pct_ci95", "verdicts_from",
 		}}
 		for _, p := range panels {
 			grid.Figures = append(grid.Figures, chart(p))
@@ -45,7 +46,16 @@ func All(f *paper.Findings) ([]File, error) {
 		files = append(files,
 			File{name + ".svg", figure.SVG(grid)}, File{name + ".pdf", pdf}, File{name + ".csv", csvText(table)})
 	}
-	return append(files, File{"claims.csv", csvText(ClaimsTable(f.Claims()))}), nil
+	return append(files, File{"claims.csv", claimsCSV(f.Claims())}), nil
+}
+
+func claimsCSV(claims []paper.Claim) []byte {
+	rows := ClaimsTable(claims)
+	rows[0] = append(rows[0], "verdicts_from")
+	for i, c := range claims {
+		rows[1+i] = append(rows[1+i], c.VerdictsFrom)
+	}
+	return csvText(rows)
 }
 
 // ClaimsTable returns a header, and a row for each claim.
@@ -67,7 +77,7 @@ func chart(p paper.Panel) figure.Chart {
 		Title:  fmt.Sprintf("R = %d, N = %d: %g Mb/s for each ONU", p.Receivers, p.GroupSize, megabits),
 		X:      figure.Axis{Label: "Load offered", Unit: "% of capacity", FromZero: true},
 		Y:      figure.Axis{Label: "Throughput", Unit: "% of capacity", Max: 104},
-		Source: "Simulated",
+		Source: term.Source(p.Backend),
 		Size:   figure.Size{Width: 280, Height: 278},
 	}
 	bound := figure.Series{Name: boundName, Shape: figure.Reference, Style: 1}
@@ -99,7 +109,7 @@ func rows(p paper.Panel) [][]string {
 		for _, e := range []sweep.Estimate{cell.OfferedPct, cell.ThroughputPct, cell.CarriedPct} {
 			row = append(row, decimal(e.Mean, e.N > 0), decimal(e.CI95, e.N > 1))
 		}
-		rows = append(rows, append(row, string(p.Backend)))
+		rows = append(rows, append(row, p.Backend.VerdictsFrom()))
 	}
 	for _, curve := range p.Curves {
 		for i, load := range p.Loads {

@@ -20,18 +20,24 @@ const (
 	// A trial lasts a fiftieth of the run, so that it costs little.
 	trialShare   = 50
 	longestTrial = 200 * drivers.Millisecond
-
-	// The rows of one burst, in all the tables, hold about nine times since the
-	// run's start, and so many bytes besides.
-	timesPerBurst      = 9
-	otherBytesPerBurst = 95
 )
+
+// burstBytes is the size of one burst's rows in all the tables, measured on
+// records. It grows with the digits of the times since the run's start.
+func burstBytes(c *config.Config) float64 {
+	// Times are in picoseconds, and half of them lie before the run's middle.
+	digits := math.Log10(float64(c.Duration)/2) + 0.5
+	if c.Backend == config.Ideal {
+		return 5*digits + 65 // it has no light and no slack to record
+	}
+	return 9*digits + 95
+}
 
 // Expect estimates the size of a record from short simulated trials. It returns
 // zero for a record that is small or cannot be foreseen: that of a short run, of
 // a trace, of a summary alone, or of a bench in slow motion.
 func Expect(ctx context.Context, c *config.Config) drivers.Bytes {
-	slowMotion := c.Backend != config.Sim && c.TimeScale != 1
+	slowMotion := c.Backend.RealTime() && !c.AtLineRate()
 	if c.Duration < shortestForeseen || c.Trace.File != "" || c.Record != config.RecordBursts || slowMotion {
 		return 0
 	}
@@ -46,15 +52,15 @@ func Expect(ctx context.Context, c *config.Config) drivers.Bytes {
 		return 0
 	}
 	bursts := float64(whole-half) * float64(c.Duration) / float64(trial/2)
-	// Times are written in picoseconds, and half of them lie before the run's middle.
-	digits := math.Log10(float64(c.Duration)/2) + 0.5
-	return drivers.Bytes(bursts * (otherBytesPerBurst + timesPerBurst*digits))
+	return drivers.Bytes(bursts * burstBytes(c))
 }
 
 func burstsWithin(ctx context.Context, c *config.Config, d drivers.Time) (int64, error) {
 	trial := *c
-	trial.Backend = config.Sim
 	trial.Duration = d
+	if c.Backend.RealTime() {
+		trial.Backend = config.Sim
+	}
 	summary, err := testbed.Run(ctx, trial, testbed.Options{})
 	return summary.Bursts.Granted, err
 }

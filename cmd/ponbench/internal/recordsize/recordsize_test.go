@@ -27,7 +27,9 @@ func configure(t *testing.T, pairs string) config.Config {
 }
 
 func TestTheEstimateIsNearTheRecord(t *testing.T) {
-	for _, pairs := range []string{"load=0.5", "load=0.8 traffic=poisson", "load=0.3 scheduler=eft-vf"} {
+	for _, pairs := range []string{
+		"load=0.5", "load=0.8 traffic=poisson", "load=0.3 scheduler=eft-vf", "backend=ideal",
+	} {
 		c := configure(t, pairs)
 		dir := t.TempDir()
 		if _, err := testbed.Run(t.Context(), c, testbed.Options{Out: dir}); err != nil {
@@ -50,6 +52,13 @@ func TestTheEstimateIsNearTheRecord(t *testing.T) {
 		if math.Abs(float64(expected)/float64(written)-1) > 0.3 {
 			t.Fail()
 		}
+	}
+}
+
+func TestABenchAtLineRateIsForeseenWithoutItsInstruments(t *testing.T) {
+	c := configure(t, "bench=desk-fast onus_per_group=2")
+	if expected := Expect(t.Context(), &c); expected < 1e6 {
+		t.Errorf("%d bytes are expected", expected)
 	}
 }
 

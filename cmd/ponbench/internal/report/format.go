@@ -11,6 +11,7 @@ import (
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
 
@@ -62,19 +63,18 @@ func spoken(v verdict.Verdict) string { return strings.ReplaceAll(v.String(), "_
 // origin says what results come from. A time scale of zero goes unsaid.
 func origin(b config.Backend, timeScale int64) string {
 	text := sentence(term.Provenance(b))
-	if timeScale > 0 {
+	if timeScale > 0 && b != config.Ideal {
 		text += " · time scale " + term.Count(timeScale)
 	}
 	return text
 }
 
-// source is the small print of a figure, which may be seen without its page.
-func source(backends ...config.Backend) string {
-	var provenances []string
-	for _, b := range backends {
-		provenances = term.AppendNew(provenances, term.Provenance(b))
+// runOrigin is origin for a run that may have been played at line rate.
+func runOrigin(b config.Backend, timeScale int64, segments record.Segments) string {
+	if segments.Played > 0 {
+		return origin(b, 0) + " · line rate"
 	}
-	return sentence(strings.Join(provenances, "; "))
+	return origin(b, timeScale)
 }
 
 // A timeUnit is what an axis counts time in.

@@ -7,6 +7,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"html/template"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -61,6 +62,11 @@ type section struct {
 
 // Anchor names the section in links.
 func (s section) Anchor() string { return slug(s.Title) }
+
+// HasSeams reports whether a timeline shows where segments meet.
+func (s section) HasSeams() bool {
+	return slices.ContainsFunc(s.Timelines, func(t *timeline) bool { return len(t.Seams) > 0 })
+}
 
 // Wide reports whether a picture takes a row to itself, so that the rest pair up.
 func (s section) Wide(picture int) bool { return picture == 0 && len(s.Pictures)%2 == 1 }

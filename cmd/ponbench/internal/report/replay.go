@@ -68,7 +68,8 @@ func agreementCard(result *replay.Result) card {
 		Headline: "No burst diverges",
 	}
 	if result.Recorded != nil {
-		c.Origin = "Record: " + origin(result.Recorded.Backend, result.Recorded.TimeScale)
+		s := result.Recorded
+		c.Origin = "Record: " + runOrigin(s.Backend, s.TimeScale, s.Segments)
 	}
 	if result.Edges != nil {
 		c.Name = "Capture against record"

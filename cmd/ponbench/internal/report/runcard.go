@@ -26,7 +26,7 @@ func summaryCard(name string, s *record.Summary) card {
 	c := card{
 		Name:     name,
 		About:    duration + " of protocol time",
-		Origin:   origin(s.Backend, s.TimeScale),
+		Origin:   runOrigin(s.Backend, s.TimeScale, s.Segments),
 		Headline: sentence(term.Headline(&whole)),
 		Tone:     toneOf(s.Bursts),
 		Stats:    summaryStats(s),
@@ -35,6 +35,9 @@ func summaryCard(name string, s *record.Summary) card {
 	}
 	if s.TimeScale > 1 {
 		c.About += ", slowed to " + seconds(s.DurationS*float64(s.TimeScale))
+	}
+	if s.WallS > 0 {
+		c.About += ", played in " + seconds(s.WallS)
 	}
 	switch s.State {
 	case record.Complete:
@@ -58,7 +61,12 @@ func summaryStats(s *record.Summary) []stat {
 		stats = append(stats, stat{"Mean delay", microseconds(s.DelayUS.Mean), remark})
 	}
 	collided := s.Bursts.GroupCollision + s.Bursts.ReceiverCollision
-	return append(stats, stat{"Collided", term.Count(collided), "of " + term.Counted(s.Bursts.Granted, "burst")})
+	stats = append(stats, stat{"Collided", term.Count(collided), "of " + term.Counted(s.Bursts.Granted, "burst")})
+	if s.Segments.Played > 0 {
+		replanned := term.Count(s.Segments.Replanned) + " replanned"
+		stats = append(stats, stat{"Segments", term.Count(s.Segments.Played), replanned})
+	}
+	return stats
 }
 
 func summaryNotes(s *record.Summary) []string {
@@ -66,6 +74,9 @@ func summaryNotes(s *record.Summary) []string {
 	if s.Measured.Granted > 0 && s.Modelled.Granted > 0 {
 		notes = append(notes, fmt.Sprintf("%s were judged from the timestamper's edges, and %s by the model.",
 			term.Counted(s.Measured.Granted, "burst"), term.Count(s.Modelled.Granted)))
+	}
+	if s.Segments.Played > 1 {
+		notes = append(notes, "The light paused between segments. Protocol time leaves the pauses out.")
 	}
 	if s.Bursts.Stray > 0 {
 		notes = append(notes, term.Counted(s.Bursts.Stray, "stray pulse")+": light that no grant explains.")

@@ -32,14 +32,14 @@ func charts(runs []*run) []picture {
 func (r *run) lostBursts() bool { return r.Summary.Bursts.Delivered < r.Summary.Bursts.Granted }
 
 // hasSlack reports whether the host timed the run's actions against the wall clock.
-func (r *run) hasSlack() bool { return r.Config.Backend != config.Sim }
+func (r *run) hasSlack() bool { return r.Config.Backend.RealTime() && !r.Sequenced }
 
 func sourceOf(runs []*run) string {
 	var backends []config.Backend
 	for _, r := range runs {
 		backends = append(backends, r.Config.Backend)
 	}
-	return source(backends...)
+	return term.Source(backends...)
 }
 
 // overTime is a chart against the protocol time of some runs.

@@ -70,6 +70,15 @@ func (r *run) totals() (rows []setting) {
 	add("Bytes lost", term.Count(s.Bytes.Lost))
 	add("Bytes dropped", term.Count(s.Bytes.Dropped))
 	add("Bytes queued", term.Count(s.Bytes.Queued))
+	if r.Sequenced {
+		add("Segments played", term.Count(s.Segments.Played))
+		add("Segments replanned", term.Count(s.Segments.Replanned))
+		add("Segments tried again", term.Count(s.Segments.Retried))
+		add("Bursts played and discarded", term.Count(s.Segments.Discarded))
+		add("Unexpected failures, of bursts kept", term.Percent(s.Segments.CommittedFailurePct))
+		add("Unexpected failures, of bursts played", term.Percent(s.Segments.PlayedFailurePct))
+		add("Wall time", seconds(s.WallS))
+	}
 	if r.hasSlack() {
 		add("Least slack", microseconds(s.SlackUS.Min))
 		add("Mean slack", microseconds(s.SlackUS.Mean))

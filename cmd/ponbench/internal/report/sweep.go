@@ -58,7 +58,7 @@ func sweepCard(dir string, r *sweep.Result) card {
 	for i := range r.Cells {
 		cell := &r.Cells[i]
 		for _, run := range cell.Runs {
-			origins = term.AppendNew(origins, origin(run.Backend, run.TimeScale))
+			origins = term.AppendNew(origins, runOrigin(run.Backend, run.TimeScale, run.Segments))
 			notes = term.AppendNew(notes, run.Notes...)
 		}
 		bursts.Merge(cell.Bursts)

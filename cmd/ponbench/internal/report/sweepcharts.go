@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/figure"
+	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/sweep"
 )
@@ -189,7 +190,7 @@ func sweepSource(r *sweep.Result) string {
 			backends = append(backends, run.Backend)
 		}
 	}
-	return source(backends...)
+	return term.Source(backends...)
 }
 
 func (c *curve) series(x xAxis, y measure) figure.Series {

@@ -40,7 +40,11 @@ type timeline struct {
 	Opening [2]int64 `json:"opening"`
 	// HasSlack is whether the host timed the actions.
 	HasSlack bool `json:"hasSlack"`
-	Count    int  `json:"count"`
+	// HasLight is false if the verdicts came from the plan.
+	HasLight bool `json:"hasLight"`
+	// Seams holds the time of each, and how many bursts were discarded there.
+	Seams [][2]int64 `json:"seams"`
+	Count int        `json:"count"`
 	// Pulses counts each receiver's pulses of light. Those of Virtual ONUs are not among them.
 	Pulses  []int `json:"pulses"`
 	Virtual []int `json:"virtual"`
@@ -83,6 +87,8 @@ func newTimeline(r *run, s Span) *timeline {
 		Gap:       nanoseconds(max(c.Guard, 0) + max(c.SwitchTime, 0)),
 		From:      nanoseconds(s.From),
 		To:        nanoseconds(min(s.end(), r.duration())),
+		HasLight:  c.Backend != config.Ideal,
+		Seams:     [][2]int64{},
 		HasSlack:  r.hasSlack(),
 		Pulses:    make([]int, c.Receivers),
 		run:       r,
@@ -91,6 +97,9 @@ func newTimeline(r *run, s Span) *timeline {
 	t.GroupLanes = min(groups, maxGroupLanes)
 	if t.GroupLanes < groups {
 		t.Note = fmt.Sprintf("Only the first %d of the %s have a lane. ", t.GroupLanes, term.Counted(groups, "group"))
+	}
+	if !t.HasLight {
+		t.Note += "No light is shown: these verdicts come from the plan. "
 	}
 	if r.Terms != nil {
 		t.GroupsCollide = r.Terms.Rules.Groups > 0
@@ -125,7 +134,14 @@ func readTimeline(ctx context.Context, r *run, s Span, limit int) (*timeline, er
 	}
 	room := pulsesPerBurst * limit
 	covered := Span{s.From, drivers.Time(t.To) * drivers.Nanosecond}
-	err := r.eachPulse(ctx, covered, func(receiver int, pulse Span) bool {
+	seams, err := r.seamsWithin(covered)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range seams {
+		t.Seams = append(t.Seams, [2]int64{nanoseconds(s.at), s.discarded})
+	}
+	err = r.eachPulse(ctx, covered, func(receiver int, pulse Span) bool {
 		p.light[receiver].add(pulse)
 		t.Pulses[receiver]++
 		room--

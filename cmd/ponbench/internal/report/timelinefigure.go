@@ -38,7 +38,14 @@ func (r *Report) timelineFigure(ctx context.Context) (figure.Timeline, error) {
 	for i, t := range r.timelines {
 		p := t.panel(bursts[i], unit)
 		room := pulsesPerBurst * maxDrawn
-		err := t.run.eachPulse(ctx, view, func(receiver int, pulse Span) bool {
+		seams, err := t.run.seamsWithin(view)
+		if err != nil {
+			return figure.Timeline{}, err
+		}
+		for _, s := range seams {
+			p.Seams = append(p.Seams, unit.of(s.at))
+		}
+		err = t.run.eachPulse(ctx, view, func(receiver int, pulse Span) bool {
 			lane := &p.Lanes[receiver]
 			lane.Seen = append(lane.Seen, figure.Pulse{Start: unit.of(pulse.From), End: unit.of(pulse.To)})
 			room--

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/sweep"
 )
@@ -52,17 +51,19 @@ func (s *SweepProgress) Update(p sweep.Progress) {
 	s.live.Set("%s of %s runs%s%s", Count(p.Done), Count(p.Total), failed, s.left)
 }
 
-// Start says, of a run in real time, how long it will take.
+// Start says, of a run in real time, how long it will take if that is known.
 func (s *SweepProgress) Start(name string, m record.Manifest) {
 	c := &m.Config
-	if c.Backend == config.Sim {
-		return
+	switch {
+	case !c.Backend.RealTime():
+	case m.Sequenced:
+		s.live.Print("Running %s at line rate", name)
+	case c.Duration > 0:
+		wallTime := c.Duration * drivers.Time(c.TimeScale)
+		s.live.Print("Running %s at time scale %d: %s of wall time", name, c.TimeScale, wallTime.Brief())
+	default:
+		s.live.Print("Running %s at time scale %d: until the trace is delivered", name, c.TimeScale)
 	}
-	length := "until the trace is delivered"
-	if c.Duration > 0 {
-		length = (c.Duration * drivers.Time(c.TimeScale)).Brief() + " of wall time"
-	}
-	s.live.Print("Running %s at time scale %d: %s", name, c.TimeScale, length)
 }
 
 // Stop removes the live line.

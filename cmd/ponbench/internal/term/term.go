@@ -70,6 +70,19 @@ func Provenance(b config.Backend) string {
 	return string(b)
 }
 
+// Source is the small print of a figure, which may be seen without the text around it.
+func Source(backends ...config.Backend) string {
+	var provenances []string
+	for _, b := range backends {
+		provenances = AppendNew(provenances, Provenance(b))
+	}
+	text := strings.Join(provenances, "; ")
+	if text == "" {
+		return ""
+	}
+	return strings.ToUpper(text[:1]) + text[1:]
+}
+
 // Counted prints "1 burst" or "1,024 bursts".
 func Counted[T ~int | ~int64](n T, noun string) string {
 	if n != 1 {

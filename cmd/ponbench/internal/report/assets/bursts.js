@@ -87,6 +87,12 @@ class Run {
   has(i, flag) { return (this.flags[i] & flag) !== 0; }
   collided(i) { return this.verdict(i) === GROUP_COLLISION || this.verdict(i) === RECEIVER_COLLISION; }
 
+  // Returns the seams between segments within a span, each as [time, bursts discarded].
+  seamsWithin(from, to) {
+    const upTo = time => search(this.seams.length, n => this.seams[n][0] > time);
+    return this.seams.slice(upTo(from), upTo(to));
+  }
+
   dealToLanes() {
     const members = Array.from({ length: this.receivers + this.groupLanes }, () => []);
     for (let i = 0; i < this.count; i++) {

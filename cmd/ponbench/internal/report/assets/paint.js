@@ -144,6 +144,7 @@ class Lanes extends Surface {
       if (this.detailed) this.bursts(lane, marked);
       else this.density([lane], this.top(lane) + 2, pitch - 3);
     }
+    this.seams();
     if (fault) this.outline(fault.lane, fault.start, fault.end);
     if (view.to > run.to) this.beyondRecord();
     return this.detailed;
@@ -159,6 +160,16 @@ class Lanes extends Surface {
       const x = Math.round(this.x(time));
       this.fill(RULE, x, AXIS_HEIGHT - 4, 1, this.height);
       if (x + room / 2 - 10 < this.right) this.text(MUTED, instant(time, step, unitFor(to)), x, 9, "center");
+    }
+  }
+
+  // Marks where segments meet: across the lanes, or by ticks above them where lines would hide the bursts.
+  seams() {
+    const seams = this.run.seamsWithin(this.view.from, this.view.to);
+    const crowded = seams.length > (this.right - this.left) / 12;
+    const bottom = crowded ? AXIS_HEIGHT : this.height;
+    for (const x of new Set(seams.map(([time]) => Math.round(this.x(time)) + 0.5))) {
+      this.line(INK, crowded ? [] : [5, 3], [x, AXIS_HEIGHT - 6], [x, bottom]);
     }
   }
 

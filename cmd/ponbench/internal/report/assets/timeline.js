@@ -171,6 +171,7 @@ class Panel {
       notes = this.marked.map(i => burstNote(run, i));
       if (notes.length === 0) notes = [darkNote(lane, time), ...lane.pulses(time, time).map(lightNote)];
     }
+    if (lane) notes.push(...run.seamsWithin(time - reach, time + reach).slice(0, 1).map(seamNote));
     showNotes(notes, clientX, clientY);
     this.repaint();
   }

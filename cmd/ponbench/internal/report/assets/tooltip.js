@@ -10,12 +10,21 @@ function lightSeen(run, i) {
   return `rose ${offset(run.startError[i])}, ${ending}`;
 }
 
+function lightRow(run, i) {
+  if (!run.hasLight) return ["Verdict", "from the plan, not from light"];
+  return [run.has(i, MODELLED) ? "Modelled light" : "Light seen", lightSeen(run, i)];
+}
+
+function seamNote([time, discarded]) {
+  return ["End of a segment: the light paused", [["At", instant(time, 1)], ["Bursts discarded", count(discarded)]]];
+}
+
 function burstNote(run, i) {
   const rows = [
     ["Route", `group ${run.group(i)} to receiver ${run.receiver[i]}${run.has(i, STEERED) ? ", newly set" : ""}`],
     ["Payload", run.bytes[i] ? `${count(run.bytes[i])} B` : "none, only a report"],
     ["Planned", `${instant(run.start(i), 1)} for ${lasting(run.length[i])}`],
-    [run.has(i, MODELLED) ? "Modelled light" : "Light seen", lightSeen(run, i)],
+    lightRow(run, i),
     ["After its report", lasting(run.wait[i])],
   ];
   if (run.hasSlack && run.has(i, HAS_SLACK)) rows.push(["Least slack", `${lasting(run.slack[i])}, physical`]);
