@@ -35,7 +35,7 @@ const (
 
 // Opts configures a Dev.
 type Opts struct {
-	// Name stands for the board in errors and in the log.
+	// Name stands for the board in errors.
 	Name string
 	// Rate is 100 MHz divided by a whole number. The default is 50 MHz.
 	Rate drivers.SampleRate
@@ -44,8 +44,6 @@ type Opts struct {
 	Channels drivers.Word
 	// Timeout bounds the wait for a reply, or for more samples. The default is 2 s.
 	Timeout time.Duration
-	// Log, if set, records the commands and their replies, but no samples.
-	Log *serialport.Log
 }
 
 // Dev is one board. Halt may be called from any goroutine, and its other
@@ -233,7 +231,7 @@ func (d *Dev) replace(next *connection) {
 func (d *Dev) connect(ctx context.Context, setUp func(context.Context, *connection) error) (*connection, error) {
 	const tries = 3
 	for try := 1; ; try++ {
-		conn := newConnection(d.opts)
+		conn := newConnection(d.opts.Timeout)
 		d.replace(conn)
 		err := conn.open(ctx, d.dial)
 		if err == nil {

@@ -25,23 +25,23 @@ const (
 // A connection is one conversation with the server. Its close may be called
 // from any goroutine, and makes every other call fail with ErrHalted.
 type connection struct {
-	opts   Opts
-	closed context.Context
-	end    context.CancelFunc
+	timeout time.Duration
+	closed  context.Context
+	end     context.CancelFunc
 
 	mu        sync.Mutex
 	socket    net.Conn // set once, by open
 	capturing bool
 }
 
-func newConnection(opts Opts) *connection {
-	c := &connection{opts: opts}
+func newConnection(timeout time.Duration) *connection {
+	c := &connection{timeout: timeout}
 	c.closed, c.end = context.WithCancel(context.Background())
 	return c
 }
 
 func (c *connection) open(ctx context.Context, dial func(context.Context) (net.Conn, error)) error {
-	limited, cancel := context.WithTimeout(ctx, c.opts.Timeout)
+	limited, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
 	defer context.AfterFunc(c.closed, cancel)()
 	socket, err := dial(limited)
@@ -86,17 +86,15 @@ func (c *connection) explain(ctx context.Context, err error) error {
 }
 
 func (c *connection) write(request string, timeout time.Duration) error {
-	data := []byte(request + "\n")
-	c.opts.Log.Sent(c.opts.Name, data)
 	if err := c.socket.SetWriteDeadline(time.Now().Add(timeout)); err != nil {
 		return err
 	}
-	_, err := c.socket.Write(data)
+	_, err := c.socket.Write([]byte(request + "\n"))
 	return err
 }
 
 func (c *connection) send(ctx context.Context, request string) error {
-	if err := c.write(request, c.opts.Timeout); err != nil {
+	if err := c.write(request, c.timeout); err != nil {
 		return c.explain(ctx, err)
 	}
 	return nil
@@ -139,12 +137,11 @@ func (c *connection) ask(ctx context.Context, request string) (string, error) {
 		if len(reply) == longestReply {
 			return "", fmt.Errorf("%w %.20q... to %q", serialport.ErrGarbled, reply, request)
 		}
-		n, err := c.read(ctx, reply[len(reply):longestReply], c.opts.Timeout)
+		n, err := c.read(ctx, reply[len(reply):longestReply], c.timeout)
 		if err != nil {
 			return "", fmt.Errorf("%q: %w", request, err)
 		}
 		reply = reply[:len(reply)+n]
 	}
-	c.opts.Log.Received(c.opts.Name, reply)
 	return strings.TrimSpace(string(reply)), nil
 }

@@ -26,11 +26,12 @@ func newEmulateCommand() *cobra.Command {
 	}
 	cmd := &cobra.Command{
 		Use:   "emulate DRIVER",
-		Short: "Serve one instrument's emulator on a pseudo-terminal",
+		Short: "Serve one instrument's emulator on a pseudo-terminal or a TCP port",
 		Long: `Serve an emulated instrument for any program to use, until interrupted.
 
-The first line of output is the path of its port. The instrument is then ready,
-with its output off, and keeps its state as clients come and go.
+The first line of output is the path of its port, or a loopback address for an
+instrument that has only a network port. The instrument is then ready, with its
+output off, and keeps its state as clients come and go.
 
 The drivers, and their variants with the default first:` + variants.String(),
 		Example: `  ponbench emulate itla
@@ -58,7 +59,7 @@ The drivers, and their variants with the default first:` + variants.String(),
 			return config.Invalid(err)
 		}
 		serve := emulator.ServePTY
-		if *overTCP {
+		if _, networked := instrument.(emulator.Networked); networked || *overTCP {
 			serve = emulator.ServeTCP
 		}
 		server, err := serve(instrument, faults)
