@@ -110,7 +110,8 @@ func TestALateProgramStillFitsAndTheCaptureEnds(t *testing.T) {
 		dev := b.open(t, beaglelogic.Opts{Rate: 5 * drivers.Megasamples})
 		span := dev.Limits().Longest
 		serialtest.OK(t, dev.Arm(t.Context(), span))
-		time.AfterFunc(span.Duration()+3*time.Second, func() { b.wires.Drive([]drivers.Step{{Word: 1, Hold: span}}, 0) })
+		program := []drivers.Step{{Word: 1, Hold: span}}
+		time.AfterFunc(span.Duration()+3*time.Second, func() { b.wires.Drive(program, 0) })
 		var steps []drivers.Step
 		var err error
 		for err == nil {

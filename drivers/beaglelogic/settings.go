@@ -99,7 +99,7 @@ func (d *Dev) setRate(ctx context.Context, c *connection) error {
 	}
 	got, err := c.get(ctx, "samplerate")
 	if err == nil && got != rate {
-		return fmt.Errorf("%w: the sample rate reads %v, not %v", serialport.ErrGarbled, drivers.SampleRate(got), d.opts.Rate)
+		return fmt.Errorf("%w: the sample rate reads %d Hz, not %v", serialport.ErrGarbled, got, d.opts.Rate)
 	}
 	return err
 }

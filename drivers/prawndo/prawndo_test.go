@@ -42,10 +42,10 @@ func (b bench) open(t *testing.T) *prawndo.Dev {
 	return dev
 }
 
-func (b bench) wantPins(t *testing.T, want drivers.Word) {
+func (b bench) wantDark(t *testing.T) {
 	t.Helper()
-	if _, got := b.wires.Take(nil); got != want {
-		t.Fatalf("the pins are %#04x, want %#04x", got, want)
+	if _, got := b.wires.Take(nil); got != dark {
+		t.Fatalf("the pins are %#04x, want %#04x", got, dark)
 	}
 }
 
@@ -75,9 +75,11 @@ func TestTheBytesOnTheWire(t *testing.T) {
 			"ver>Prawn Digital Output online\r\nVersion: 1.3.1", "ndb>ok", "abt>Can only abort when status is 1 or 2",
 			"sts>run-status:0 clock-status:0", "man 105>ok", "gto>105", "cls>ok", "brd>board: pico2",
 			"clk 0 100000000>System Clock Resus'd\r\nok", "adm 0 4>ready")
-		script = append(script, serialtest.Hex(t, "018064000000"+"01007e040000"+"050100000000"+"050100000000>6f6b0d0a")...)
+		const upload = "018064000000" + "01007e040000" + "050100000000" + "050100000000"
+		script = append(script, serialtest.Hex(t, upload+">6f6b0d0a")...)
 		script = append(script, serialtest.Lines("\n", "\r\n",
-			"get 2>105 0", "swr>ok", "sts>run-status:6 clock-status:0", "sts>run-status:0 clock-status:0", "gto>105")...)
+			"get 2>105 0", "swr>ok",
+			"sts>run-status:6 clock-status:0", "sts>run-status:0 clock-status:0", "gto>105")...)
 
 		dev, err := prawndo.New(t.Context(), serialtest.Script(t, script...), prawndo.Opts{Dark: dark})
 		serialtest.OK(t, err)
@@ -100,7 +102,7 @@ func TestAFullProgramTakesItsUploadAndItsLength(t *testing.T) {
 		if took < 555*time.Millisecond || took > 565*time.Millisecond {
 			t.Errorf("took %v, want 260 ms to load and 300 ms to play", took)
 		}
-		b.wantPlays(t, dev, program(0, 0)[:0:0])
+		b.wantPlays(t, dev, nil)
 	})
 }
 
@@ -139,7 +141,7 @@ func TestOldFirmwareIsRefusedAndLeftDark(t *testing.T) {
 			t.Fatal(err)
 		}
 		serialtest.Fails(t, err, "has 1.3.0", "1.3.1 or later")
-		b.wantPins(t, dark)
+		b.wantDark(t)
 	})
 }
 
@@ -157,7 +159,7 @@ func TestOpeningRecoversFromWhatWasLeft(t *testing.T) {
 			b := plug(t, emulator.Faults{})
 			b.board.Receive([]byte(left))
 			dev := b.open(t)
-			b.wantPins(t, dark)
+			b.wantDark(t)
 			b.wantPlays(t, dev, program(20, drivers.Microsecond))
 		})
 	}
@@ -165,7 +167,8 @@ func TestOpeningRecoversFromWhatWasLeft(t *testing.T) {
 
 func TestHaltAndCancelEndDark(t *testing.T) {
 	// The upload takes 260 ms, and the program 3 s.
-	for _, at := range []time.Duration{0, time.Millisecond, 100 * time.Millisecond, 259 * time.Millisecond, time.Second} {
+	const ms = time.Millisecond
+	for _, at := range []time.Duration{0, ms, 100 * ms, 259 * ms, time.Second} {
 		for _, want := range []error{serialport.ErrHalted, context.Canceled} {
 			serialtest.Run(t, at.String()+" "+want.Error(), func(t *testing.T) {
 				b := plug(t, emulator.Faults{})
@@ -188,7 +191,7 @@ func TestHaltAndCancelEndDark(t *testing.T) {
 					cancel()
 				} else {
 					serialtest.OK(t, dev.Halt())
-					b.wantPins(t, dark)
+					b.wantDark(t)
 				}
 				if err := <-done; !errors.Is(err, want) {
 					t.Errorf("got %v, want %v", err, want)
@@ -196,7 +199,7 @@ func TestHaltAndCancelEndDark(t *testing.T) {
 				if took := time.Since(start); took > 600*time.Millisecond {
 					t.Errorf("took %v to go dark", took)
 				}
-				b.wantPins(t, dark)
+				b.wantDark(t)
 				b.wantPlays(t, dev, program(20, drivers.Microsecond))
 			})
 		}
@@ -212,7 +215,7 @@ func TestACutUploadIsAnErrorAndIsNeverPlayed(t *testing.T) {
 		b.board.Inject(emulator.InstrumentFaults{CutUpload: 1, Limit: 1})
 		serialtest.Fails(t, dev.Load(t.Context(), steps, dark), "prawndo dut: load: the upload was cut short")
 		serialtest.Fails(t, dev.Play(t.Context()), "no program is loaded")
-		b.wantPins(t, dark)
+		b.wantDark(t)
 		b.wantPlays(t, dev, steps)
 	})
 }

@@ -39,7 +39,8 @@ func FuzzReplies(f *testing.F) {
 }
 
 func TestVersionsCompareAsNumbers(t *testing.T) {
-	for text, want := range map[string]bool{"1.2.2": true, "1.3.0": true, "1.3.1": false, "1.10.0": false, "2.0.0": false} {
+	tooOld := map[string]bool{"1.2.2": true, "1.3.0": true, "1.3.1": false, "1.10.0": false, "2.0.0": false}
+	for text, want := range tooOld {
 		v, ok := parseVersion("Version: " + text)
 		if !ok || v.before(oldestFirmware) != want {
 			t.Errorf("%s: read %v, too old %v", text, ok, !want)

@@ -11,8 +11,9 @@ import (
 // A reply is either a result for this call, or a bad reply.
 func FuzzReply(f *testing.F) {
 	for _, reply := range []string{
-		`{"jsonrpc":"2.0","id":1,"result":0}`, `{"id":1,"result":true}`, `{"id":1,"result":null}`, `{"id":2,"result":1}`,
-		`{"id":1,"result":"1.5.0 beta"}`, `{"id":null,"error":{"code":-32700,"message":"x","data":[]}}`, `{"id":1}`, `<`,
+		`{"jsonrpc":"2.0","id":1,"result":0}`, `{"id":1,"result":true}`, `{"id":1,"result":null}`,
+		`{"id":2,"result":1}`, `{"id":1}`, `<`,
+		`{"id":1,"result":"1.5.0 beta"}`, `{"id":null,"error":{"code":-32700,"message":"x","data":[]}}`,
 	} {
 		f.Add([]byte(reply))
 	}

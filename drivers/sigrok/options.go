@@ -66,7 +66,8 @@ func (o Opts) check() error {
 			"%q is not the name of a sigrok driver, such as fx2lafw: sigrok-cli -L lists them", o.Device)
 	case o.Conn != "" && !connShape.MatchString(o.Conn):
 		return drivers.BadOption("conn",
-			"%q is not a connection: write it like 1.4 (USB bus and address), tcp-raw/HOST/PORT or /dev/ttyACM0", o.Conn)
+			"%q is not a connection: write it like 1.4 (USB bus and address), tcp-raw/HOST/PORT or /dev/ttyACM0",
+			o.Conn)
 	case o.Rate <= 0 || o.Rate > highestRate:
 		return drivers.BadOption("rate", "give a sample rate that the analyser offers, such as 24MHz")
 	}
@@ -75,8 +76,9 @@ func (o Opts) check() error {
 		if !known {
 			return drivers.BadOption("settings", "%q is not one of continuous, voltage_threshold", key)
 		}
-		if !shape.MatchString(o.Settings[key]) {
-			return drivers.BadOption("settings."+key, "%q will not do: write it like %s", o.Settings[key], shape.example)
+		value := o.Settings[key]
+		if !shape.MatchString(value) {
+			return drivers.BadOption("settings."+key, "%q will not do: write it like %s", value, shape.example)
 		}
 	}
 	return nil

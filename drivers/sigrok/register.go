@@ -58,7 +58,12 @@ const emulatedBlock = 256 << 10
 // Emulate has the real sigrok-cli capture from an emulated BeagleLogic, in
 // place of whichever analyser the bench file names.
 func (o *benchOptions) Emulate(s *emulator.Socket) error {
-	board := beaglelogicemu.New(beaglelogicemu.Opts{Probes: s.Probes, Seed: s.Seed, Block: emulatedBlock, AnyRate: true})
+	board := beaglelogicemu.New(beaglelogicemu.Opts{
+		Probes:  s.Probes,
+		Seed:    s.Seed,
+		Block:   emulatedBlock,
+		AnyRate: true,
+	})
 	address, err := s.Loopback(board)
 	if err != nil {
 		return err

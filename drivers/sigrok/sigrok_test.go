@@ -166,8 +166,8 @@ func hang(ctx context.Context, _, _ io.Writer) error {
 
 func TestBrokenCapturesAreErrors(t *testing.T) {
 	for want, capture := range map[string]behaviour{
-		"the capture is empty: sigrok-cli ended early": func(context.Context, io.Writer, io.Writer) error { return nil },
-		"the capture is empty: timed out":              hang,
+		"is empty: sigrok-cli ended early": func(context.Context, io.Writer, io.Writer) error { return nil },
+		"is empty: timed out":              hang,
 		`broke off after 2us: sigrok-cli ended early; sigrok-cli said "Device only sent 2 samples."`: func(
 			_ context.Context, out, log io.Writer,
 		) error {
@@ -180,7 +180,8 @@ func TestBrokenCapturesAreErrors(t *testing.T) {
 		},
 	} {
 		serialtest.Run(t, want, func(t *testing.T) {
-			opts := sigrok.Opts{Device: "fx2lafw", Rate: drivers.Megasamples, Channels: 3, Run: standIn("1000000", capture)}
+			opts := sigrok.Opts{Device: "fx2lafw", Rate: drivers.Megasamples, Channels: 3}
+			opts.Run = standIn("1000000", capture)
 			dev, err := sigrok.New(t.Context(), opts)
 			serialtest.OK(t, err)
 			_, err = analysertest.Capture(t.Context(), dev, new(emulator.Jumpers), nil)
