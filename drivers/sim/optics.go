@@ -5,6 +5,16 @@ import "github.com/ponbench/ponbench/drivers/emulator"
 // Source returns the light behind an ONU's laser emulator.
 func (p *Plant) Source(onu int) emulator.Source { return source{p, onu} }
 
+// FixFrequency makes an ONU's laser one that is never tuned. Where light is
+// routed by wavelength, it reaches the first receiver.
+func (p *Plant) FixFrequency(onu int) {
+	p.enter()
+	defer p.leave()
+	if p.layout.Routing == ByWavelength {
+		p.emitters[onu].port = 0
+	}
+}
+
 // Fabric returns the paths behind a switch emulator.
 func (p *Plant) Fabric() emulator.Fabric { return fabric{p} }
 

@@ -199,6 +199,14 @@ type Fault struct {
 	Inverted bool `yaml:"inverted" json:"inverted,omitempty"`
 	// SwappedWith names the marker or a detect pin, with which this one has changed places on an analyser.
 	SwappedWith string `yaml:"swapped_with" json:"swapped_with,omitempty"`
+	// CutUpload is the chance that half of a sequencer's program never arrives.
+	CutUpload float64 `yaml:"cut_upload" json:"cut_upload,omitempty"`
+	// OldFirmware gives a sequencer firmware that its driver refuses.
+	OldFirmware bool `yaml:"old_firmware" json:"old_firmware,omitempty"`
+	// ShortCapture and EmptyCapture are the chances that an analyser's capture
+	// breaks off in mid-program, and that it brings no sample.
+	ShortCapture float64 `yaml:"short_capture" json:"short_capture,omitempty"`
+	EmptyCapture float64 `yaml:"empty_capture" json:"empty_capture,omitempty"`
 }
 
 // Seats returns the ONU number of each of Devices.ONUs. It is -1 for a spare,

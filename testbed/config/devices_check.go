@@ -179,7 +179,14 @@ func (w *wiring) faults() {
 		w.require(w.Backend != Hardware, key, "faults can be injected into emulators only: remove it")
 		onAnalyser := w.Devices.hasSequencer() && (name == "marker" || strings.HasPrefix(name, "detect"))
 		w.require(f.SwappedWith == "" || onAnalyser, key+".swapped_with", "is for the channels of an analyser")
+		w.require(name == SequencerChip || f.CutUpload == 0 && !f.OldFirmware, key,
+			"cut_upload and old_firmware are for the sequencer")
+		w.require(name == AnalyserChip || f.ShortCapture == 0 && f.EmptyCapture == 0, key,
+			"short_capture and empty_capture are for the analyser")
 		w.check(
+			within(w.Config, key+".cut_upload", f.CutUpload, 0, 1),
+			within(w.Config, key+".short_capture", f.ShortCapture, 0, 1),
+			within(w.Config, key+".empty_capture", f.EmptyCapture, 0, 1),
 			within(w.Config, key+".garble", f.Garble, 0, 1),
 			within(w.Config, key+".lose", f.Lose, 0, 1),
 			within(w.Config, key+".late", f.Late, 0, 1),

@@ -124,6 +124,9 @@ func (e *emulation) socket(i config.Instrument) *emulator.Socket {
 		s.Source = emulator.Delays{} // a spare lights no fibre
 		if seat := e.config.Seats()[i.Index]; seat >= 0 {
 			s.Source = e.plant.Source(seat)
+			if i.Traits().FixedFrequency {
+				e.plant.FixFrequency(seat)
+			}
 		}
 	case drivers.RoleSwitch:
 		s.Fabric = e.plant.Fabric()

@@ -69,7 +69,10 @@ func (e *emulation) targets() map[string]faultTarget {
 				f.Inverted = false
 				return f
 			},
-			l.inject,
+			func(f config.Fault, seed uint64) {
+				l.inject(f, seed)
+				injectInside(l.instrument, f, seed)
+			},
 		}
 	}
 	for name, port := range e.spis {
@@ -98,6 +101,24 @@ func (e *emulation) targets() map[string]faultTarget {
 		e.addWireTargets(all)
 	}
 	return all
+}
+
+// injectInside gives a sequencer or an analyser the faults that are not its link's.
+func injectInside(instrument emulator.Instrument, f config.Fault, seed uint64) {
+	faulty, ok := instrument.(interface {
+		Inject(emulator.InstrumentFaults)
+	})
+	if !ok {
+		return
+	}
+	faulty.Inject(emulator.InstrumentFaults{
+		Seed:         seed,
+		Limit:        f.Limit,
+		CutUpload:    f.CutUpload,
+		ShortCapture: f.ShortCapture,
+		EmptyCapture: f.EmptyCapture,
+		OldFirmware:  f.OldFirmware,
+	})
 }
 
 func (e *emulation) addInputTargets(all map[string]faultTarget) {

@@ -22,9 +22,10 @@ func newDeviceCommand() *cobra.Command {
 		Long: `Operate one instrument: that which --driver and --port give, or that which
 --name picks from a bench file, under the file's power ceiling and interlock.
 
-There is light only while 'device on' or 'device walk --light' runs. Every
-command switches a laser off as it opens it, and again as it ends; but
-'device status' only reads one that is on a serial port.`,
+There is light only while 'device on', 'device pulse' or 'device walk --light'
+runs. Every command switches a laser off as it opens it, and again as it ends;
+but 'device status' only reads one that is on a serial port. A sequencer given
+by --driver is set all low, so pick one with active-low gates by --name.`,
 		Example: `  ponbench device status --driver itla --port /dev/ttyUSB0
   ponbench device tune --driver itla --port /dev/ttyUSB0 195.3THz
   ponbench device on --bench bench.yaml --name laser0 --for 30s
@@ -32,7 +33,7 @@ command switches a laser off as it opens it, and again as it ends; but
 	}
 	cmd.AddCommand(newStatusCommand(), newTuneCommand(), newPowerCommand(), newOnCommand(), newOffCommand(),
 		newConnectCommand(), newDisconnectCommand(), newMeasureCommand(), newWatchCommand(),
-		newAttenuateCommand(), newWalkCommand())
+		newAttenuateCommand(), newPulseCommand(), newWalkCommand())
 	return cmd
 }
 

@@ -55,6 +55,11 @@ func stateOf(ctx context.Context, device drivers.Device) (state *term.DeviceStat
 		paths, err := d.Paths(ctx)
 		state.Paths = append([]drivers.Path{}, paths...)
 		return state, err
+	case drivers.Sequencer:
+		state.SequencerState = term.NewSequencerState(d.Limits())
+	case drivers.Analyser:
+		state.AnalyserState, err = analyserState(ctx, d)
+		return state, err
 	case drivers.Attenuator:
 		loss, err := d.Attenuation(ctx)
 		if errors.Is(err, drivers.ErrUnsupported) {

@@ -25,6 +25,15 @@ type slot struct {
 // unopenedLaser completes an ONU of which only another part is wanted.
 const unopenedLaser = "laser: {driver: " + string(config.ITLA) + "}"
 
+// A sequencer and an analyser come only as a pair, and an analyser reads only
+// the channels in use: here its marker's, and seven more.
+const (
+	unopenedAnalyser  = "analyser: {driver: sigrok, marker: 0}"
+	unopenedSequencer = "sequencer: {driver: prawndo, marker: 0}"
+	sevenDetects      = "receivers: [{detect: analyser:1}, {detect: analyser:2}, {detect: analyser:3}, " +
+		"{detect: analyser:4}, {detect: analyser:5}, {detect: analyser:6}, {detect: analyser:7}]"
+)
+
 var slots = map[drivers.Role]slot{
 	drivers.RoleLaser:       {"laser0", "{onus: [{laser: {%s}}]}"},
 	drivers.RoleSwitch:      {"switch", "{switch: {%s}}"},
@@ -32,8 +41,8 @@ var slots = map[drivers.Role]slot{
 	drivers.RoleAttenuator:  {"attenuator0", "{onus: [{attenuator: {%s}, " + unopenedLaser + "}]}"},
 	drivers.RoleTimer:       {"timer", "{timer: {%s}}"},
 	drivers.RoleTimestamper: {"timestamper", "{timestamper: {%s}}"},
-	drivers.RoleSequencer:   {"sequencer", "{sequencer: {%s}}"},
-	drivers.RoleAnalyser:    {"analyser", "{analyser: {%s}}"},
+	drivers.RoleSequencer:   {"sequencer", "{sequencer: {%s, marker: 0}, " + unopenedAnalyser + "}"},
+	drivers.RoleAnalyser:    {"analyser", "{analyser: {%s, marker: 0}, " + unopenedSequencer + ", " + sevenDetects + "}"},
 }
 
 // driverNames lists what --driver takes.
@@ -62,11 +71,15 @@ func (t *target) loadLone(safety []config.Setting) error {
 	if err != nil {
 		return err
 	}
-	empty.Devices = config.Devices{}
 	places, err := t.lonePlaces()
 	if err != nil {
 		return err
 	}
+	if places[0].name == config.SequencerChip && darkWord(&empty) != 0 {
+		return config.Invalid(fmt.Errorf("--driver would set every output low, and bench %s has active-low lines: "+
+			"use --name sequencer", empty.Name))
+	}
+	empty.Devices = config.Devices{}
 	// A driver with several roles plays the first that its options allow.
 	var firstErr error
 	for _, place := range places {
@@ -76,6 +89,9 @@ func (t *target) loadLone(safety []config.Setting) error {
 			t.name = place.name
 			t.config = c
 			t.config.Backend = config.Hardware
+			if place.name == config.AnalyserChip {
+				t.config.Receivers = len(c.Devices.Receivers)
+			}
 			return nil
 		}
 		firstErr = cmp.Or(firstErr, err)

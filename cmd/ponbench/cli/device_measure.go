@@ -45,17 +45,25 @@ func newMeasureCommand() *cobra.Command {
 
 func newWatchCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "watch",
-		Short:   "Print a timestamper's edges as they come",
+		Use:   "watch",
+		Short: "Print a timestamper's or an analyser's edges as they come",
+		Long: `Print a timestamper's edges as they come, or each change of an analyser's
+channels. An analyser's times, and --for, leave out the pauses between its captures.`,
 		Example: "  ponbench device watch --driver gpio --port gpiochip0:20 --for 10s",
 		Args:    cobra.NoArgs,
 	}
 	span := addForFlag(cmd)
 	return newDeviceVerb(cmd, func(t *target, _ []string) error {
-		return operate(t, func(ctx context.Context, d drivers.Timestamper) (*term.DeviceState, error) {
-			return nil, t.watch(ctx, d, after(*span))
+		return operate(t, func(ctx context.Context, device drivers.Device) (*term.DeviceState, error) {
+			switch d := device.(type) {
+			case drivers.Timestamper:
+				return nil, t.watch(ctx, d, after(*span))
+			case drivers.Analyser:
+				return nil, t.watchAnalyser(ctx, d, *span)
+			}
+			return nil, t.cannot(device)
 		})
-	}, drivers.RoleTimestamper)
+	}, drivers.RoleTimestamper, drivers.RoleAnalyser)
 }
 
 func (t *target) watch(ctx context.Context, d drivers.Timestamper, end <-chan time.Time) error {

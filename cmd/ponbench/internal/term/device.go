@@ -15,6 +15,8 @@ type DeviceState struct {
 	Identity drivers.Identity `json:"identity,omitzero"`
 	*drivers.LaserStatus
 	*SwitchState
+	*SequencerState
+	*AnalyserState
 	Attenuation *drivers.Decibels `json:"attenuation,omitempty"`
 	Received    *drivers.Power    `json:"received,omitempty"`
 	Interval    *drivers.Time     `json:"interval,omitempty"`
@@ -48,7 +50,7 @@ func Device(w io.Writer, s *DeviceState) {
 	}
 	if l := s.LaserStatus; l != nil {
 		add("Output", "%s%s", either(l.On, "ON", "off"), either(l.Locked, "", ", busy"))
-		add("Frequency", "%v (from %v to %v)", l.Frequency, l.Limits.MinFrequency, l.Limits.MaxFrequency)
+		add("Frequency", "%s", laserFrequency(l))
 		add("Power", "%v (from %v to %v)", l.Power, l.Limits.MinPower, l.Limits.MaxPower)
 	}
 	if s.SwitchState != nil {
@@ -66,7 +68,17 @@ func Device(w io.Writer, s *DeviceState) {
 	if s.Interval != nil {
 		add("Interval", "%v", *s.Interval)
 	}
+	rows = append(rows, s.SequencerState.rows()...)
+	rows = append(rows, s.AnalyserState.rows()...)
 	Table(w, rows)
+}
+
+// laserFrequency leaves out the range of a laser that cannot be tuned.
+func laserFrequency(l *drivers.LaserStatus) string {
+	if l.Limits.MinFrequency == l.Limits.MaxFrequency {
+		return either(l.Frequency == 0, "not told", l.Frequency.String())
+	}
+	return fmt.Sprintf("%v (from %v to %v)", l.Frequency, l.Limits.MinFrequency, l.Limits.MaxFrequency)
 }
 
 // Edge prints an edge on one line.
