@@ -70,6 +70,13 @@ func TestTrackingReportsTheDrift(t *testing.T) {
 func TestTrackingFollowsALatchingReceiver(t *testing.T) {
 	s := run(t, "duration=100ms model.rtt_drift=20us model.receiver_latches=true")
 	wantAllDelivered(t, "drift behind latches", &s)
+	s = run(t, "bench=desk backend=sim scheduler=lft load=0.07 duration=20ms "+
+		"model.receiver_latches=yes model.receiver_reset=1700ns")
+	for _, o := range s.ONUs {
+		if math.Abs(o.DriftUS) > 0.5 {
+			t.Errorf("a slow receiver moved a still fibre by %v us", o.DriftUS)
+		}
+	}
 }
 
 func TestSlowMotionSaysWhatItDoesToTheSwitch(t *testing.T) {

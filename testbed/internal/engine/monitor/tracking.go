@@ -111,10 +111,11 @@ func (p *Paths) lateness(e *Echo) (_ drivers.Time, ok bool) {
 	toRise, toFall := e.Rise-e.Opened, e.Fall-e.Closed
 	rise := toRise - e.Delay
 	if e.Latched {
-		// Only the rise can tell, unless the receiver may still have been recovering.
+		// Only the rise can tell. One far too early is a neighbour's light, and a
+		// late one may have waited for the receiver to recover.
 		darkness := e.Rise - p.lastFall[e.Receiver]
 		p.lastFall[e.Receiver] = e.Fall
-		return rise, rise < 0 || darkness > p.recovery+p.deadband
+		return rise, rise >= -p.tolerance && (rise < 0 || darkness > p.recovery+p.deadband)
 	}
 	f := &p.fibres[e.ONU]
 	if len(f.tails) < tailSamples {
