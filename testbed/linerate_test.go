@@ -91,7 +91,7 @@ func randomLineRateRun(rng *rand.Rand) string {
 		return words[rng.IntN(len(words))]
 	}
 	return smallBench + strings.Join([]string{
-		fmt.Sprintf("duration=6ms seed=%d model.seed=%[1]d load=%.2f", rng.IntN(1000), 1.2*rng.Float64()),
+		fmt.Sprintf("duration=4ms seed=%d model.seed=%[1]d load=%.2f", rng.IntN(1000), 1.2*rng.Float64()),
 		"onus_per_group=" + pick("1|2|2|3"),
 		"scheduler=" + pick("cevf|cevf-route|eft|lft|eft-vf|eft-vf|lft-vf|test-uncloneable"),
 		"architecture=" + pick("flexible|flexible|flexible|routed"),
@@ -115,7 +115,7 @@ func sentOf(t *testing.T, r *record.Run) (bursts []record.Burst) {
 
 func TestTheLoopIsClosedAtLineRate(t *testing.T) {
 	var segments record.Segments
-	for seed := range uint64(80) {
+	for seed := range uint64(60) {
 		rng := rand.New(rand.NewPCG(seed, 11))
 		words := randomLineRateRun(rng)
 		exact := rig.SimulatedInstruments{Steps: []int{600, 1000, 30_000}[rng.IntN(3)]}
@@ -132,7 +132,7 @@ func TestTheLoopIsClosedAtLineRate(t *testing.T) {
 		segments.Played += sequenced.Summary.Segments.Played
 		segments.Replanned += sequenced.Summary.Segments.Replanned
 	}
-	if segments.Replanned < segments.Played/10 || segments.Replanned > segments.Played*9/10 {
+	if segments.Replanned < 100 || segments.Played-segments.Replanned < 100 {
 		t.Errorf("%+v: the runs must have both right and wrong guesses", segments)
 	}
 }

@@ -140,9 +140,12 @@ func benchmarkRun(b *testing.B, words string) {
 
 // BenchmarkRun times whole runs, ranging included.
 func BenchmarkRun(b *testing.B) {
+	const oneReceiver = "receivers=1 load=0.8 traffic=poisson packet_size=530B max_grant=15500B duration=10s"
 	for _, bc := range [][2]string{
 		{"load=0.8/2s", "load=0.8 duration=2s"},
 		{"load=0.8/20s", "load=0.8 duration=20s"},
+		{"one-receiver/sim", oneReceiver},
+		{"one-receiver/ideal", oneReceiver + " backend=ideal"},
 		{"saturated", "receivers=1 load=1.2 peak_rate=100Mbps packet_size=530B max_grant=15500B duration=50s"},
 	} {
 		b.Run(bc[0], func(b *testing.B) { benchmarkRun(b, bc[1]) })
