@@ -16,7 +16,7 @@ func (c *cevf) search(r *Request) placement {
 	if c.groupVoids == nil {
 		return c.scan(r)
 	}
-	return hop(c.receiverVoids, c.groupVoids[c.Groups[r.ONU]], c.Earliest(*r), c.slotLength(r))
+	return hop(c.receiverVoids, c.groupVoids[c.Groups[r.ONU]], c.earliest(r), c.slotLength(r))
 }
 
 // hop walks both ordered lists at once, always leaving the void that finishes
@@ -24,7 +24,8 @@ func (c *cevf) search(r *Request) placement {
 // horizons at the ends of the lists always fit.
 func hop(receiverVoids, groupVoids voidList, earliest, length Time) placement {
 	// Voids that finish too soon fit with no partner: pass them at less cost.
-	i, j := firstReaching(receiverVoids, earliest+length), firstReaching(groupVoids, earliest+length)
+	i := firstReaching(receiverVoids, earliest+length)
+	j := firstReaching(groupVoids, max(earliest, receiverVoids[i].start)+length)
 	for {
 		a, b := &receiverVoids[i], &groupVoids[j]
 		start := max(earliest, a.start, b.start)
@@ -53,7 +54,7 @@ func firstReaching(voids voidList, t Time) int {
 func (c *cevf) scan(r *Request) placement {
 	best := placement{start: forever}
 	for i, v := range c.receiverVoids {
-		if max(v.start, c.Earliest(*r)) >= best.start {
+		if max(v.start, c.earliest(r)) >= best.start {
 			break
 		}
 		if start, ok := c.fit(r, v); ok && start < best.start {

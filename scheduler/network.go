@@ -82,7 +82,10 @@ func (n *Network) Home(onu int) int {
 // Earliest returns the paper's T_e, the first instant at which a request's
 // slot can begin: one round trip after the report, or later if a gate that
 // opens half a round trip ahead would leave the controller less than its Lead.
-func (n *Network) Earliest(r Request) Time { return r.Now + max(r.RTT, n.Lead+r.RTT/2) }
+func (n *Network) Earliest(r Request) Time { return n.earliest(&r) }
+
+// earliest spares the search a copy of the request.
+func (n *Network) earliest(r *Request) Time { return r.Now + max(r.RTT, n.Lead+r.RTT/2) }
 
 // Gap returns what must lie between two bursts that follow each other: on a
 // port, or on a receiver that next's port wins back without having moved.

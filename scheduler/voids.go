@@ -55,12 +55,18 @@ func (l *voidList) book(i int, start, end, shortest Time) {
 	switch {
 	case keepBefore && keepAfter:
 		voids[i].finish = start
-		*l = slices.Insert(voids, i+1+voids[i+1:].position(after), after)
+		if i == len(voids)-1 {
+			*l = append(voids, after)
+		} else {
+			*l = slices.Insert(voids, i+1+voids[i+1:].position(after), after)
+		}
 	case keepBefore:
 		voids[i].finish = start
 	case keepAfter:
 		passed := voids[i+1:].position(after)
-		copy(voids[i:], voids[i+1:][:passed])
+		if passed > 0 {
+			copy(voids[i:], voids[i+1:][:passed])
+		}
 		voids[i+passed] = after
 	default:
 		*l = slices.Delete(voids, i, i+1)

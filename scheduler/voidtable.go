@@ -54,10 +54,10 @@ func (t *voidTable) earliestOn(r *Request, receiver int) Time {
 		case Routed:
 			return forever
 		case Splitter:
-			return t.Earliest(*r) + t.TuningTime
+			return t.earliest(r) + t.TuningTime
 		}
 	}
-	return t.Earliest(*r)
+	return t.earliest(r)
 }
 
 // fit returns where r's slot would start in a receiver void, and whether it fits.
