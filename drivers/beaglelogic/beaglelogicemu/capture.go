@@ -2,6 +2,7 @@ package beaglelogicemu
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -28,6 +29,7 @@ const (
 // block at a time, when all else has been sent, so nothing is ever overrun.
 type capture struct {
 	probes    emulator.Probes
+	random    *rand.Rand
 	wide      bool  // a sample has two bytes
 	block     int64 // in samples, as are size and the counts below
 	size      int64 // what memory holds, or no limit
@@ -57,13 +59,13 @@ func (b *Board) newCapture() *capture {
 	period := 1e15 / float64(b.settings["samplerate"])
 	c := &capture{
 		probes: b.probes,
+		random: b.random,
 		wide:   width == 2,
 		block:  b.settings["bufunitsize"] / width,
 		size:   b.settings["memalloc"] / width,
 		period: int64(math.Round(period * (1 + b.ppm/1e6))),
 	}
 	c.blockTime = drivers.SampleRate(b.settings["samplerate"]).Time(c.block).Duration()
-	c.phase = int64(b.random.Float64() * float64(c.period))
 	if b.settings["triggerflags"] == 1 && c.size > 0 {
 		c.size = math.MaxInt64
 	}
@@ -119,6 +121,10 @@ func (c *capture) sample() {
 			c.rest(resting)
 		}
 		return
+	}
+	if !c.played {
+		// Drawn only now, so that a capture without a program changes no later one.
+		c.phase = c.random.Int64N(c.period)
 	}
 	before := c.sampled
 	c.runs = make([]run, 0, len(c.steps)+1)
