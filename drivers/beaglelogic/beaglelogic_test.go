@@ -197,7 +197,10 @@ func TestABusyBoardWithFixedMemory(t *testing.T) {
 		seen, err := analysertest.Capture(t.Context(), dev, b.wires, program)
 		serialtest.OK(t, err)
 		analysertest.Compare(t, seen, program, dev.Limits().Period)
-		serialtest.Fails(t, dev.Arm(t.Context(), dev.Limits().Longest), "it holds 33554432 bytes")
+		serialtest.OK(t, dev.Arm(t.Context(), dev.Limits().Longest))
+		serialtest.OK(t, dev.Halt())
+		slower := b.open(t, beaglelogic.Opts{Rate: 10 * drivers.Megasamples})
+		serialtest.Fails(t, slower.Arm(t.Context(), slower.Limits().Longest), "it holds 33554432 bytes")
 	})
 }
 

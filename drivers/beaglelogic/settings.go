@@ -22,6 +22,8 @@ const (
 
 	// longestWait is the room left for the time between Arm and the span.
 	longestWait = 500 * drivers.Millisecond
+	// shortestWait will have to do on a board that cannot spare the memory.
+	shortestWait = 50 * drivers.Millisecond
 	// spanLimit keeps the blocks short at low sample rates.
 	spanLimit = 4 * drivers.Second
 )
@@ -125,9 +127,11 @@ func (d *Dev) reserve(ctx context.Context, c *connection, span drivers.Time) (me
 		return held, err
 	}
 	held, err = c.memory(ctx)
-	if err == nil && held.size < needed {
+	// The first block passes before Arm returns.
+	least := held.block + d.bytesFor(min(shortestWait, d.wait())+span)
+	if err == nil && held.size < least {
 		return held, fmt.Errorf("%w: it holds %d bytes of samples, and %d are needed; lower the sample rate",
-			serialport.ErrGarbled, held.size, needed)
+			serialport.ErrGarbled, held.size, least)
 	}
 	return held, err
 }
