@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"reflect"
@@ -140,10 +141,12 @@ func listKeys[V any](m map[string]V) string {
 // stands, since that says which other keys there are.
 func (d *decoder) decodeSection(n *yaml.Node, v reflect.Value, key string, role drivers.Role) error {
 	fields := fieldsOf(v.Type())
+	var driverName *yaml.Node
 	err := d.eachPair(n, key, func(name, value *yaml.Node) error {
 		if normalKey(name.Value) != "driver" {
 			return nil
 		}
+		driverName = name
 		return d.decodeField(name, value, v, key, fields)
 	})
 	if err != nil {
@@ -153,11 +156,10 @@ func (d *decoder) decodeSection(n *yaml.Node, v reflect.Value, key string, role 
 	return d.eachPair(n, key, func(name, value *yaml.Node) error {
 		field, inSection := fields[normalKey(name.Value)]
 		if !registered {
-			if inSection || driverOf(v) == "" {
+			if inSection {
 				return d.decodeField(name, value, v, key, fields)
 			}
-			return d.errorf(name, join(key, "driver"), "%q is not one of %s",
-				driverOf(v), strings.Join(drivers.Names(role), ", "))
+			return d.lacksDriver(name, driverName, key, driverOf(v), role)
 		}
 		options := reflect.ValueOf(driver.New()).Elem()
 		option, isOption := fieldsOf(options.Type())[normalKey(name.Value)]
@@ -167,6 +169,17 @@ func (d *decoder) decodeSection(n *yaml.Node, v reflect.Value, key string, role 
 		}
 		return d.decodeOption(name, value, v, key, options)
 	})
+}
+
+// lacksDriver explains a key that only a driver could take, where the driver is
+// missing or unknown. driverKey is where this source names the driver, or nil.
+func (d *decoder) lacksDriver(option, driverKey *yaml.Node, key string, driver Driver, role drivers.Role) error {
+	known := drivers.Names(role)
+	if driver == "" {
+		return d.errorf(option, key, "needs a driver before it can take %q: %s", option.Value, alternatives(known))
+	}
+	return d.errorf(cmp.Or(driverKey, option), join(key, "driver"), "%q is not one of %s",
+		driver, strings.Join(known, ", "))
 }
 
 // decodeOption decodes one of a driver's own keys into its options, and keeps the result in the section.

@@ -30,7 +30,8 @@ and 130 when interrupted.`,
 	cobra.EnableCommandSorting = false
 	addGroup(root, "Start here:", newDemoCommand(), newInitCommand(), newRunCommand())
 	addGroup(root, "On a bench:",
-		newDoctorCommand(), newCalibrateCommand(), newDeviceCommand(), newEmulateCommand(), newSafeCommand())
+		newDoctorCommand(), newCalibrateCommand(), newDeviceCommand(), newEmulateCommand(), newSafeCommand(),
+		newDriversCommand())
 	addGroup(root, "Captures:", newReplayCommand(), newTraceCommand(), newExportCommand())
 	addGroup(root, "Studies:", newSweepCommand(), newPaperCommand(), newBoundCommand())
 	addGroup(root, "Results:", newReportCommand(), newInfluxCommand())
