@@ -63,7 +63,7 @@ func CheckWord(key, value string, allowed ...string) error {
 // Pin is a logic line, written "gpiochip0:17" or "gpiochip0:17 active-low".
 // The zero value, written "none", is no line.
 type Pin struct {
-	// Chip is a GPIO chip, or another device of the bench that has pins.
+	// Chip is a GPIO chip, by its name or its label, or another device of the bench that has pins.
 	Chip      string
 	Offset    int
 	ActiveLow bool
@@ -95,7 +95,10 @@ func (p *Pin) UnmarshalText(text []byte) error {
 	place, polarity, _ := strings.Cut(string(text), " ")
 	polarity = strings.ToLower(strings.TrimSpace(polarity))
 	polarity = strings.NewReplacer("_", "-", " ", "-").Replace(polarity)
-	chip, number, _ := strings.Cut(place, ":")
+	// A chip's label may hold a colon too, as INT34BB:00 does.
+	colon := strings.LastIndexByte(place, ':')
+	chip := place[:max(colon, 0)]
+	number := place[colon+1:]
 	offset, err := strconv.ParseUint(number, 10, 16)
 	if err != nil || chip == "" || !slices.Contains([]string{"", "active-low", "active-high"}, polarity) {
 		return fmt.Errorf("%q is not a pin: write it like gpiochip0:17, or gpiochip0:17 active-low", text)

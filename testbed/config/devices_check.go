@@ -162,8 +162,7 @@ func (w *wiring) pin(key string, p Pin) {
 		w.instrumentPin(key, p)
 		return
 	}
-	w.require(strings.HasPrefix(p.Chip, "gpiochip"), key,
-		"%q is neither a GPIO chip, such as gpiochip0, nor one of devices.chains", p.Chip)
+	w.gpioChip(key, p)
 }
 
 // direct refuses a pin that is on a chain.

@@ -34,7 +34,7 @@ func TestBadDevicesAreNamedWithTheirLine(t *testing.T) {
 			"gpiochip0:27", "gpiochip0:17 active-low",
 			":18: devices.onus.1.gate: gpiochip0:17 is already taken by devices.onus.0.gate",
 		},
-		{"gpiochip0:27", "latch:1", `:18: devices.onus.1.gate: "latch" is neither a GPIO chip`},
+		{"gpiochip0:27", "sequenser:1", `:18: devices.onus.1.gate: the bench has no "sequenser": did you mean`},
 		{"gate: gpiochip0:27, ", "", ":18: devices.onus.1.gate: needs the pin"},
 		{", gpiochip0:25, gpiochip0:12, gpiochip0:13", "", ":24: devices.switch.selects: are enough for 1 inputs"},
 		{"backend: emulated", "backend: hardware", ":17: devices.onus.0.laser.port: the hardware backend opens only"},
@@ -49,6 +49,15 @@ func TestBadDevicesAreNamedWithTheirLine(t *testing.T) {
 		}
 		if !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), c.says) {
 			t.Errorf("with %q: got %v, want %q", c.replacement, err, c.says)
+		}
+	}
+}
+
+func TestAChipMayBeNamedByItsLabel(t *testing.T) {
+	for _, label := range []string{"pinctrl-rp1", "INT34BB:00"} {
+		c, err := loadDesk(t, "gpiochip0:27", label+":27")
+		if err != nil || c.Devices.ONUs[1].Gate != (config.Pin{Chip: label, Offset: 27}) {
+			t.Errorf("%s: got %+v, error %v", label, c.Devices.ONUs, err)
 		}
 	}
 }

@@ -16,12 +16,14 @@ func suggest(section, typed string, fields fieldsByKey) string {
 	}
 	known := sortedKeys(fields)
 	nearest := slices.MinFunc(known, func(a, b string) int { return editDistance(typed, a) - editDistance(typed, b) })
-	// One slip is forgiven, and one more for every four letters.
-	if editDistance(typed, nearest) <= 1+len(nearest)/4 {
+	if isSlip(typed, nearest) {
 		return fmt.Sprintf("did you mean %q?", join(section, nearest))
 	}
 	return "the keys here are " + strings.Join(known, ", ")
 }
+
+// isSlip forgives one wrong letter, and one more for every four letters.
+func isSlip(typed, meant string) bool { return editDistance(typed, meant) <= 1+len(meant)/4 }
 
 // findDeeper returns, quoted, each key of that name in the sections below.
 func findDeeper(section, typed string, fields fieldsByKey) []string {

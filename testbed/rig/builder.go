@@ -60,9 +60,8 @@ func (b *builder) everything() {
 	if c.Architecture.HasSwitch() {
 		r.Switch, _ = b.opticalSwitch().(drivers.Switch)
 	}
-	for i, receiver := range c.Devices.Receivers[:c.Receivers] {
-		opened, _ := b.receiver(i).(drivers.Receiver)
-		r.Receivers = append(r.Receivers, Receiver{Receiver: opened, Resets: !receiver.Reset.IsZero()})
+	for i := range c.Receivers {
+		r.Receivers = append(r.Receivers, b.wiredReceiver(i))
 	}
 	if c.AtLineRate() {
 		b.lineRateTiming()

@@ -122,7 +122,7 @@ func (b *builder) receiver(index int) drivers.Device {
 		TriggerWait:  r.TriggerWait,
 		Clock:        b.clock,
 	}
-	wiring := r.Detect.String()
+	wiring := b.pinWiring(r.Detect)
 	meter, hasMeter := b.config.Devices.Instrument(numbered("meter", index))
 	if hasMeter {
 		wiring += ", " + b.wiring(meter.Driver, meter.Ports()...)

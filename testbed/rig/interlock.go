@@ -40,7 +40,7 @@ func (b *builder) interlock() {
 	if pin.ActiveLow {
 		pull = gpio.PullUp
 	}
-	b.open(name, pin.String(), func() (drivers.Device, error) {
+	b.open(name, b.pinWiring(pin), func() (drivers.Device, error) {
 		queue, err := b.rig.buses.inputs(name, []config.Pin{pin}, pull)
 		if err != nil {
 			return nil, err

@@ -126,7 +126,9 @@ func (b *builder) gatedLaser(index int, wanted []string) drivers.Device {
 		for _, p := range b.parts[before:] {
 			gateErr = errors.Join(gateErr, p.Err)
 		}
-		b.parts = b.parts[:before]
+		if gateErr != nil {
+			b.parts = b.parts[:before]
+		}
 	}
 	d := b.startLaser(index, b.safeLaser).await()
 	if laser, ok := d.(*safeLaser); ok {

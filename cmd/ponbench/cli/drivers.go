@@ -1,6 +1,10 @@
 package cli
 
 import (
+	"fmt"
+	"io"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ponbench/ponbench/cmd/ponbench/internal/term"
@@ -12,16 +16,25 @@ import (
 
 func newDriversCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "drivers",
+		Use:   "drivers [DESCRIPTION]",
 		Short: "List the drivers, and the descriptions of text instruments",
 		Long: `List every driver by its role, with the keys that it takes in a bench file.
-Then list the descriptions that come with ponbench, for 'driver: described'.`,
+Then list the descriptions that come with ponbench, for 'driver: described'.
+
+With the name of a description, print that: to read, or to start your own from.`,
 		Example: `  ponbench drivers
-  ponbench drivers --json`,
-		Args: cobra.NoArgs,
+  ponbench drivers --json
+  ponbench drivers thorlabs-pm100`,
+		Args: cobra.MaximumNArgs(1),
+		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+			return descriptionNames(), cobra.ShellCompDirectiveNoFileComp
+		},
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print the list as JSON")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 1 {
+			return printDescription(cmd.OutOrStdout(), args[0])
+		}
 		if *asJSON {
 			return term.JSON(cmd.OutOrStdout(), listDrivers())
 		}
@@ -29,6 +42,24 @@ Then list the descriptions that come with ponbench, for 'driver: described'.`,
 		return nil
 	}
 	return cmd
+}
+
+func descriptionNames() []string {
+	var names []string
+	for _, d := range described.AllShipped() {
+		names = append(names, d.Name)
+	}
+	return names
+}
+
+func printDescription(w io.Writer, name string) error {
+	text, ok := described.Shipped(name)
+	if !ok {
+		known := strings.Join(descriptionNames(), ", ")
+		return config.Invalid(fmt.Errorf("%q is not a description that comes with ponbench: they are %s", name, known))
+	}
+	_, err := w.Write(text)
+	return err
 }
 
 func listDrivers() term.DriverList {

@@ -55,5 +55,5 @@ func Drivers(w io.Writer, list DriverList) {
 		}
 	}
 	Table(w, rows)
-	fmt.Fprintln(w, "\nWith --json, each description says what it has been checked against.")
+	fmt.Fprintln(w, "\n'ponbench drivers NAME' prints a description, and what it has been checked against.")
 }
