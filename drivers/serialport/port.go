@@ -56,9 +56,11 @@ type Port struct {
 
 	concealed concealment
 
-	turn     chan struct{} // guards pending and failures
-	pending  chunk
-	failures int
+	turn    chan struct{} // guards the next two and failures
+	pending chunk
+	// waitedInVain says that a halt has waited for the lost link to come back.
+	waitedInVain bool
+	failures     int
 
 	mu       sync.Mutex
 	link     *link // replaced only with both the turn and mu held

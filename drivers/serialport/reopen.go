@@ -58,17 +58,23 @@ func lastingAddress(adapters []adapter, address string) string {
 	return address
 }
 
-// reopen replaces a lost link, and reports whether it could before the turn's time was up.
+// reopen replaces a lost link, and reports whether it could before the turn's
+// time was up. Only the first halt waits for the port: later ones look once.
 func (t *Turn) reopen() bool {
 	p := t.port
 	for p.redial != nil && !p.isClosed() {
 		select {
 		case <-t.ctx.Done():
+			p.waitedInVain = true
 			return false
 		case <-time.After(reopenEvery):
 		}
-		if conn, err := p.redial(t.ctx); err == nil {
+		conn, err := p.redial(t.ctx)
+		if err == nil {
 			return p.adopt(conn)
+		}
+		if p.waitedInVain {
+			break
 		}
 	}
 	return false
@@ -90,5 +96,6 @@ func (p *Port) adopt(conn io.ReadWriteCloser) bool {
 	}
 	p.link = p.newLink(conn)
 	p.pending = chunk{}
+	p.waitedInVain = false
 	return true
 }

@@ -213,7 +213,8 @@ func (t *Turn) Drain(quiet time.Duration) error {
 type missedAnswerKey struct{}
 
 // OnMissedAnswer returns a context under which Retry calls notify after each
-// try that times out. So a caller can act before all the tries have failed.
+// try that times out or finds the link lost. So a caller can act before the
+// driver has given up.
 func OnMissedAnswer(ctx context.Context, notify func()) context.Context {
 	return context.WithValue(ctx, missedAnswerKey{}, notify)
 }
@@ -222,11 +223,12 @@ func OnMissedAnswer(ctx context.Context, notify func()) context.Context {
 func (t *Turn) Retry(f func() error) error {
 	for try := 1; ; try++ {
 		err := f()
+		missed := errors.Is(err, ErrTimeout) || errors.Is(err, ErrUnplugged)
+		if notify, ok := t.ctx.Value(missedAnswerKey{}).(func()); ok && missed {
+			notify()
+		}
 		if !transient(err) {
 			return err
-		}
-		if notify, ok := t.ctx.Value(missedAnswerKey{}).(func()); ok && errors.Is(err, ErrTimeout) {
-			notify()
 		}
 		if try == tries {
 			return withAdvice(fmt.Errorf("%w (%d tries)", err, tries))

@@ -52,7 +52,7 @@ func (b *builder) ownedLine(name string) drivers.Line {
 // gate opens an output that lets light through.
 func (b *builder) gate(name string) drivers.Line {
 	if l := b.line(name); l != nil {
-		return &safeGate{l, b.rig.shutdown}
+		return newSafeGate(l, b.rig.shutdown)
 	}
 	return nil
 }

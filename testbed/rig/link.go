@@ -3,6 +3,7 @@ package rig
 import (
 	"context"
 	"fmt"
+	"io"
 	"net"
 	"sync"
 
@@ -29,10 +30,8 @@ func (l *link) open(ctx context.Context, c *closers, inMemory bool, opts serialp
 		return nil, fmt.Errorf("%s: %w", opts.Name, serialport.ErrUnplugged)
 	}
 	if inMemory {
-		server, conn := emulator.ServePipe(l.instrument, l.faults)
-		l.server = server
-		c.add(server)
-		return serialport.New(conn, opts), nil
+		redial := func(context.Context) (io.ReadWriteCloser, error) { return l.reopen(c) }
+		return serialport.NewReopening(l.servePipe(c), redial, opts), nil
 	}
 	server, err := emulator.ServePTY(l.instrument, l.faults)
 	if err != nil {
@@ -41,6 +40,23 @@ func (l *link) open(ctx context.Context, c *closers, inMemory bool, opts serialp
 	l.server = server
 	c.add(server)
 	return serialport.Open(ctx, server.Address(), opts)
+}
+
+// servePipe is called with mu held.
+func (l *link) servePipe(c *closers) net.Conn {
+	server, conn := emulator.ServePipe(l.instrument, l.faults)
+	l.server = server
+	c.add(server)
+	return conn
+}
+
+func (l *link) reopen(c *closers) (io.ReadWriteCloser, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.unplugged {
+		return nil, serialport.ErrUnplugged
+	}
+	return l.servePipe(c), nil
 }
 
 // dialler returns the function that connects to the emulator in memory.

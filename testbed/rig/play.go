@@ -109,6 +109,10 @@ func (p *player) Play(ctx context.Context, pattern Pattern) (playback Playback, 
 
 // play keeps track of the outputs. After a failure, they are all off.
 func (p *player) play(ctx context.Context, w *linerate.Waveform) (linerate.Recording, error) {
+	p.shutdown.awaitResume()
+	if err := p.shutdown.err(); err != nil {
+		return linerate.Recording{}, err
+	}
 	p.on = 0
 	recording, err := p.instruments.Play(ctx, w)
 	switch {

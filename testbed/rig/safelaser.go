@@ -46,12 +46,17 @@ func (l *safeLaser) allow(what string, p drivers.Power) error {
 
 // call makes a call that may cause light. If the bench shuts down meanwhile,
 // its halt may have come first, and is repeated.
-func (l *safeLaser) call(f func() error) error {
+func (l *safeLaser) call(ctx context.Context, f func(context.Context) error) error {
 	if err := l.shutdown.err(); err != nil {
 		return err
 	}
 	l.used.Store(true)
-	err := f()
+	var err error
+	if l.on.Load() {
+		err = l.shutdown.pauseOnSilence(ctx, f)
+	} else {
+		err = f(ctx)
+	}
 	cause := l.shutdown.err()
 	if cause == nil {
 		return err
@@ -69,7 +74,7 @@ func (l *safeLaser) SetPower(ctx context.Context, p drivers.Power) error {
 	if err := l.opened.Limits.CheckPower(p); err != nil && !l.traits.FixedPower {
 		return config.Invalid(fmt.Errorf("%v: %w", l, err))
 	}
-	return l.call(func() error {
+	return l.call(ctx, func(ctx context.Context) error {
 		if err := l.LaserReader.SetPower(ctx, p); err != nil || !l.on.Load() {
 			return err
 		}
@@ -84,7 +89,7 @@ func (l *safeLaser) Tune(ctx context.Context, f drivers.Frequency) error {
 	if err := l.opened.Limits.CheckFrequency(f); err != nil {
 		return config.Invalid(fmt.Errorf("%v: %w", l, err))
 	}
-	return l.call(func() error { return l.LaserReader.Tune(ctx, f) })
+	return l.call(ctx, func(ctx context.Context) error { return l.LaserReader.Tune(ctx, f) })
 }
 
 func (l *safeLaser) Enable(ctx context.Context, on bool) error {
@@ -95,7 +100,7 @@ func (l *safeLaser) Enable(ctx context.Context, on bool) error {
 	if l.gateErr != nil {
 		return fmt.Errorf("%v stays off, since its gate may be open: %w", l, l.gateErr)
 	}
-	err := l.call(func() error {
+	err := l.call(ctx, func(ctx context.Context) error {
 		if err := l.measure(ctx); err != nil {
 			return err
 		}
@@ -108,7 +113,7 @@ func (l *safeLaser) Enable(ctx context.Context, on bool) error {
 
 func (l *safeLaser) Locked(ctx context.Context) (bool, error) {
 	locked := false
-	err := l.call(func() (err error) {
+	err := l.call(ctx, func(ctx context.Context) (err error) {
 		locked, err = l.LaserReader.Locked(ctx)
 		if err == nil && locked && l.on.Load() && l.unmeasured.Swap(false) {
 			return l.measure(ctx)

@@ -7,8 +7,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/ponbench/ponbench/drivers"
 )
 
 // shutdowns holds the shutdown of each real-time bench that is open, as a key.
@@ -45,6 +43,7 @@ type shutdown struct {
 	// armed is closed once the bench has all its devices.
 	armed    chan struct{}
 	watchers sync.WaitGroup
+	pause    pause
 
 	// tripped is closed once the shutdown has halted the bench, with haltErr.
 	tripping atomic.Bool
@@ -146,25 +145,4 @@ func (s *shutdown) watch(name string, every time.Duration, check func() error) (
 		}
 		return s.err()
 	}
-}
-
-// safeGate is a gate that does not open once its bench has shut down.
-type safeGate struct {
-	drivers.Line
-	shutdown *shutdown
-}
-
-func (g *safeGate) Set(on bool) error {
-	if !on {
-		return g.Line.Set(false)
-	}
-	if err := g.shutdown.err(); err != nil {
-		return err
-	}
-	err := g.Line.Set(true)
-	// A shutdown may have closed the gate just before.
-	if cause := g.shutdown.err(); cause != nil {
-		return errors.Join(cause, g.Halt())
-	}
-	return err
 }

@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/rig"
 )
 
 // Exit statuses. Collisions are a result, and exit with 0.
@@ -26,12 +28,16 @@ func Main() {
 	root.SetArgs(protectNegatives(root, os.Args[1:]))
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	err := root.ExecuteContext(ctx)
+	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		err = stdout.err()
 	}
 	if err != nil {
 		fmt.Fprintln(stderr, "ponbench:", err)
+		// A laser that fails to open reports this in its own words.
+		if errors.Is(err, rig.ErrLit) || strings.Contains(err.Error(), "MAY BE LIT") {
+			fmt.Fprintln(stderr, "Switch the light off by hand, or mend the link and run:", darkenCommand(cmd))
+		}
 		os.Exit(exitStatus(err))
 	}
 }

@@ -237,8 +237,7 @@ func haltPersists(t *testing.T, r *laserRig) {
 }
 
 func haltReopens(t *testing.T, r *laserRig) {
-	r.server.Unplug(time.Minute)
-	Fails(t, r.Halt(), "MAY BE LIT", "unplugged")
+
 	r.server.Unplug(300 * time.Millisecond)
 	_, err := r.Locked(t.Context())
 	Fails(t, err, "unplugged")
@@ -246,6 +245,8 @@ func haltReopens(t *testing.T, r *laserRig) {
 		t.Errorf("got %v", err)
 	}
 	r.expectDark(t)
+	r.server.Unplug(time.Minute)
+	Fails(t, r.Halt(), "MAY BE LIT", "unplugged")
 }
 
 func tellsOfAMissedAnswer(t *testing.T, r *laserRig) {
