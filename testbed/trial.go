@@ -112,7 +112,7 @@ func newTrialRunner(r *rig.Rig, c *config.Config, s Series) (*trialRunner, error
 		rig:          r,
 		config:       c,
 		network:      c.Network(),
-		executor:     executor.New(r, c, ranged, &terms, nil),
+		executor:     executor.New(r, c, ranged, &terms, nil).ForTrials(),
 		scale:        scale,
 		length:       plan.DivideUp(s.Length, scale),
 		steering:     plan.DivideUp(s.Steering, scale),

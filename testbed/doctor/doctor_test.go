@@ -92,6 +92,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		{"devices.faults.reference.inverted=true", Inverted, "devices.reference", 1},
 		{"devices.faults.laser2.unplugged=true devices.faults.laser3.silence=1", Unreachable, "laser2", 2},
 		{"safety.interlock=gpiochip0:26 devices.faults.interlock.unplugged=true", Interlock, "close it", 1},
+		{"devices.faults.gate1.delay=2ms", TooSlow, "gate1 is too slow: a command takes 2ms", 1},
 		{"time_scale=10", TooSlow, "raise time_scale", 1},
 		{"devices.timestamper.spacing=20ms", TooSlow, "give --duration", 1},
 

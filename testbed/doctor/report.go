@@ -121,6 +121,8 @@ func kindOf(err error) Kind {
 	switch {
 	case errors.Is(err, rig.ErrInterlock):
 		return Interlock
+	case errors.Is(err, rig.ErrSlowGate):
+		return TooSlow
 	case errors.Is(err, fs.ErrPermission):
 		return Permission
 	case errors.Is(err, drivers.ErrOldFirmware):

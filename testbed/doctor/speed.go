@@ -86,6 +86,7 @@ func (e *exam) rangedConfig(ctx context.Context) (*config.Config, error) {
 	if err := e.rig.Prepare(ctx); err != nil {
 		return nil, err
 	}
+	e.Notes = append(e.Notes, e.rig.Warnings...)
 	ranged, err := e.rig.Range(ctx)
 	if err != nil {
 		return nil, err

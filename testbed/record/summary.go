@@ -41,6 +41,9 @@ type Summary struct {
 	Modelled verdict.Counts `json:"modelled_bursts"`
 	// RouteChanges counts the commands to the switch, or to tune.
 	RouteChanges int64 `json:"route_changes"`
+	// Glitches counts the pulses, and gaps in the light, that were too short for
+	// the timestamper. Each is recorded as two edges at one instant.
+	Glitches int64 `json:"glitches,omitempty"`
 
 	// DelayUS is the time from a delivered packet's arrival to its last bit at the OLT.
 	DelayUS Delay `json:"delay_us"`

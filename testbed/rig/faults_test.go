@@ -92,23 +92,23 @@ func TestLastingFaultsEndTheRun(t *testing.T) {
 	for _, c := range []struct {
 		words, says string
 		lit         bool
-		// within counts from the opening. A whole run takes ten seconds.
+		// within counts from the opening. A whole run takes ten seconds, and a halt waits three for a lost port.
 		within time.Duration
 	}{
-		{fault("laser1", "after=1s unplugged=true"), "laser1: .*unplugged", true, 2 * time.Second},
+		{fault("laser1", "after=1s unplugged=true"), "laser1: .*unplugged", true, 5 * time.Second},
 		{fault("laser1", "after=1s silence=1"), "laser1: .*timed out", true, 20 * time.Second},
 		{
 			"duration=3ms" + fault("laser1", "after=500ms silence=1"),
-			"^the bench failed during the run: itla laser1: .*timed out", true, 20 * time.Second,
+			"^itla laser1: .*timed out", true, 20 * time.Second,
 		},
 		{chipsBench + fault("laser1", "after=1s unplugged=true"), "laser1", true, 4 * time.Second},
 		{
 			"bench=desk-mems" + fault("switch0", "after=1s unplugged=true"),
-			"switch0: .*unplugged", true, 3 * time.Second,
+			"switch0: .*unplugged", true, 6 * time.Second,
 		},
 		{fault("timestamper", "after=1s lose=0.1"), "timestamper: .*edges were lost", false, 3 * time.Second},
 		{"model.faults.after=1s model.faults.stuck_receivers=1", "receiver 1 .*stuck", false, 5 * time.Second},
-		{"model.faults.after=1s model.faults.dark_onus=2", "no light from ONU 2", false, 12 * time.Second},
+		{"model.faults.after=1s model.faults.dark_onus=2", "no light from ONU 2", false, 3 * time.Second},
 		{serialBench + fault("interlock", "after=1s unplugged=true"), "interlock is open", false, 5 * time.Second},
 	} {
 		bubble(t, c.words, func(t *testing.T) {

@@ -78,7 +78,11 @@ func (r *Rig) Settle(ctx context.Context, onu, receiver int) error {
 	return err
 }
 
+// SlowestRoute returns the longest that any path has taken in Settle, from its command to steady light.
+func (r *Rig) SlowestRoute() drivers.Time { return r.slowestRoute }
+
 func (r *Rig) settle(ctx context.Context, onu, receiver int) error {
+	began := r.Clock.Now()
 	if err := r.Steer(ctx, onu, receiver); err != nil {
 		return err
 	}
@@ -96,27 +100,38 @@ func (r *Rig) settle(ctx context.Context, onu, receiver int) error {
 	if errors.Is(err, errTimeout) {
 		err = r.darkPath(onu, receiver)
 	}
+	r.slowestRoute = max(r.slowestRoute, r.Clock.Now()-began)
 	if err := errors.Join(err, gate.Set(false)); err != nil {
 		return err
 	}
 	return r.AwaitDark(ctx)
 }
 
+const darkPathAdvice = "check its laser, its fibre and the receiver with 'ponbench doctor'"
+
+// DarkPath returns the ErrDark for a path that has worked before, or the failure of its laser.
+func (r *Rig) DarkPath(onu, receiver int, waited drivers.Time) error {
+	return r.noLight(onu, receiver, waited, darkPathAdvice)
+}
+
 func (r *Rig) darkPath(onu, receiver int) error {
+	hint := darkPathAdvice
+	if other := slices.Index(r.lit, true); other >= 0 && other != receiver {
+		hint = fmt.Sprintf("receiver %d sees it instead, so fibres may be swapped", other)
+	} else if r.Switch != nil && r.RealTime {
+		hint += "; if the switch is slower than that, raise timing.light_limit"
+	}
+	return r.noLight(onu, receiver, r.bench.Timing.LightLimit, hint)
+}
+
+func (r *Rig) noLight(onu, receiver int, waited drivers.Time, hint string) error {
 	// A laser that fails its check goes dark seconds before the check says why.
 	if laser, ok := r.ONUs[onu].Laser.(*safeLaser); ok {
 		if cause := laser.awaitCheck(); cause != nil {
 			return cause
 		}
 	}
-	hint := "check its laser, its fibre and the receiver with 'ponbench doctor'"
-	if other := slices.Index(r.lit, true); other >= 0 && other != receiver {
-		hint = fmt.Sprintf("receiver %d sees it instead, so fibres may be swapped", other)
-	} else if r.Switch != nil && r.RealTime {
-		hint += "; if the switch is slower than that, raise timing.light_limit"
-	}
-	return fmt.Errorf("%w from ONU %d on receiver %d within %v: %s",
-		ErrDark, onu, receiver, r.bench.Timing.LightLimit, hint)
+	return fmt.Errorf("%w from ONU %d on receiver %d within %v: %s", ErrDark, onu, receiver, waited.Brief(), hint)
 }
 
 // AwaitDark returns once no receiver has seen light for a while, resetting
@@ -179,6 +194,9 @@ func (r *Rig) awaitSteady(ctx context.Context, wanted func() bool) error {
 			changed = max(changed, e.At)
 		}
 		dwell := max(leastDwell, (changed-began)/2)
+		if _, ok := errors.AsType[*drivers.GlitchError](err); ok {
+			err = nil // It has counted as a change.
+		}
 		return wanted() && now-changed >= dwell+latency, err
 	})
 }

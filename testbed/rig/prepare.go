@@ -17,6 +17,9 @@ const warmupPulse = 50 * drivers.Millisecond
 // sets each laser's power, tunes it to its home channel and enables it. The
 // gates stay closed.
 func (r *Rig) Prepare(ctx context.Context) error {
+	if err := r.checkGateSpeed(); err != nil {
+		return err
+	}
 	if err := r.AwaitDark(ctx); err != nil {
 		return err
 	}

@@ -46,6 +46,8 @@ type Rig struct {
 	Reference drivers.Line
 	// Instruments holds the identity of each device that has one, by role.
 	Instruments map[string]drivers.Identity
+	// Warnings says what Prepare found that makes results less certain.
+	Warnings []string
 
 	bench   config.Bench
 	network scheduler.Network
@@ -53,6 +55,8 @@ type Rig struct {
 	lit []bool
 	// player is nil unless Player is set.
 	player *player
+	// slowestRoute is the longest that Settle has taken from its command to steady light.
+	slowestRoute drivers.Time
 	// begin tells a model that the experiment starts.
 	begin func()
 	// warmup is how many pulses the instruments discard after their start.

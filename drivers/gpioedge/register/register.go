@@ -70,7 +70,8 @@ func (*benchOptions) Emulate(s *emulator.Socket) error {
 	if !ok {
 		return fmt.Errorf("GPIO inputs: %w", drivers.ErrUnsupported)
 	}
-	opts := gpioedgeemu.Opts{Inputs: inputs(s.Network), Seed: s.Seed}
+	const threadDelay = 10 * drivers.Microsecond // assumed of a Raspberry Pi
+	opts := gpioedgeemu.Opts{Inputs: inputs(s.Network), ThreadDelay: threadDelay, Seed: s.Seed}
 	connectors.Inputs(gpioedgeemu.New(s.Edges, opts))
 	return nil
 }

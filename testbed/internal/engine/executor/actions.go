@@ -16,7 +16,7 @@ func (e *Executor) act(ctx context.Context, b *burst, kind rig.ActionKind, due d
 	case rig.GateOn:
 		return e.open(b, deadline)
 	case rig.GateOff:
-		return e.close(b, deadline)
+		return e.close(ctx, b, deadline)
 	default:
 		return e.reset(b, deadline)
 	}
@@ -41,8 +41,13 @@ func (e *Executor) open(b *burst, deadline drivers.Time) error {
 	return err
 }
 
-// close ends a burst, however late.
-func (e *Executor) close(b *burst, deadline drivers.Time) error {
+// close ends a burst, however late. A burst on a path that may have failed goes on as a probe first.
+func (e *Executor) close(ctx context.Context, b *burst, deadline drivers.Time) error {
+	if e.darkPaths != nil && e.darkPaths.suspects(b) && e.routes.Stands(b.onu, b.Receiver) {
+		if err := e.probe(ctx, b); err != nil {
+			return err
+		}
+	}
 	err := e.rig.ONUs[b.onu].Gate.Set(false)
 	b.closed = e.rig.Clock.Now()
 	b.Slack.Off = e.finish(b, deadline, b.closed)

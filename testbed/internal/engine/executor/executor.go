@@ -5,6 +5,8 @@ package executor
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
@@ -54,6 +56,12 @@ type Executor struct {
 	watch monitor.Watch
 	edges []drivers.Edge
 	seen  func(drivers.Edge)
+
+	// darkPaths is nil on a virtual clock, where a run is soon over, and for trials.
+	darkPaths *darkPaths
+	// glitches counts the pulses and gaps that were too short to be timed. They end a trial, but not a run.
+	glitches  int64
+	forTrials bool
 }
 
 // New returns an executor for a prepared rig and a configuration with no Auto
@@ -84,7 +92,15 @@ func New(r *rig.Rig, c *config.Config, ranged rig.Ranging, terms *record.Terms, 
 	}
 	if r.RealTime {
 		e.slow = startSlowDevices(r, &c.Bench)
+		e.darkPaths = newDarkPaths(c.ONUs(), c.Receivers)
 	}
+	return e
+}
+
+// ForTrials is for bursts that are meant to fail. No path is then probed, and a glitch is an error.
+func (e *Executor) ForTrials() *Executor {
+	e.forTrials = true
+	e.darkPaths = nil
 	return e
 }
 
@@ -108,7 +124,15 @@ func (e *Executor) Fibre(onu int) core.Fibre { return e.paths.Fibre(onu) }
 func (e *Executor) TakeStray(receiver int) int64 { return e.judge.TakeStray(receiver) }
 
 // Describe adds to a summary what only the executor knows.
-func (e *Executor) Describe(s *record.Summary) { s.RouteChanges = e.routes.Changes }
+func (e *Executor) Describe(s *record.Summary) {
+	s.RouteChanges = e.routes.Changes
+	s.Glitches = e.glitches
+	if e.glitches > 0 {
+		s.Notes = append(s.Notes, fmt.Sprintf("pulses or gaps too short for the host to time: %d; "+
+			"each counts as having no length, and one inside a burst damages that burst", e.glitches))
+	}
+	s.Notes = append(s.Notes, e.rig.Warnings...)
+}
 
 func (e *Executor) physical(t drivers.Time) drivers.Time { return e.epoch + t*e.timing.Scale }
 
@@ -134,8 +158,13 @@ func (e *Executor) Add(g *plan.Grant) {
 		b.steerLead = g.SwitchTime * e.timing.Scale
 	}
 	times := e.timing.Times(g, b.Delay)
-	if !e.rig.Receivers[g.Receiver].Resets {
+	switch {
+	case !e.rig.Receivers[g.Receiver].Resets:
 		times.Reset = drivers.Never
+	case e.rig.RealTime:
+		// A host is only ever late, so it resets as soon as the light is sure to have
+		// gone. Its jitter then still ends before the next burst's light arrives.
+		times.Reset = min(times.Reset, (g.End+e.rules.Tolerance)*e.timing.Scale)
 	}
 	e.queue.Add(g.ONU, times)
 	e.judge.Expect(&b.Burst)
@@ -162,6 +191,9 @@ func (e *Executor) Judge(ctx context.Context, onu int) (*backend.Outcome, error)
 			ONU: onu, Receiver: b.Receiver, Delay: b.Delay, Latched: e.rig.Receivers[b.Receiver].Resets,
 			Opened: b.opened, Closed: b.closed, Rise: e.physical(b.SeenStart), Fall: e.physical(b.SeenEnd),
 		}, b.End)
+	}
+	if e.darkPaths != nil {
+		e.darkPaths.judged(b)
 	}
 	if e.watch.Stuck(onu, &b.Burst) {
 		return nil, e.rig.Stuck(b.Receiver)
@@ -211,11 +243,21 @@ func (e *Executor) sleepUntil(ctx context.Context, t drivers.Time) error {
 func (e *Executor) collect() (err error) {
 	e.edges, err = e.rig.Edges(e.edges[:0])
 	for _, edge := range e.edges {
+		if e.darkPaths != nil {
+			e.darkPaths.see(edge)
+		}
 		edge.At = e.protocol(edge.At)
 		e.judge.See(edge)
 		if e.seen != nil {
 			e.seen(edge)
 		}
+	}
+	if err == nil || e.forTrials {
+		return err
+	}
+	if glitch, ok := errors.AsType[*drivers.GlitchError](err); ok {
+		e.glitches += int64(glitch.Count)
+		return nil
 	}
 	return err
 }

@@ -65,7 +65,7 @@ func newPlayer(tb testing.TB) *player {
 			}
 		}
 	}, config.Setting{Key: "bench", Value: "desk"})
-	return &player{Executor: e, config: c, next: plan.Grant{SwitchTime: c.SwitchTime}}
+	return &player{Executor: e.ForTrials(), config: c, next: plan.Grant{SwitchTime: c.SwitchTime}}
 }
 
 func (p *player) play(tb testing.TB) *backend.Outcome {

@@ -32,6 +32,9 @@ func (l *Ledger) Summary(at drivers.Time, queues []traffic.Queue, b backend.Back
 	s.DelayUS.Mean = meanMicroseconds(delaySum, s.Packets.Delivered)
 	l.delays.describe(&s)
 	s.Fairness = fairness(s.ONUs)
+	if note := l.starvingNote(queues); note != "" {
+		s.Notes = append(s.Notes, note)
+	}
 	s.SetDuration(at, l.config.Capacity())
 	return s
 }
