@@ -83,8 +83,9 @@ func New(ctx context.Context, port *serialport.Port, opts Opts) (*Dev, error) {
 }
 
 func (d *Dev) open(t *serialport.Turn) error {
+	// The link starts in doubt, so this gets it in step and reads the version.
 	if err := d.link.try(t, func() error { return nil }); err != nil {
-		return fmt.Errorf("%w: check the cable, and that the Pico runs the PrawnDO firmware", err)
+		return fmt.Errorf("no PrawnDO firmware answers: %w", err)
 	}
 	firmware := d.link.firmware
 	stillLit := d.link.try(t, func() error { return d.darken(t) })

@@ -52,7 +52,7 @@ var (
 		*regexp.Regexp
 		example string
 	}{
-		"continuous":        {regexp.MustCompile(`^(on|off)$`), "on"},
+		"continuous":        {regexp.MustCompile(`^(on|off|true|false)$`), "on"},
 		"voltage_threshold": {regexp.MustCompile(`^[0-9]+(\.[0-9]+)?-[0-9]+(\.[0-9]+)?$`), "1.5-1.5"},
 	}
 )

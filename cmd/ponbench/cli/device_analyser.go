@@ -24,7 +24,12 @@ func analyserState(ctx context.Context, a drivers.Analyser) (*term.AnalyserState
 		return nil, err
 	}
 	limits := a.Limits()
-	state := &term.AnalyserState{Channels: limits.Channels, Period: limits.Period, Longest: limits.Longest, High: []int{}}
+	state := &term.AnalyserState{
+		Channels: limits.Channels,
+		Period:   limits.Period,
+		Longest:  limits.Longest,
+		High:     []int{},
+	}
 	for channel := range limits.Channels {
 		if steps[0].Word&drivers.WordOf(channel) != 0 {
 			state.High = append(state.High, channel)

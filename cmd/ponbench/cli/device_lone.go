@@ -28,9 +28,9 @@ const unopenedLaser = "laser: {driver: " + string(config.ITLA) + "}"
 // A sequencer and an analyser come only as a pair, and an analyser reads only
 // the channels in use: here its marker's, and seven more.
 const (
-	unopenedAnalyser  = "analyser: {driver: sigrok, marker: 0}"
-	unopenedSequencer = "sequencer: {driver: prawndo, marker: 0}"
-	sevenDetects      = "receivers: [{detect: analyser:1}, {detect: analyser:2}, {detect: analyser:3}, " +
+	unopenedAnalyser = "analyser: {driver: sigrok, marker: 0}"
+	besideAnalyser   = "sequencer: {driver: prawndo, marker: 0}, " +
+		"receivers: [{detect: analyser:1}, {detect: analyser:2}, {detect: analyser:3}, " +
 		"{detect: analyser:4}, {detect: analyser:5}, {detect: analyser:6}, {detect: analyser:7}]"
 )
 
@@ -42,7 +42,7 @@ var slots = map[drivers.Role]slot{
 	drivers.RoleTimer:       {"timer", "{timer: {%s}}"},
 	drivers.RoleTimestamper: {"timestamper", "{timestamper: {%s}}"},
 	drivers.RoleSequencer:   {"sequencer", "{sequencer: {%s, marker: 0}, " + unopenedAnalyser + "}"},
-	drivers.RoleAnalyser:    {"analyser", "{analyser: {%s, marker: 0}, " + unopenedSequencer + ", " + sevenDetects + "}"},
+	drivers.RoleAnalyser:    {"analyser", "{analyser: {%s, marker: 0}, " + besideAnalyser + "}"},
 }
 
 // driverNames lists what --driver takes.
