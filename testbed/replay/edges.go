@@ -29,7 +29,7 @@ const (
 
 // EdgeOptions say how to read a logic capture. All but File may be left zero.
 type EdgeOptions struct {
-	// File is a path, or "-" for standard input.
+	// File is a path, "-" for standard input, or a folder of Saleae binary exports.
 	File string
 	// Out, if given, is a new or empty folder for the result.
 	Out string
@@ -41,6 +41,8 @@ type EdgeOptions struct {
 	// Offset is roughly the capture's time at the run's start. It decides
 	// between equal fits to a plan that repeats itself.
 	Offset drivers.Time
+	// Threshold is as in trace.Options.
+	Threshold string
 }
 
 // Judge lays a logic capture of the receivers' signal-detect over a run's
@@ -113,7 +115,9 @@ func (c *capture) judge(ctx context.Context) (*Result, error) {
 }
 
 func (c *capture) open() (*logic.Reader, error) {
-	r, err := logic.Open(c.path, logic.Options{TimeUnit: c.TimeUnit, DecimalMark: strings.ToLower(c.DecimalMark)})
+	r, err := logic.Open(c.path, logic.Options{
+		TimeUnit: c.TimeUnit, DecimalMark: strings.ToLower(c.DecimalMark), Threshold: c.Threshold,
+	})
 	return r, config.Invalid(err)
 }
 

@@ -38,6 +38,13 @@ func newCapture(file *input.File) (*capture, error) {
 
 func (c *capture) format() string { return c.frames.Format() }
 
+func (c *capture) choices() input.Choices {
+	return input.Choices{
+		{What: "time_unit", Value: "s", Why: input.FromFormat},
+		{What: "size_unit", Value: "byte, of each frame's original length", Why: input.FromFormat},
+	}
+}
+
 func (c *capture) next() (*record, error) {
 	f, err := c.frames.Next()
 	if err != nil {
@@ -45,15 +52,20 @@ func (c *capture) next() (*record, error) {
 	}
 	h, r := &c.headers, &c.record
 	if !h.Dissect(f) {
-		c.opaque, c.opaqueLink = c.opaque+1, f.Link
+		c.opaque++
+		c.opaqueLink = f.Link
 	}
-	r.at, r.size, r.onu, r.llid = f.At, f.Length, absent, absent
-	r.from.Endpoint, r.to.Endpoint, r.protocol, r.ports = h.Source, h.Destination, h.Protocol, h.Ports
-	r.vlan, r.direction = int64(h.VLANs[0])<<12|int64(h.VLANs[1]), hostDirections[h.Direction]
+	*r = record{
+		at: f.At, size: f.Length, onu: absent, llid: absent,
+		vlan: int64(h.VLANs[0])<<12 | int64(h.VLANs[1]), // each ID has 12 bits
+		from: endpoint{Endpoint: h.Source}, to: endpoint{Endpoint: h.Destination},
+		protocol: h.Protocol, ports: h.Ports, direction: hostDirections[h.Direction],
+	}
 	if h.Preamble != nil {
 		c.readPreamble()
 	}
-	if c.event.Opcode, r.link = 0, 0; h.Control != nil {
+	c.event.Opcode = 0
+	if h.Control != nil {
 		c.readControl(f)
 	}
 	return r, nil
@@ -79,17 +91,20 @@ func (c *capture) readControl(f *pcap.Frame) {
 	if !ok {
 		return
 	}
-	c.event, c.hasMPCP, c.record.direction = event, true, Upstream
+	c.event = event
+	c.hasMPCP = true
 	if event.Opcode == mpcp.Gate || event.Opcode == mpcp.Register {
 		c.record.direction = Downstream
 	} else {
+		c.record.direction = Upstream
 		c.record.link = event.ONU + 1
 	}
 }
 
 func (c *capture) notes() input.Notes {
 	notes := slices.Concat(c.frames.Notes(), c.monitor.Notes())
-	notes.If(c.opaque > 0, "cannot find addresses in link type %d: used only the time and size of %s", c.opaqueLink, input.Count(c.opaque, "packet"))
+	notes.If(c.opaque > 0, "cannot find addresses in link type %d: used only the time and size of %s",
+		c.opaqueLink, input.Count(c.opaque, "packet"))
 	notes.If(c.badCRC > 0, "ignored the LLID of %s whose EPON preamble fails its CRC", input.Count(c.badCRC, "packet"))
 	return notes
 }

@@ -44,7 +44,8 @@ func newDemand(from source, o Options) (*demand, error) {
 	if !ok {
 		return nil, errors.New("trace.demand=reports needs a pcap or pcapng file with MPCP frames, and this is text")
 	}
-	return &demand{capture: c, rate: o.LineRate, overhead: cmp.Or(o.GrantOverhead, o.LineRate.Time(reportOnWire))}, nil
+	overhead := cmp.Or(o.GrantOverhead, o.LineRate.Time(reportOnWire))
+	return &demand{capture: c, rate: o.LineRate, overhead: overhead}, nil
 }
 
 func (d *demand) next() (*record, error) {
@@ -70,7 +71,8 @@ func (d *demand) observe(r *record) {
 	for len(d.queues) <= e.ONU {
 		d.queues = append(d.queues, queue{})
 	}
-	switch q := &d.queues[e.ONU]; e.Opcode {
+	q := &d.queues[e.ONU]
+	switch e.Opcode {
 	case mpcp.Gate:
 		q.gated = true
 		q.grants = append(q.grants, e.Windows[:min(len(e.Windows), maxPendingGrants-len(q.grants))]...)
@@ -85,14 +87,16 @@ func (d *demand) observe(r *record) {
 		}
 		backlog := max(q.reported-q.serve(e.Sent, d.overhead), 0)
 		q.reported = e.Queued
-		d.arrival, d.left = *r, d.rate.Bytes(max(e.Queued-backlog, 0))
+		d.arrival = *r
+		d.left = d.rate.Bytes(max(e.Queued-backlog, 0))
 		d.arrival.onu = int64(e.ONU)
 	}
 }
 
 // serve drops the grants that had begun by t and returns the time that they had for data.
 func (q *queue) serve(t, overhead drivers.Time) (served drivers.Time) {
-	later, end := q.grants[:0], drivers.Never
+	later := q.grants[:0]
+	end := drivers.Never
 	for _, g := range q.grants {
 		switch {
 		case g.Start > t:
@@ -110,9 +114,13 @@ func (q *queue) serve(t, overhead drivers.Time) (served drivers.Time) {
 
 func (d *demand) notes() input.Notes {
 	notes := d.capture.notes()
-	notes.If(true, "derived the arrivals from %s at %v (trace.line_rate), with %v of overhead per grant (trace.grant_overhead)",
+	notes.Add("derived the arrivals from %s at %v (trace.line_rate), "+
+		"with %v of overhead per grant (trace.grant_overhead)",
 		input.Count(d.reports, "REPORT"), d.rate, d.overhead)
-	notes.If(d.ungated > 0, "took %s as all new data, having seen no GATE for that ONU: this can overstate the demand", input.Count(d.ungated, "REPORT"))
-	notes.If(d.saturated > 0, "found %s at the limit of a queue field: some data arrived earlier than it is replayed", input.Count(d.saturated, "REPORT"))
+	notes.If(d.ungated > 0, "took %s as all new data, having seen no GATE for that ONU: this can overstate the demand",
+		input.Count(d.ungated, "REPORT"))
+	notes.If(d.saturated > 0,
+		"found %s at the limit of a queue field: some data arrived earlier than it is replayed",
+		input.Count(d.saturated, "REPORT"))
 	return notes
 }

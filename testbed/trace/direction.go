@@ -24,7 +24,8 @@ func parseSubscribers(list string) (s subscribers, err error) {
 	for item := range strings.FieldsSeq(strings.ReplaceAll(list, ",", " ")) {
 		prefix, err := netip.ParsePrefix(item)
 		address := parseAddress(item)
-		switch ip, isIP := netip.AddrFromSlice(address.IP); {
+		ip, isIP := netip.AddrFromSlice(address.IP)
+		switch {
 		case err == nil:
 			s.prefixes = append(s.prefixes, prefix)
 		case isIP:
@@ -32,7 +33,8 @@ func parseSubscribers(list string) (s subscribers, err error) {
 		case address.MAC != nil:
 			s.macs = append(s.macs, address.MAC)
 		default:
-			return s, fmt.Errorf("trace.subscribers has %q: list addresses and prefixes like 10.0.0.0/8,2001:db8::1,02:00:00:00:00:01", item)
+			return s, fmt.Errorf("trace.subscribers has %q: "+
+				"list addresses and prefixes like 10.0.0.0/8,2001:db8::1,02:00:00:00:00:01", item)
 		}
 	}
 	return s, nil

@@ -14,8 +14,10 @@ func (h *minHeap[T]) push(item T) {
 }
 
 func (h *minHeap[T]) pop() T {
-	least, last := h.items[0], len(h.items)-1
-	h.items[0], h.items = h.items[last], h.items[:last]
+	least := h.items[0]
+	last := len(h.items) - 1
+	h.items[0] = h.items[last]
+	h.items = h.items[:last]
 	h.sink()
 	return least
 }

@@ -8,20 +8,37 @@ import (
 	"github.com/ponbench/ponbench/testbed/internal/formats/input"
 	"github.com/ponbench/ponbench/testbed/internal/formats/logic"
 	"github.com/ponbench/ponbench/testbed/internal/formats/mpcp"
-	"github.com/ponbench/ponbench/testbed/internal/formats/pcap"
 )
 
 // Info tells what a file holds. Either Traffic or Signals is set.
 type Info struct {
-	// Format is pcap, pcapng, wireshark-csv, csv, tsv or text; or vcd, logic-csv or ticc.
+	// Format is pcap, pcapng, wireshark-csv, csv, tsv or text; or vcd, sigrok, saleae, logic-csv, scope-csv or ticc.
 	Format string `json:"format"`
-	// Compression is gzip, bzip2 or empty.
+	// Compression is gzip, bzip2, zstd, xz, lz4 or empty.
 	Compression string `json:"compression,omitempty"`
 	// DurationSeconds is the latest time minus the earliest. It may be beyond drivers.Time.
 	DurationSeconds float64 `json:"duration_s"`
 	*Traffic
 	Signals map[string]SignalInfo `json:"signals,omitempty"`
-	Notes   []string              `json:"notes"`
+	// ReadAs says which columns and units were used, and why.
+	ReadAs []Choice `json:"read_as"`
+	Notes  []string `json:"notes"`
+}
+
+// A Choice is a column or a unit that a file was read with.
+type Choice struct {
+	// What is the key of Options that sets it, such as time_unit, or else "signal".
+	What  string `json:"what"`
+	Value string `json:"value"`
+	// Why says where the value comes from, and how a guess was checked.
+	Why string `json:"why"`
+}
+
+func exportChoices(choices input.Choices) (all []Choice) {
+	for _, c := range choices {
+		all = append(all, Choice(c))
+	}
+	return all
 }
 
 // Traffic describes a packet trace.
@@ -68,36 +85,48 @@ type SignalInfo struct {
 	Falling int64 `json:"falling"`
 }
 
-// Inspect reads all of a packet trace or a logic capture. Of the options, only
-// File, MaxSilence and those for text apply.
+// Inspect reads all of a packet trace or a logic capture, which may be a folder
+// of Saleae exports. Of the options, only File, MaxSilence and those for text apply.
 func Inspect(o Options) (Info, error) {
+	if logic.IsFolder(o.File) {
+		r, err := logic.Open(o.File, o.forLogic())
+		if err != nil {
+			return Info{}, err
+		}
+		return inspectLogic(r)
+	}
 	file, err := openFile(o)
 	if err != nil {
 		return Info{}, err
 	}
 	info, err := inspect(file, o.resolved())
+	info.Compression = file.Compression
 	return info, errors.Join(input.Error(o.File, err), file.Close())
 }
 
-func inspect(file *input.File, o Options) (info Info, err error) {
-	if o.isLogic(file) {
-		info, err = inspectLogic(file, o)
-	} else {
-		info, err = inspectTraffic(file, o)
+func inspect(file *input.File, o Options) (Info, error) {
+	if !o.isLogic(file) {
+		return inspectTraffic(file, o)
 	}
-	info.Compression, info.Notes = file.Compression, append([]string{}, info.Notes...)
-	return info, err
-}
-
-func (o Options) isLogic(file *input.File) bool {
-	return o.SizeColumn == "" && !pcap.Detect(file.Head()) && logic.Detect(file.Head())
-}
-
-func inspectLogic(file *input.File, o Options) (Info, error) {
-	r, err := logic.NewReader(file, logic.Options{TimeUnit: o.TimeUnit, DecimalMark: o.DecimalMark})
+	r, err := logic.NewReader(file, o.forLogic())
 	if err != nil {
 		return Info{}, err
 	}
+	return inspectLogic(r)
+}
+
+func (o Options) forLogic() logic.Options {
+	return logic.Options{TimeUnit: o.TimeUnit, DecimalMark: o.DecimalMark, Threshold: o.Threshold}
+}
+
+func (o Options) isLogic(file *input.File) bool {
+	hasSizes := o.SizeColumn != "" || o.Size > 0
+	return !hasSizes && logic.Detect(file.Head(), o.forLogic())
+}
+
+// inspectLogic closes r.
+func inspectLogic(r *logic.Reader) (_ Info, err error) {
+	defer func() { err = errors.Join(err, r.Close()) }()
 	signals := r.Signals()
 	counts := make([]SignalInfo, len(signals))
 	for {
@@ -115,7 +144,10 @@ func inspectLogic(file *input.File, o Options) (Info, error) {
 		}
 	}
 	first, last := r.Span()
-	info := Info{Format: r.Format(), DurationSeconds: (last - first).Seconds(), Signals: map[string]SignalInfo{}, Notes: r.Notes()}
+	info := Info{
+		Format: r.Format(), DurationSeconds: (last - first).Seconds(), Signals: map[string]SignalInfo{},
+		ReadAs: exportChoices(r.Choices()), Notes: append([]string{}, r.Notes()...), // never null in JSON
+	}
 	for i, s := range signals {
 		counts[i].Index = i
 		info.Signals[s.Name] = counts[i]

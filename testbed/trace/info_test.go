@@ -48,12 +48,14 @@ func TestPublicTraces(t *testing.T) {
 			o := publicFile(t, "traces/"+want.name)
 			got, err := Inspect(o)
 			tracetest.Check(t, err)
-			if got.Format != want.format || got.Packets != want.packets || got.Bytes != want.bytes || got.DurationSeconds != want.seconds || got.MPCP != nil {
+			sameTotals := got.Packets == want.packets && got.Bytes == want.bytes
+			if got.Format != want.format || !sameTotals || got.DurationSeconds != want.seconds || got.MPCP != nil {
 				t.Errorf("got %+v with %+v", got, got.Traffic)
 			}
 			packets, _, err := play(o, fourONUs)
 			tracetest.Check(t, err)
-			if last := packets[len(packets)-1].At; int64(len(packets)) != want.packets || total(packets) != want.bytes || last != want.played {
+			last := packets[len(packets)-1].At
+			if int64(len(packets)) != want.packets || total(packets) != want.bytes || last != want.played {
 				t.Errorf("played %d packets, %v, in %v", len(packets), total(packets), last)
 			}
 		})
@@ -62,9 +64,15 @@ func TestPublicTraces(t *testing.T) {
 
 func TestPublicLogicCaptures(t *testing.T) {
 	for name, want := range map[string]Info{
-		"traces/lidarlite_5mhz.vcd":            {DurationSeconds: 20, Signals: map[string]SignalInfo{"PWM": {0, 1802, 1802}}},
-		"traces/saleae-logic2-iso8601.csv":     {DurationSeconds: 0.013908435, Signals: map[string]SignalInfo{"SER": {0, 15, 15}, "CLK": {1, 113, 113}, "RCK": {2, 10, 10}}},
-		"ticc/loopback_chA_debug_first200.txt": {DurationSeconds: 198.999999999951, Signals: map[string]SignalInfo{"chA": {0, 200, 0}, "chB": {1, 0, 0}}},
+		"traces/lidarlite_5mhz.vcd": {DurationSeconds: 20, Signals: map[string]SignalInfo{"PWM": {0, 1802, 1802}}},
+		"traces/saleae-logic2-iso8601.csv": {
+			DurationSeconds: 0.013908435,
+			Signals:         map[string]SignalInfo{"SER": {0, 15, 15}, "CLK": {1, 113, 113}, "RCK": {2, 10, 10}},
+		},
+		"ticc/loopback_chA_debug_first200.txt": {
+			DurationSeconds: 198.999999999951,
+			Signals:         map[string]SignalInfo{"chA": {0, 200, 0}, "chB": {1, 0, 0}},
+		},
 	} {
 		got, err := Inspect(publicFile(t, name))
 		if err != nil || got.DurationSeconds != want.DurationSeconds || !maps.Equal(got.Signals, want.Signals) {
@@ -75,12 +83,17 @@ func TestPublicLogicCaptures(t *testing.T) {
 
 func TestInfoAsJSON(t *testing.T) {
 	for text, want := range map[string]string{
-		"time,size,onu\n0.5,1000,7\n": `{"format":"csv","duration_s":0,"packets":1,"bytes":1000,"rate_bps":0,"sources":1,` +
-			`"top_sources":[{"name":"ONU 7","packets":1,"bytes":1000}],"burstiness":{"peak_bps":8000000,"peak_to_mean":1,"gap_cv":0},"notes":[]}`,
-		"Time [s],rx\n0.5,0\n0.75,1\n": `{"format":"logic-csv","duration_s":0.25,"signals":{"rx":{"index":0,"rising":1,"falling":0}},"notes":[]}`,
+		"time,size,onu\n0.5,1000,7\n": `{"format":"csv","duration_s":0,"packets":1,"bytes":1000,"rate_bps":0,` +
+			`"sources":1,"top_sources":[{"name":"ONU 7","packets":1,"bytes":1000}],` +
+			`"burstiness":{"peak_bps":8000000,"peak_to_mean":1,"gap_cv":0},` +
+			`"read_as":[{"what":"time_column","value":"1 \"time\"","why":"the header says so"}],"notes":[]}`,
+		"Time [s],rx\n0.5,0\n0.75,1\n": `{"format":"logic-csv","duration_s":0.25,` +
+			`"signals":{"rx":{"index":0,"rising":1,"falling":0}},` +
+			`"read_as":[{"what":"time_column","value":"1 \"Time [s]\"","why":"the header says so"}],"notes":[]}`,
 	} {
 		info, err := Inspect(Options{File: tracetest.File(t, text)})
 		tracetest.Check(t, err)
+		info.ReadAs = info.ReadAs[:1]
 		if got, err := json.Marshal(info); err != nil || string(got) != want {
 			t.Errorf("got  %s, %v\nwant %s", got, err, want)
 		}
@@ -88,10 +101,12 @@ func TestInfoAsJSON(t *testing.T) {
 }
 
 func TestRateSourcesAndBurstiness(t *testing.T) {
-	info, err := Inspect(Options{File: tracetest.File(t, "time_us,size,src\n0,100,a\n0,500,b\n0,150,a\n3000,250,c\n")})
+	const text = "time_us,size,src\n0,100,a\n0,500,b\n0,150,a\n3000,250,c\n"
+	info, err := Inspect(Options{File: tracetest.File(t, text)})
 	tracetest.Check(t, err)
 	b := info.Burstiness
-	if math.Abs(info.BitsPerSecond-8000/0.003) > 1e-6 || b.PeakBitsPerSecond != 6e6 || b.PeakToMean != 3 || math.Abs(b.GapCV-math.Sqrt2) > 1e-9 ||
+	rightRates := math.Abs(info.BitsPerSecond-8000/0.003) < 1e-6 && b.PeakBitsPerSecond == 6e6
+	if !rightRates || b.PeakToMean != 3 || math.Abs(b.GapCV-math.Sqrt2) > 1e-9 ||
 		!slices.Equal(info.TopSources, []Source{{"b", 1, 500}, {"a", 2, 250}, {"c", 1, 250}}) {
 		t.Errorf("got %+v", info.Traffic)
 	}

@@ -94,6 +94,13 @@ type Options struct {
 	DecimalMark string `yaml:"decimal_mark" json:"decimal_mark"`
 	// SkipBadRows leaves out rows that cannot be read, with a note, instead of failing.
 	SkipBadRows bool `yaml:"skip_bad_rows" json:"skip_bad_rows"`
+	// SizeUnit is "byte" or "bit". The default is the header's, else bytes.
+	SizeUnit string `yaml:"size_unit" json:"size_unit,omitempty"`
+	// Size is that of every packet, for a table that has only times.
+	Size drivers.Bytes `yaml:"size" json:"size,omitempty"`
+	// Threshold is the voltage above which an oscilloscope's channel is high, such as "1.65V".
+	// It is text, since "0V" is not the same as none.
+	Threshold string `yaml:"threshold" json:"threshold,omitempty"`
 }
 
 const (
@@ -114,6 +121,8 @@ func (o Options) Validate() error {
 		oneOf("demand", o.Demand, DemandPackets, DemandReports),
 		subscribersErr,
 		o.validateText(),
+		o.validateSizes(),
+		o.validateThreshold(),
 		o.validatePlay(),
 	)
 }
@@ -126,6 +135,28 @@ func (o Options) validateText() error {
 		return oneOf("decimal_mark", o.DecimalMark, "point", "comma")
 	case o.Times != "":
 		return oneOf("times", o.Times, timesInstants, timesGaps)
+	}
+	return nil
+}
+
+func (o Options) validateSizes() error {
+	switch {
+	case o.SizeUnit != "" && !table.IsSizeUnit(o.SizeUnit):
+		return oneOf("size_unit", o.SizeUnit, "byte", "bit")
+	case o.Size < 0 || o.Size > maxPacket:
+		return fmt.Errorf("trace.size is %v: give one from 1B to %d MiB", o.Size, maxPacket>>20)
+	case o.Size > 0 && (o.SizeColumn != "" || o.SizeUnit != ""):
+		return errors.New("trace.size gives all packets one size: leave out trace.size_column and trace.size_unit")
+	}
+	return nil
+}
+
+func (o Options) validateThreshold() error {
+	if o.Threshold == "" {
+		return nil
+	}
+	if _, err := table.ParseVolts(o.Threshold); err != nil {
+		return fmt.Errorf("trace.threshold: %w", err)
 	}
 	return nil
 }
@@ -175,6 +206,7 @@ func (o Options) resolved() Options {
 	o.Demand = word(o.Demand, DemandPackets)
 	o.Times = word(o.Times, "")
 	o.DecimalMark = word(o.DecimalMark, "")
+	o.SizeUnit = word(o.SizeUnit, "")
 	o.MaxSilence = cmp.Or(o.MaxSilence, defaultMaxSilence)
 	o.Repeat = cmp.Or(o.Repeat, 1)
 	o.LineRate = cmp.Or(o.LineRate, drivers.Gbps)

@@ -48,8 +48,11 @@ type sorter struct {
 }
 
 func newSorter(from source, o Options) *sorter {
-	_, isText := from.(*text)
-	return &sorter{restarts: !isText && o.Times != timesInstants, stragglers: minHeap[entry]{less: (*entry).before}}
+	_, isTable := from.(*tableSource)
+	return &sorter{
+		restarts:   !isTable && o.Times != timesInstants,
+		stragglers: minHeap[entry]{less: (*entry).before},
+	}
 }
 
 func (s *sorter) len() int   { return s.queued + len(s.stragglers.items) }
@@ -57,32 +60,45 @@ func (s *sorter) full() bool { return s.len() == sortWindow }
 
 // push fails for an entry that belongs before one already popped. The sorter must not be full.
 func (s *sorter) push(e entry) error {
-	e.seq, e.at = s.seq, e.at.Add(s.shift)
-	if s.seq++; e.seq > 0 && e.at.Before(s.latest) {
-		back, tooLate := s.latest.Sub(e.at), s.popped && e.at.Before(s.last)
-		switch {
-		case s.restarts && (tooLate || s.latest.Since(e.at) > maxDisorder):
-			if s.restarted++; s.restarted == 1 {
-				s.firstRestart = back
-			}
-			s.shift, e.at = s.shift.Add(back), s.latest
-		case tooLate:
-			return fmt.Errorf("packet %d steps back by %v, past %d others or more: sort the file by time", s.seq, back, sortWindow)
-		default:
-			if s.moved++; s.furthest.Before(back) {
-				s.furthest = back
-			}
-			s.stragglers.push(e)
-			return nil
-		}
+	e.seq = s.seq
+	e.at = e.at.Add(s.shift)
+	s.seq++
+	if e.seq == 0 || !e.at.Before(s.latest) {
+		s.enqueue(e)
+		return nil
 	}
+	back := s.latest.Sub(e.at)
+	tooLate := s.popped && e.at.Before(s.last)
+	switch {
+	case s.restarts && (tooLate || s.latest.Since(e.at) > maxDisorder):
+		if s.restarted == 0 {
+			s.firstRestart = back
+		}
+		s.restarted++
+		s.shift = s.shift.Add(back)
+		e.at = s.latest
+		s.enqueue(e)
+	case tooLate:
+		return fmt.Errorf("packet %d steps back by %v, past %d others or more: sort the file by time",
+			s.seq, back, sortWindow)
+	default:
+		s.moved++
+		if s.furthest.Before(back) {
+			s.furthest = back
+		}
+		s.stragglers.push(e)
+	}
+	return nil
+}
+
+func (s *sorter) enqueue(e entry) {
 	if tail := (s.head + s.queued) % sortWindow; tail < len(s.queue) {
 		s.queue[tail] = e
 	} else {
 		s.queue = append(s.queue, e)
 	}
-	s.queued, s.latest = s.queued+1, e.at
-	return nil
+	s.queued++
+	s.latest = e.at
 }
 
 // pop removes the earliest entry. There must be one.
@@ -91,16 +107,20 @@ func (s *sorter) pop() (e entry) {
 		e = s.stragglers.pop()
 	} else {
 		e = s.queue[s.head]
-		s.head, s.queued = (s.head+1)%sortWindow, s.queued-1
+		s.head = (s.head + 1) % sortWindow
+		s.queued--
 	}
-	s.last, s.popped = e.at, true
+	s.last = e.at
+	s.popped = true
 	return e
 }
 
 func (s *sorter) notes() input.Notes {
 	var notes input.Notes
-	notes.If(s.moved > 0, "sorted %s that came out of time order, by up to %v", input.Count(s.moved, "packet"), s.furthest)
-	notes.If(s.restarted > 0, "the clock steps back %s, first by %v, as when captures are joined: what follows a step is played after what came before (trace.times=instants sorts instead)",
+	notes.If(s.moved > 0, "sorted %s that came out of time order, by up to %v",
+		input.Count(s.moved, "packet"), s.furthest)
+	notes.If(s.restarted > 0, "the clock steps back %s, first by %v, as when captures are joined: "+
+		"what follows a step is played after what came before (trace.times=instants sorts instead)",
 		input.Count(s.restarted, "time"), s.firstRestart)
 	return notes
 }

@@ -6,13 +6,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/internal/formats/input"
 	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 )
-
-// maxPacket is the size of the largest packet that is replayed.
-const maxPacket drivers.Bytes = 16 << 20
 
 // A pass goes through a file once: it sorts, selects, shortens silences and deals.
 type pass struct {
@@ -34,12 +30,16 @@ type pass struct {
 }
 
 func newPass(file *input.File, o Options, onus int) (*pass, error) {
-	p := &pass{options: o, links: map[int]tag{}, dealer: newDealer(o.Deal, onus), timeline: timeline{maxSilence: o.MaxSilence}}
-	var err error
-	if p.subscribers, err = parseSubscribers(o.Subscribers); err != nil {
+	subscribers, err := parseSubscribers(o.Subscribers)
+	if err != nil {
 		return nil, err
 	}
-	if p.source, err = newSource(file, o); err == nil && o.Demand == DemandReports {
+	p := &pass{
+		options: o, subscribers: subscribers, links: map[int]tag{},
+		dealer: newDealer(o.Deal, onus), timeline: timeline{maxSilence: o.MaxSilence},
+	}
+	p.source, err = newSource(file, o)
+	if err == nil && o.Demand == DemandReports {
 		p.source, err = newDemand(p.source, o)
 	}
 	if err != nil {
@@ -56,30 +56,30 @@ func newPass(file *input.File, o Options, onus int) (*pass, error) {
 func (p *pass) fill() error {
 	for !p.drained && !p.sorter.full() {
 		r, err := p.source.next()
-		switch {
-		case err == nil:
-		case errors.Is(err, io.EOF):
+		if errors.Is(err, io.EOF) {
 			p.drained = true
 			return nil
-		default:
+		}
+		if err != nil {
 			return err
 		}
-		switch {
-		case r.size == 0:
+		if err := checkSize(r, p.sorter.seq+p.empty+1); err != nil {
+			return err
+		}
+		if r.size == 0 {
 			p.empty++
-		case r.size > maxPacket:
-			return fmt.Errorf("packet %d claims %d bytes, over the limit of %d MiB", p.sorter.seq+p.empty+1, r.size, maxPacket>>20)
-		default:
-			if err := p.sorter.push(entry{at: r.at, size: r.size, tag: p.tag(r)}); err != nil {
-				return err
-			}
+			continue
+		}
+		if err := p.sorter.push(entry{at: r.at, size: r.size, tag: p.tag(r)}); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
 func (p *pass) tag(r *record) tag {
-	want, subscriber := p.options.Direction, &r.from
+	want := p.options.Direction
+	subscriber := &r.from
 	if want == Downstream {
 		subscriber = &r.to
 	}
@@ -123,9 +123,11 @@ func (p *pass) next() (Packet, error) {
 
 func (p *pass) selects(e *entry) bool {
 	if !p.started {
-		p.started, p.origin = true, e.at
+		p.started = true
+		p.origin = e.at
 	}
-	switch at := e.at.Since(p.origin); {
+	at := e.at.Since(p.origin)
+	switch {
 	case at < min(p.options.From, stamp.Horizon):
 		p.early++
 	case p.options.To != 0 && at >= p.options.To:
@@ -144,17 +146,15 @@ func (p *pass) whyNothing() error {
 	o := p.options
 	switch {
 	case p.opposite+p.undirected > 0:
-		return fmt.Errorf("none of %s is known to go %s: name the addresses behind the ONUs, as in --set trace.subscribers=192.168.1.0/24",
+		return fmt.Errorf("none of %s is known to go %s: "+
+			"name the addresses behind the ONUs, as in --set trace.subscribers=192.168.1.0/24",
 			input.Count(p.opposite+p.undirected, "packet"), o.Direction)
 	case p.stopped:
 		return fmt.Errorf("there are no packets between trace.from (%v) and trace.to (%v)", o.From, o.To)
 	case p.early > 0:
 		return fmt.Errorf("the trace ends at %v, before trace.from (%v)", p.sorter.last.Sub(p.origin), o.From)
 	}
-	if notes := p.notes(); len(notes) > 0 {
-		return fmt.Errorf("there are no packets to replay: %s", notes[len(notes)-1])
-	}
-	return errors.New("there are no packets to replay")
+	return errNoPackets(p.notes())
 }
 
 func (p *pass) notes() input.Notes {
@@ -164,6 +164,8 @@ func (p *pass) notes() input.Notes {
 	notes.If(p.early > 0, "left out %s before %v", input.Count(p.early, "packet"), o.From)
 	notes.If(p.stopped, "left out everything from %v on", o.To)
 	notes.If(p.opposite > 0, "left out %s not going %s", input.Count(p.opposite, "packet"), o.Direction)
-	notes.If(p.undirected > 0, "left out %s of unknown direction: trace.subscribers says which addresses are behind the ONUs", input.Count(p.undirected, "packet"))
+	notes.If(p.undirected > 0,
+		"left out %s of unknown direction: trace.subscribers says which addresses are behind the ONUs",
+		input.Count(p.undirected, "packet"))
 	return notes
 }

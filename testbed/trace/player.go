@@ -33,36 +33,45 @@ type cursor struct {
 	next   Packet
 }
 
+func (c *cursor) before(other *cursor) bool {
+	return c.next.At < other.next.At || c.next.At == other.next.At && c.onu < other.onu
+}
+
 func newPlayer(s *spool, o Options, n Network) (*player, error) {
 	if s.span == 0 {
-		return nil, errors.New("all packets have the same time, so the trace cannot be looped, repeated, copied or scaled to a load")
+		return nil, errors.New("all packets have the same time, " +
+			"so the trace cannot be looped, repeated, copied or scaled to a load")
 	}
-	p := &player{period: s.span + min(s.span/drivers.Time(s.packets-1), stamp.Horizon-s.span), stretch: 1, copies: o.Deal == DealCopies}
-	p.cursors.less = func(a, b **cursor) bool {
-		return (*a).next.At < (*b).next.At || (*a).next.At == (*b).next.At && (*a).onu < (*b).onu
-	}
+	meanGap := s.span / drivers.Time(s.packets-1)
+	p := &player{period: s.span + min(meanGap, stamp.Horizon-s.span), stretch: 1, copies: o.Deal == DealCopies}
+	p.cursors.less = func(a, b **cursor) bool { return (*a).before(*b) }
 	copies := 1
 	if p.copies {
 		copies = n.ONUs
-		p.notes.If(true, "each of %s plays the whole trace, starting %v further into it than the one before",
-			input.Count(copies, "ONU"), (p.period / drivers.Time(copies)).Brief())
 	}
+	stagger := p.period / drivers.Time(copies)
+	p.notes.If(p.copies, "each of %s plays the whole trace, starting %v further into it than the one before",
+		input.Count(copies, "ONU"), stagger.Brief())
 	if o.Load > 0 {
 		load := float64(copies) * float64(s.bytes) * 8 / p.period.Seconds() / float64(n.Capacity)
 		p.stretch = load / o.Load
-		p.notes.If(true, "played the trace at %.4g times its speed, to take its load from %.4g to %.4g of %v", 1/p.stretch, load, o.Load, n.Capacity)
+		p.notes.Add("played the trace at %.4g times its speed, to take its load from %.4g to %.4g of %v",
+			1/p.stretch, load, o.Load, n.Capacity)
 	}
 	lap := p.period.Seconds() * p.stretch
 	if lap*float64(o.Repeat) > stamp.Horizon.Seconds() {
-		return nil, errors.New("the trace would last over 100 days: raise trace.load, or lower trace.repeat or trace.max_silence")
+		return nil, errors.New("the trace would last over 100 days: " +
+			"raise trace.load, or lower trace.repeat or trace.max_silence")
 	}
-	p.notes.If(o.Loop || o.Repeat > 1, "the trace starts again every %v", drivers.Time(lap*float64(drivers.Second)).Brief())
+	p.notes.If(o.Loop || o.Repeat > 1, "the trace starts again every %v",
+		drivers.Time(lap*float64(drivers.Second)).Brief())
 	packets := int64(math.MaxInt64)
 	if !o.Loop && int64(o.Repeat) < packets/s.packets {
 		packets = s.packets * int64(o.Repeat)
 	}
 	for onu := range copies {
-		if err := p.start(&cursor{view: spoolView{spool: s}, onu: onu, left: packets}, p.period/drivers.Time(copies)*drivers.Time(onu)); err != nil {
+		c := &cursor{view: spoolView{spool: s}, onu: onu, left: packets}
+		if err := p.start(c, stagger*drivers.Time(onu)); err != nil {
 			return nil, fmt.Errorf("copy %d: %w", onu, err)
 		}
 	}
@@ -71,7 +80,8 @@ func newPlayer(s *spool, o Options, n Network) (*player, error) {
 
 // start sets c off from a time in the spool.
 func (p *player) start(c *cursor, from drivers.Time) (err error) {
-	if c.index, err = c.view.search(from); err != nil {
+	c.index, err = c.view.search(from)
+	if err != nil {
 		return err
 	}
 	c.offset = stamp.New(0, -from)
@@ -85,18 +95,22 @@ func (p *player) start(c *cursor, from drivers.Time) (err error) {
 // advance loads the next packet of c. At the end its time is drivers.Never.
 func (p *player) advance(c *cursor) (err error) {
 	if c.index == c.view.packets {
-		c.index, c.offset = 0, c.offset.Add(stamp.New(0, p.period))
+		c.index = 0
+		c.offset = c.offset.Add(stamp.New(0, p.period))
 	}
-	if c.next, err = c.view.packet(c.index); err != nil {
+	c.next, err = c.view.packet(c.index)
+	if err != nil {
 		return err
 	}
-	if c.next.At = p.scale(c.offset.Add(stamp.New(0, c.next.At))); c.left == 0 || c.next.At >= stamp.Horizon {
+	c.next.At = p.scale(c.offset.Add(stamp.New(0, c.next.At)))
+	if c.left == 0 || c.next.At >= stamp.Horizon {
 		c.next.At = drivers.Never
 	}
 	if p.copies {
 		c.next.ONU = c.onu
 	}
-	c.index, c.left = c.index+1, c.left-1
+	c.index++
+	c.left--
 	return nil
 }
 

@@ -74,14 +74,17 @@ func openFile(o Options) (*input.File, error) {
 }
 
 func (r *Reader) start(o Options, n Network) (err error) {
-	if r.pass, err = newPass(r.file, o, n.ONUs); err != nil {
+	r.pass, err = newPass(r.file, o, n.ONUs)
+	if err != nil {
 		return err
 	}
 	if o.Load > 0 || o.Loop || o.Repeat > 1 || o.Deal == DealCopies {
-		if r.spool, err = newSpool(r.pass); err != nil {
+		r.spool, err = newSpool(r.pass)
+		if err != nil {
 			return err
 		}
-		if r.player, err = newPlayer(r.spool, o, n); err != nil {
+		r.player, err = newPlayer(r.spool, o, n)
+		if err != nil {
 			return err
 		}
 	}
@@ -104,7 +107,8 @@ func (r *Reader) Next() (Packet, error) {
 	}
 	packet := r.ahead
 	ahead, err := r.read()
-	r.ahead, r.err = ahead, input.Error(r.path, err)
+	r.ahead = ahead
+	r.err = input.Error(r.path, err)
 	return packet, nil
 }
 
@@ -112,7 +116,7 @@ func (r *Reader) Next() (Packet, error) {
 // MPCP.ONUs. It is false until one has been played, and unless they are dealt
 // by LLID, address, VLAN or flow.
 func (r *Reader) ONUOf(link int) (onu int, ok bool) {
-	onu, ok = r.pass.dealer.seats[r.pass.links[link]]
+	onu, ok = r.pass.dealer.onuOfTag[r.pass.links[link]]
 	return onu, ok
 }
 
@@ -132,6 +136,7 @@ func (r *Reader) Close() error {
 	if r.spool != nil {
 		err = errors.Join(err, r.spool.close())
 	}
-	r.spool, r.err = nil, errors.New("trace: the reader is closed")
+	r.spool = nil
+	r.err = errors.New("trace: the reader is closed")
 	return err
 }

@@ -2,6 +2,7 @@ package trace
 
 import (
 	"errors"
+	"fmt"
 	"net"
 	"net/netip"
 
@@ -64,6 +65,7 @@ type source interface {
 	// next returns io.EOF at the end.
 	next() (*record, error)
 	format() string
+	choices() input.Choices
 	notes() input.Notes
 }
 
@@ -73,9 +75,30 @@ func newSource(file *input.File, o Options) (source, error) {
 		return newCapture(file)
 	}
 	if o.isLogic(file) {
-		return nil, errors.New("the file is a logic capture, not a packet trace: judge a run by it with replay RUN --edges FILE")
+		return nil, errors.New("the file is a logic capture, not a packet trace: " +
+			"judge a run by it with replay RUN --edges FILE")
 	}
-	return newText(file, o)
+	return newTableSource(file, o)
+}
+
+// maxPacket is the size of the largest packet, or video frame, that a file may claim.
+const maxPacket drivers.Bytes = 16 << 20
+
+// checkSize refuses a size that cannot be right. Packets are numbered from 1.
+func checkSize(r *record, number int64) error {
+	if r.size <= maxPacket {
+		return nil
+	}
+	return fmt.Errorf("packet %d claims %d bytes, over the limit of %d MiB: "+
+		"the file is damaged, or its sizes are in another column (trace.size_column)", number, r.size, maxPacket>>20)
+}
+
+// errNoPackets explains an empty trace by the last thing that was noted of it.
+func errNoPackets(notes input.Notes) error {
+	if len(notes) == 0 {
+		return errors.New("the file holds no packets")
+	}
+	return fmt.Errorf("the file holds no packets: %s", notes[len(notes)-1])
 }
 
 // A key is the FNV-1a hash of whatever packets are grouped by. It is wide

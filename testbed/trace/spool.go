@@ -45,7 +45,8 @@ func spoolError(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("loop, repeat, load and copies need a temporary file of %d bytes a packet (TMPDIR says where): %w", spooledSize, err)
+	return fmt.Errorf("loop, repeat, load and copies need a temporary file of %d bytes a packet "+
+		"(TMPDIR says where): %w", spooledSize, err)
 }
 
 func (s *spool) write(from *pass) error {
@@ -65,7 +66,9 @@ func (s *spool) write(from *pass) error {
 		if _, err := out.Write(b); err != nil {
 			return spoolError(err)
 		}
-		s.packets, s.bytes, s.span = s.packets+1, s.bytes+p.Size, p.At
+		s.packets++
+		s.bytes += p.Size
+		s.span = p.At
 	}
 }
 

@@ -8,7 +8,8 @@ import (
 	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 )
 
-var errTooLong = errors.New("the trace would last over 100 days: lower trace.max_silence, or pick a part with trace.to")
+var errTooLong = errors.New("the trace would last over 100 days: " +
+	"lower trace.max_silence, or pick a part with trace.to")
 
 // A timeline turns the ordered times of a file into times from 0, with long silences shortened.
 type timeline struct {
@@ -25,7 +26,8 @@ type timeline struct {
 // step returns the shortened gap between the previous time and at.
 func (t *timeline) step(at stamp.Time) drivers.Time {
 	if !t.started {
-		t.started, t.previous = true, at
+		t.started = true
+		t.previous = at
 	}
 	gap := at.Since(t.previous)
 	if gap > t.maxSilence {
@@ -51,6 +53,7 @@ func (t *timeline) place(at stamp.Time) (drivers.Time, error) {
 func (t *timeline) notes() input.Notes {
 	var notes input.Notes
 	notes.If(t.shortened == 1, "shortened a silence of %v to %v (trace.max_silence)", t.longest, t.maxSilence)
-	notes.If(t.shortened > 1, "shortened %d silences of up to %v to %v each (trace.max_silence)", t.shortened, t.longest, t.maxSilence)
+	notes.If(t.shortened > 1, "shortened %d silences of up to %v to %v each (trace.max_silence)",
+		t.shortened, t.longest, t.maxSilence)
 	return notes
 }

@@ -64,7 +64,8 @@ A divergence is a result, and exits with 0.`,
 	f := r.Flags()
 	f.Bool("loop", false, "play the trace over and over, for --duration")
 	r.flags.keys = append(r.flags.keys, keyFlag{name: "loop", key: "trace.loop"})
-	f.StringVar(&r.edges, "edges", "", "judge the run by the capture of a logic analyser or oscilloscope in this `file`")
+	f.StringVar(&r.edges, "edges", "",
+		"judge the run by the capture of a logic analyser or oscilloscope in this `file`")
 	f.StringArrayVar(&r.signals, "signal", nil,
 		"with --edges, take `NAME=RECEIVER` or NAME=RECEIVER:inverted as given (repeatable)")
 	f.StringVar(&r.offset, "offset", "",
@@ -183,11 +184,14 @@ func (r *replayCommand) judge(
 	if len(common.Schedulers) > 0 {
 		settings = append(settings, config.Setting{Key: "scheduler"})
 	}
-	text, err := traceOptions(settings, "trace.time_unit", "trace.decimal_mark")
+	text, err := traceOptions(settings, "trace.time_unit", "trace.decimal_mark", "trace.threshold")
 	if err != nil {
 		return nil, err
 	}
-	o := replay.EdgeOptions{File: r.edges, Out: common.Out, TimeUnit: text.TimeUnit, DecimalMark: text.DecimalMark}
+	o := replay.EdgeOptions{
+		File: r.edges, Out: common.Out,
+		TimeUnit: text.TimeUnit, DecimalMark: text.DecimalMark, Threshold: text.Threshold,
+	}
 	if err := o.Offset.UnmarshalText([]byte(cmp.Or(r.offset, "0"))); err != nil {
 		return nil, config.Invalid(fmt.Errorf("--offset: %w", err))
 	}

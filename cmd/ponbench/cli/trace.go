@@ -30,23 +30,27 @@ func newTraceInfoCommand() *cobra.Command {
 		Short: "Tell what a packet trace or a logic capture holds",
 		Long: `Tell what a file holds: its format, packets, bytes, duration, rate, sources and
 burstiness, the ONUs of an MPCP capture, or the edges of each logic signal.
+It also shows which columns and units it used, and why.
 
 The format is told by content. The file may be compressed, and - is standard input.`,
 		Example: `  ponbench trace info capture.pcap.gz
   ponbench trace info analyser.vcd --json
-  ponbench trace info packets.csv --set trace.time_unit=us`,
+  ponbench trace info packets.csv --set trace.time_unit=us
+  ponbench trace info scope.csv --set trace.threshold=1.65V`,
 		Args: cobra.ExactArgs(1),
 	}
 	flags := addConfigFlags(cmd)
-	cmd.Flags().Lookup("set").Usage = "settle how text is read with `key=value`, such as trace.time_unit=us (repeatable)"
+	set := cmd.Flags().Lookup("set")
+	set.Usage = "settle how text is read with `key=value`, such as trace.time_unit=us (repeatable)"
 	asJSON := cmd.Flags().Bool("json", false, "print it as JSON")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		settings, err := flags.settings()
 		if err != nil {
 			return err
 		}
-		o, err := traceOptions(settings, "trace.time_column", "trace.size_column", "trace.onu_column", "trace.time_unit",
-			"trace.times", "trace.decimal_mark", "trace.skip_bad_rows", "trace.max_silence")
+		o, err := traceOptions(settings, "trace.time_column", "trace.size_column", "trace.onu_column",
+			"trace.time_unit", "trace.size_unit", "trace.size", "trace.times", "trace.threshold",
+			"trace.decimal_mark", "trace.skip_bad_rows", "trace.max_silence")
 		if err != nil {
 			return err
 		}
@@ -69,7 +73,8 @@ The format is told by content. The file may be compressed, and - is standard inp
 func traceOptions(settings []config.Setting, keys ...string) (trace.Options, error) {
 	for _, s := range settings {
 		if !slices.Contains(keys, strings.ToLower(s.Key)) {
-			return trace.Options{}, config.Invalid(fmt.Errorf("%s has no effect here: only %s can be set", s.Key, strings.Join(keys, ", ")))
+			err := fmt.Errorf("%s has no effect here: only %s can be set", s.Key, strings.Join(keys, ", "))
+			return trace.Options{}, config.Invalid(err)
 		}
 	}
 	c, err := config.Load("", settings...)

@@ -26,11 +26,17 @@ func TraceInfo(w io.Writer, file string, info *trace.Info) {
 	} else {
 		Table(w, [][]string{span})
 		rows := [][]string{{"Signal", "Rising", "Falling"}}
-		for _, name := range slices.SortedFunc(maps.Keys(info.Signals), func(a, b string) int { return info.Signals[a].Index - info.Signals[b].Index }) {
+		byIndex := func(a, b string) int { return info.Signals[a].Index - info.Signals[b].Index }
+		for _, name := range slices.SortedFunc(maps.Keys(info.Signals), byIndex) {
 			rows = append(rows, []string{name, Count(info.Signals[name].Rising), Count(info.Signals[name].Falling)})
 		}
 		nextTable(w, rows)
 	}
+	rows := [][]string{{"Read with", "Value", "Why"}}
+	for _, c := range info.ReadAs {
+		rows = append(rows, []string{c.What, c.Value, c.Why})
+	}
+	nextTable(w, rows)
 	Notes(w, info.Notes)
 }
 
@@ -51,17 +57,21 @@ func nextTable(w io.Writer, rows [][]string) {
 
 func traffic(w io.Writer, t *trace.Traffic, span []string) {
 	b := t.Burstiness
+	rate := fmt.Sprintf("mean %s, %s in the busiest millisecond",
+		bitRate(t.BitsPerSecond), bitRate(b.PeakBitsPerSecond))
+	burstiness := fmt.Sprintf("peak to mean %.1f; the gaps vary by %.2f times their mean (Poisson: 1)",
+		b.PeakToMean, b.GapCV)
 	Table(w, [][]string{
 		{"Packets", Count(t.Packets)},
 		{"Bytes", Count(t.Bytes)},
 		span,
-		{"Rate", fmt.Sprintf("mean %s, %s in the busiest millisecond", bitRate(t.BitsPerSecond), bitRate(b.PeakBitsPerSecond))},
-		{"Burstiness", fmt.Sprintf("peak to mean %.1f; the gaps vary by %.2f times their mean (Poisson: 1)", b.PeakToMean, b.GapCV)},
+		{"Rate", rate},
+		{"Burstiness", burstiness},
 		{"Sources", Count(t.Sources)},
 	})
 	rows := [][]string{{"Source", "Packets", "Bytes", "Share"}}
 	for _, s := range t.TopSources {
-		rows = append(rows, []string{s.Name, Count(s.Packets), Count(s.Bytes), Percent(100 * float64(s.Bytes) / float64(max(t.Bytes, 1)))})
+		rows = append(rows, []string{s.Name, Count(s.Packets), Count(s.Bytes), shareOf(int64(s.Bytes), int64(t.Bytes))})
 	}
 	nextTable(w, rows)
 	if t.MPCP != nil {
@@ -88,7 +98,8 @@ func links(w io.Writer, s *trace.MPCP) {
 		if o.RTTSamples > 0 {
 			rtt = fmt.Sprintf("%s (%s to %s)", o.RTT.Brief(), o.MinRTT.Brief(), o.MaxRTT.Brief())
 		}
-		rows = append(rows, []string{strconv.Itoa(i), llid, cmp.Or(o.Address, "-"), Count(o.Gates), Count(o.Reports), rtt})
+		address := cmp.Or(o.Address, "-")
+		rows = append(rows, []string{strconv.Itoa(i), llid, address, Count(o.Gates), Count(o.Reports), rtt})
 	}
 	nextTable(w, rows)
 }

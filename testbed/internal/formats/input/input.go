@@ -5,13 +5,11 @@ package input
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"strings"
+	"regexp"
 )
 
 const (
@@ -19,13 +17,20 @@ const (
 	headSize   = 64 << 10
 )
 
+const zipMagic = "PK\x03\x04"
+
+// sigrokMember matches the names of the files in a sigrok session.
+var sigrokMember = regexp.MustCompile(`^(version|metadata|logic-|analog-)`)
+
+// IsSigrokSession reports whether a file that starts with head is the zip archive that sigrok saves.
+func IsSigrokSession(head []byte) bool {
+	const firstName = 30
+	return bytes.HasPrefix(head, []byte(zipMagic)) && len(head) > firstName && sigrokMember.Match(head[firstName:])
+}
+
 // foreign lists the files that people try but that we do not read.
 var foreign = []struct{ magic, advice string }{
-	{"\x28\xb5\x2f\xfd", "is compressed with zstd: unpack it, or pipe it in from zstdcat"},
-	{"\xfd7zXZ\x00", "is compressed with xz: unpack it, or pipe it in from xzcat"},
-	{"\x04\x22\x4d\x18", "is compressed with lz4: unpack it, or pipe it in from lz4cat"},
-	{"PK\x03\x04", "is a zip archive, as .xlsx, .sr and .sal files are: unpack it, or export it as CSV or VCD"},
-	{"<SALEAE>", "is a Saleae binary export: export it as CSV"},
+	{zipMagic, "is a zip archive, as .xlsx and .sal files are: unpack it, or export it as CSV or VCD"},
 	{"snoop\x00", "is a snoop capture: convert it with editcap -F pcapng"},
 	{"GMBU", "is a Network Monitor capture: convert it with editcap -F pcapng"},
 	{"version https://git-lfs", "is a Git LFS pointer: fetch its content with git lfs pull"},
@@ -34,7 +39,7 @@ var foreign = []struct{ magic, advice string }{
 // A File is the unpacked content of a capture.
 type File struct {
 	*bufio.Reader
-	// Compression is "gzip", "bzip2" or empty.
+	// Compression is "gzip", "bzip2", "zstd", "xz", "lz4" or empty.
 	Compression string
 	// Cut turns true on reaching the end of a compressed stream that stops early.
 	Cut bool
@@ -98,8 +103,12 @@ func New(r io.Reader) (*File, error) {
 	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 		return nil, err
+	case len(head) == 0 && f.Cut:
+		return nil, fmt.Errorf("the %s stream is cut off before any of its content", f.Compression)
 	case len(head) == 0:
 		return nil, errors.New("the file is empty")
+	case IsSigrokSession(head):
+		return f, nil
 	}
 	for _, kind := range foreign {
 		if bytes.HasPrefix(head, []byte(kind.magic)) {
@@ -109,43 +118,23 @@ func New(r io.Reader) (*File, error) {
 	return f, nil
 }
 
-func (f *File) unpack() error {
-	magic, err := f.Peek(10)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return err
+// Name returns the path that Open was given. It is empty for a stream.
+func (f *File) Name() string {
+	if f.file == nil {
+		return ""
 	}
-	var content io.Reader
-	switch m := string(magic); {
-	case strings.HasPrefix(m, "\x1f\x8b"):
-		f.Compression = "gzip"
-		if content, err = gzip.NewReader(f.Reader); err != nil {
-			return fmt.Errorf("the gzip header is damaged: %w", err)
-		}
-	case strings.HasPrefix(m, "BZh") && strings.HasSuffix(m, "1AY&SY"):
-		f.Compression, content = "bzip2", bzip2.NewReader(f.Reader)
-	default:
+	return f.file.Name()
+}
+
+// Regular returns the file on disk, if its content can be read from there at any offset. Otherwise it returns nil.
+func (f *File) Regular() *os.File {
+	if f.file == nil || f.Compression != "" {
 		return nil
 	}
-	f.Reader = bufio.NewReaderSize(unpacker{content, f}, bufferSize)
-	return nil
-}
-
-// An unpacker turns the early end of a compressed stream into a plain end.
-type unpacker struct {
-	content io.Reader
-	file    *File
-}
-
-func (u unpacker) Read(p []byte) (int, error) {
-	n, err := u.content.Read(p)
-	switch {
-	case err == nil, errors.Is(err, io.EOF):
-		return n, err
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		u.file.Cut = true
-		return n, io.EOF
+	if info, err := f.file.Stat(); err != nil || !info.Mode().IsRegular() {
+		return nil
 	}
-	return n, fmt.Errorf("the %s data is damaged: %w", u.file.Compression, err)
+	return f.file
 }
 
 // Head returns the first 64 KiB. Call it before reading.

@@ -1,136 +1,82 @@
 package logic
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/internal/formats/input"
 	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
 	"github.com/ponbench/ponbench/testbed/internal/formats/table"
 )
 
-const maxColumns = 64
-
-var (
-	levelSuffix    = regexp.MustCompile(`^([.,]0*)?([eE][+-]?0+)?$`)
-	sigrokRate     = regexp.MustCompile(`(?i)^(?:;|META) *samplerate: *(\d+(?:\.\d+)?) *([kMG]?)`)
-	sigrokChannels = regexp.MustCompile(`^; *Channels \(\d+/\d+\): *(.+)`)
-)
+// maxChannels is the most signals in a table or a folder.
+const maxChannels = 64
 
 // A csv decodes a table with one column per signal, and a row per change or per sample.
 type csv struct {
-	table   *table.Table
-	wires   *wires
-	window  window
-	columns []int // by signal
-	ignored table.Columns
+	table  *table.Table
+	wires  *wires
+	window window
 
-	time  int // a column, or -1 if rows come at a fixed rate
-	times *table.Times
-	hertz int64
-	rows  int64
+	// timeOf returns the time of each row in turn.
+	timeOf func(table.Row) (stamp.Time, error)
+	times  *table.Times // nil unless a column holds the times as they are
+	// timing lists the columns that tell of time, and so are no signals.
+	timing []int
+
+	channels []channel // by signal
+	ignored  table.Columns
+	chosen   input.Choices
 }
 
-func timeColumn(columns table.Columns) int {
-	if i, _ := columns.Find(table.TimeNames); i >= 0 { // of two alike, the first is taken
-		return i
-	}
-	return slices.IndexFunc(columns[:min(len(columns), 1)], func(c table.Column) bool { return c.Name == c.Unit && table.IsTimeUnit(c.Unit) })
-}
-
+// newCSV returns errNotLogic for a table that shows no sign of being a capture.
 func newCSV(lines *table.Lines, head [][]byte, w *wires, o Options) (*csv, error) {
-	hertz, names := sigrokComments(head)
-	t, err := table.New(lines, func(header table.Columns) bool { return len(header) > 1 && timeColumn(header) >= 0 })
+	t, err := table.New(lines, isCaptureHeader)
 	if err != nil {
 		return nil, err
 	}
-	c := &csv{table: t, wires: w, time: timeColumn(t.Columns), hertz: hertz}
-	if t.Columns.Has(table.SizeNames) || t.Columns.Has(table.ONUNames) {
+	if len(t.Sample) == 0 || t.Columns.Has(table.SizeNames) || t.Columns.Has(table.ONUNames) {
 		return nil, errNotLogic
 	}
-	c.addSignals(names)
-	switch {
-	case len(c.columns) == 0:
-		return nil, errNotLogic
-	case len(c.columns) > maxColumns:
-		return nil, fmt.Errorf("the table has %d signals, over the limit of %d", len(c.columns), maxColumns)
-	case c.time >= 0:
-		return c, c.findUnit(o)
-	case t.Columns.Has([]string{"sample", "samples"}):
-		return nil, errors.New("the table counts samples: export it again with times")
-	case hertz == 0:
-		return nil, errNotLogic
+	sigrok := readSigrokComments(head)
+	sigrok.retitle(t)
+	retitleTektronix(t)
+	if !t.Headed && o.Threshold != "" && len(t.Columns) > 1 {
+		t.Columns[0].Name = "time"
 	}
-	return c, nil
+	c := &csv{table: t, wires: w}
+	c.findMark(o)
+	// What is wrong with the times matters only if there are signals.
+	timeErr := c.findTimes(sigrok, o)
+	if errors.Is(timeErr, errNotLogic) {
+		return nil, timeErr
+	}
+	if err := c.findChannels(o); err != nil {
+		return nil, err
+	}
+	return c, timeErr
 }
 
-// sigrokComments returns the sample rate and the channel names that sigrok writes above its tables.
-func sigrokComments(head [][]byte) (hertz int64, names []string) {
-	for _, line := range head[:min(len(head), 10)] {
-		if match := sigrokChannels.FindSubmatch(line); match != nil {
-			names = strings.Split(strings.TrimSpace(string(match[1])), ", ")
-		}
-		if match := sigrokRate.FindSubmatch(line); match != nil {
-			rate, _ := strconv.ParseFloat(string(match[1]), 64) // the pattern admits only numbers
-			rate *= map[string]float64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9}[strings.ToLower(string(match[2]))]
-			hertz = int64(math.Round(min(rate, 1e12)))
-		}
+func isCaptureHeader(header table.Columns) bool {
+	if _, ok := titleSetting(header, "tinc"); ok {
+		return true
 	}
-	return hertz, names
+	// Among an oscilloscope's settings, "Time,14:06:09" is the time of saving.
+	hasClock := slices.ContainsFunc(header, func(c table.Column) bool { return strings.Count(c.Title, ":") == 2 })
+	// "Second,Volt" is a row of units, below the titles.
+	areUnits := len(header) > 1 && table.IsVoltUnit(header[1].Title)
+	return len(header) > 1 && timeColumn(header) >= 0 && !hasClock && !areUnits
 }
 
-// addSignals takes each column that mostly holds levels, so that one bad cell is an error and not a lost signal.
-func (c *csv) addSignals(names []string) {
-	skipped := len(c.table.Columns) - len(names)
-	for i, column := range c.table.Columns {
-		levels := 0
-		for _, row := range c.table.Sample {
-			if _, ok := parseLevel(row.Cell(i)); ok {
-				levels++
-			}
-		}
-		switch {
-		case i == c.time:
-		case 2*levels <= len(c.table.Sample):
-			c.ignored = append(c.ignored, column)
-		case (column.Title == "logic" || column.Title == "") && len(names) > 0 && skipped >= 0 && i >= skipped:
-			c.columns = append(c.columns, i)
-			c.wires.add(names[i-skipped])
-		default:
-			c.columns = append(c.columns, i)
-			c.wires.add(cmp.Or(column.Title, fmt.Sprintf("column %d", i+1)))
-		}
+func (c *csv) findMark(o Options) {
+	columns := make([]int, len(c.table.Columns))
+	for i := range columns {
+		columns[i] = i
 	}
-}
-
-func (c *csv) findUnit(o Options) (err error) {
-	column := c.table.Columns[c.time]
-	if _, twice := c.table.Columns.Find([]string{column.Name}); twice != nil {
-		return fmt.Errorf("%w: export it again with one time column for all channels", twice)
-	}
-	unit := cmp.Or(o.TimeUnit, column.Unit)
-	if unit == "" && len(c.table.Sample) > 1 && c.table.BareIntegers(c.time) {
-		return errors.New("the times are whole numbers with no unit: give it with --set trace.time_unit=UNIT")
-	}
-	c.table.SetMark(o.DecimalMark, c.time)
-	c.times, err = c.table.Times(unit)
-	return err
-}
-
-// parseLevel reads 0 or 1, perhaps as a spreadsheet or NumPy has dressed it up.
-func parseLevel(cell []byte) (high, ok bool) {
-	if len(cell) == 0 || cell[0] != '0' && cell[0] != '1' {
-		return false, false
-	}
-	return cell[0] == '1', len(cell) == 1 || levelSuffix.Match(cell[1:])
+	c.table.SetMark(o.DecimalMark, columns...)
 }
 
 func (c *csv) step() error {
@@ -141,7 +87,7 @@ func (c *csv) step() error {
 	if err := c.wires.advance(s.at, c.times != nil && c.times.Dated()); err != nil {
 		return fmt.Errorf("by line %d: %w", c.table.Line(), err)
 	}
-	for signal := range c.columns {
+	for signal := range c.channels {
 		c.wires.set(signal, s.levels>>signal&1 != 0)
 	}
 	return nil
@@ -166,17 +112,15 @@ func (c *csv) parse(row table.Row) (s sample, err error) {
 	if err := c.table.CheckWidth(row); err != nil {
 		return s, err
 	}
-	if c.time < 0 {
-		fraction := float64(c.rows%c.hertz) / float64(c.hertz)
-		s.at = stamp.New(c.rows/c.hertz, drivers.Time(math.Round(fraction*float64(drivers.Second))))
-		c.rows++
-	} else if s.at, err = c.times.Read(row.Cell(c.time)); err != nil {
-		return s, c.table.CellError("time", row.Cell(c.time), err)
+	s.at, err = c.timeOf(row)
+	if err != nil {
+		return s, err
 	}
-	for signal, column := range c.columns {
-		high, ok := parseLevel(row.Cell(column))
-		if !ok {
-			return s, c.table.CellError("level of "+c.wires.signals[signal].Name, row.Cell(column), errors.New("is not 0 or 1"))
+	for signal := range c.channels {
+		cell := row.Cell(c.channels[signal].column)
+		high, err := c.channels[signal].level(c.table, cell)
+		if err != nil {
+			return s, c.table.CellError("level of "+c.wires.signals[signal].Name, cell, err)
 		}
 		if high {
 			s.levels |= 1 << signal
@@ -185,8 +129,23 @@ func (c *csv) parse(row table.Row) (s sample, err error) {
 	return s, nil
 }
 
+func (c *csv) choices() input.Choices { return c.chosen }
+
 func (c *csv) notes() input.Notes {
 	notes := slices.Concat(c.table.Notes(), c.window.notes())
-	notes.If(len(c.ignored) > 0, "ignored %s not of 0 and 1: %v", input.Count(len(c.ignored), "column"), c.ignored)
+	ignored := input.Count(len(c.ignored), "column")
+	switch {
+	case len(c.ignored) == 0:
+	case c.hasVolts():
+		notes.Add("ignored %s in neither volts nor 0 and 1: %v", ignored, c.ignored)
+	default:
+		notes.Add("ignored %s not of 0 and 1: %v; to read volts, give trace.threshold", ignored, c.ignored)
+	}
+	for signal, ch := range c.channels {
+		if v := ch.volts; v != nil && v.lowest <= v.highest && !v.crossed() {
+			notes.Add("%s never crosses the threshold: it stays between %.4gV and %.4gV",
+				c.wires.signals[signal].Name, v.lowest, v.highest)
+		}
+	}
 	return notes
 }

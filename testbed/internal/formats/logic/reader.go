@@ -1,7 +1,8 @@
 // Package logic streams the edges of logic captures, and writes VCD.
 //
-// It reads VCD, the CSV of Saleae Logic 1 and 2 and of sigrok, and the logs of
-// a TAPR TICC, told apart by content, plain or compressed, in bounded memory.
+// It reads VCD, sigrok sessions, Saleae binary exports, the CSV of logic
+// analysers and oscilloscopes, and the logs of a TAPR TICC. They are told apart
+// by content, may be compressed, and are read in bounded memory.
 package logic
 
 import (
@@ -9,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -33,21 +35,26 @@ type Edge struct {
 	Rising bool
 }
 
-// Options settle what a file leaves open. Messages refer to them as
-// trace.time_unit and trace.decimal_mark, the keys that packet traces use.
+// Options settle what a file leaves open. Messages refer to them by the keys of the trace section.
 type Options struct {
 	// TimeUnit is s, ms, us, ns or ps, for a table or VCD file that gives none.
 	TimeUnit string
 	// DecimalMark is "point" or "comma".
 	DecimalMark string
+	// Threshold is the voltage above which a column in volts is high, such as "1.65V".
+	Threshold string
 }
 
-var errNotLogic = errors.New("the file is not a logic capture: expected VCD, a TICC log, or a table with a time column and columns of 0 and 1")
+var errNotLogic = errors.New("the file is not a logic capture: expected VCD, a sigrok session, " +
+	"a Saleae binary export, a TICC log, or a table of times and levels (for volts, add --set trace.threshold=1.65V)")
 
-// A decoder reads one format.
+var inSeconds = input.Choices{{What: "time_unit", Value: "s", Why: input.FromFormat}}
+
+// A decoder reads one format. If it is an io.Closer, it is closed with the Reader.
 type decoder interface {
 	// step reads a little more and tells the wires of it. It returns io.EOF at the end.
 	step() error
+	choices() input.Choices
 	notes() input.Notes
 }
 
@@ -65,8 +72,11 @@ type Reader struct {
 	err     error
 }
 
-// Open opens a file, or standard input for "-".
+// Open opens a file, standard input for "-", or a folder of Saleae binary exports.
 func Open(path string, o Options) (*Reader, error) {
+	if IsFolder(path) {
+		return openFolder(path)
+	}
 	file, err := input.Open(path)
 	if err != nil {
 		return nil, err
@@ -79,6 +89,25 @@ func Open(path string, o Options) (*Reader, error) {
 	return r, nil
 }
 
+// IsFolder reports whether path names a folder.
+func IsFolder(path string) bool {
+	info, err := os.Stat(path)
+	return path != "-" && err == nil && info.IsDir()
+}
+
+func openFolder(path string) (*Reader, error) {
+	r := &Reader{path: path, format: formatSaleae, file: new(input.File)}
+	decoder, err := openSaleaeFolder(path, &r.wires)
+	if err != nil {
+		return nil, input.Error(path, err)
+	}
+	r.decoder = decoder
+	if err := r.readInitialLevels(); err != nil {
+		return nil, input.Error(path, err)
+	}
+	return r, nil
+}
+
 // NewReader reads from in, up to where the initial levels are known.
 func NewReader(in io.Reader, o Options) (*Reader, error) {
 	if o.DecimalMark != "" && !table.IsMark(o.DecimalMark) {
@@ -88,31 +117,56 @@ func NewReader(in io.Reader, o Options) (*Reader, error) {
 	if err := r.identify(in, o); err != nil {
 		return nil, err
 	}
+	if err := r.readInitialLevels(); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// readInitialLevels closes the decoder if it fails.
+func (r *Reader) readInitialLevels() error {
 	for r.err == nil && r.wires.now == r.wires.first && len(r.wires.edges) < maxSignals {
 		r.err = r.decoder.step()
 	}
 	if r.err != nil && !errors.Is(r.err, io.EOF) {
-		return nil, r.err
+		return errors.Join(r.err, r.closeDecoder())
 	}
 	r.wires.settled = true
-	return r, nil
+	return nil
 }
 
 // Detect reports whether a file that starts with head, unpacked, is a logic
 // capture, sound or not. It needs some kilobytes to tell.
-func Detect(head []byte) bool {
+func Detect(head []byte, o Options) bool {
+	if input.IsSigrokSession(head) {
+		return true // its directory is at its end
+	}
 	var r Reader
-	err := r.identify(bytes.NewReader(head), Options{})
+	err := r.identify(bytes.NewReader(head), o)
 	return r.format != "" && !errors.Is(err, errNotLogic)
 }
 
 func (r *Reader) identify(in io.Reader, o Options) (err error) {
-	if r.file, err = input.New(in); err != nil {
+	r.file, err = input.New(in)
+	if err != nil {
 		return err
 	}
-	if pcap.Detect(r.file.Head()) {
+	switch head := r.file.Head(); {
+	case pcap.Detect(head):
 		return errNotLogic
+	case input.IsSigrokSession(head):
+		r.format = "sigrok"
+		r.decoder, err = newSession(r.file, &r.wires)
+	case bytes.HasPrefix(head, []byte(saleaeMagic)):
+		r.format = formatSaleae
+		r.decoder, err = newSaleae([]*input.File{r.file}, &r.wires)
+	default:
+		err = r.identifyText(o)
 	}
+	return err
+}
+
+func (r *Reader) identifyText(o Options) error {
 	lines, err := table.NewLines(r.file)
 	if err != nil {
 		return err
@@ -127,16 +181,27 @@ func (r *Reader) identify(in io.Reader, o Options) (err error) {
 		return err
 	}
 	if channels := ticcChannels(head); channels != nil {
-		r.format, r.decoder = "ticc", newTICC(lines, channels, &r.wires)
+		r.format = "ticc"
+		r.decoder = newTICC(lines, channels, &r.wires)
 		return nil
 	}
 	r.format = "logic-csv"
-	r.decoder, err = newCSV(lines, head, &r.wires, o)
-	return err
+	decoder, err := newCSV(lines, head, &r.wires, o)
+	if err != nil {
+		return err
+	}
+	r.decoder = decoder
+	if decoder.hasVolts() {
+		r.format = "scope-csv"
+	}
+	return nil
 }
 
-// Format returns "vcd", "logic-csv" or "ticc".
+// Format returns "vcd", "sigrok", "saleae", "logic-csv", "scope-csv" or "ticc".
 func (r *Reader) Format() string { return r.format }
+
+// Choices says which columns and units are used, and why.
+func (r *Reader) Choices() input.Choices { return slices.Clone(r.decoder.choices()) }
 
 // Signals returns the signals in the file's order.
 func (r *Reader) Signals() []Signal { return slices.Clone(r.wires.signals) }
@@ -151,7 +216,8 @@ func (r *Reader) Next() (Edge, error) {
 		if r.err != nil {
 			return Edge{}, input.Error(r.path, r.err)
 		}
-		r.head, r.wires.edges = 0, r.wires.edges[:0]
+		r.head = 0
+		r.wires.edges = r.wires.edges[:0]
 		r.err = r.decoder.step()
 	}
 	r.head++
@@ -165,5 +231,12 @@ func (r *Reader) Span() (first, last drivers.Time) { return r.wires.first, r.wir
 // Notes says what was found so far, and what was done about it.
 func (r *Reader) Notes() []string { return slices.Concat(r.file.Notes(), r.decoder.notes()) }
 
-// Close closes the file that Open opened.
-func (r *Reader) Close() error { return r.file.Close() }
+// Close closes the files that Open opened, and removes any temporary one.
+func (r *Reader) Close() error { return errors.Join(r.closeDecoder(), r.file.Close()) }
+
+func (r *Reader) closeDecoder() error {
+	if closer, ok := r.decoder.(io.Closer); ok {
+		return closer.Close()
+	}
+	return nil
+}

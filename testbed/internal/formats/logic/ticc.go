@@ -28,9 +28,11 @@ type ticcLog struct {
 func ticcChannels(head [][]byte) []byte {
 	var parser ticc.Parser
 	var channels []byte
-	marked, good, bad := false, 0, 0
+	var good, bad int
+	marked := false // some line has what no other table of numbers has
 	for _, line := range head {
-		switch r, ok, err := parser.Parse(line); {
+		r, ok, err := parser.Parse(line)
+		switch {
 		case err != nil:
 			bad++
 		case ok:
@@ -44,7 +46,9 @@ func ticcChannels(head [][]byte) []byte {
 			break
 		}
 	}
-	if banner := parser.Firmware != ""; !banner && (good <= bad || !marked && parser.Headers == 0) {
+	hasBanner := parser.Firmware != ""
+	hasReadings := good > bad && (marked || parser.Headers > 0)
+	if !hasBanner && !hasReadings {
 		return nil
 	}
 	if len(bytes.Trim(channels, "AB")) == 0 {
@@ -81,7 +85,8 @@ func (t *ticcLog) readLine() error {
 	}
 	startups := t.parser.Headers
 	r, ok, err := t.parser.Parse(line)
-	switch signal := bytes.IndexByte(t.channels, cmp.Or(r.Channel, 'A')); {
+	signal := bytes.IndexByte(t.channels, cmp.Or(r.Channel, 'A'))
+	switch {
 	// Logging starts and stops at any moment. A last line without its label would pass for channel A.
 	case err != nil && t.lines.Number == 1, t.lines.Unended && (err != nil || ok && r.Channel == 0):
 		t.fragments++
@@ -94,7 +99,8 @@ func (t *ticcLog) readLine() error {
 		t.window = window{}
 	case !ok || r.Kind == ticc.TimeLab:
 	case r.Kind != ticc.Timestamp:
-		return fmt.Errorf("line %d: the log is in %v mode, which does not tell when edges came: record in Timestamp mode", t.lines.Number, r.Kind)
+		return fmt.Errorf("line %d: the log is in %v mode, which does not tell when edges came: "+
+			"record in Timestamp mode", t.lines.Number, r.Kind)
 	case signal < 0:
 		return fmt.Errorf("line %d: channel %c is not among those at the start of the log", t.lines.Number, r.Channel)
 	default:
@@ -102,6 +108,8 @@ func (t *ticcLog) readLine() error {
 	}
 	return nil
 }
+
+func (t *ticcLog) choices() input.Choices { return inSeconds }
 
 // notes is silent on sorting, since a TICC prints close edges in either order.
 func (t *ticcLog) notes() input.Notes {

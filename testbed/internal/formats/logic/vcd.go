@@ -24,6 +24,7 @@ type vcd struct {
 
 	wires        *wires
 	femtoseconds uint64 // per tick
+	timescale    input.Choice
 	// variables gives the signals that each identifier code sets: none for one that is not logic.
 	variables map[string][]vector
 	value     []byte
@@ -83,8 +84,10 @@ func (v *vcd) word() ([]byte, error) {
 func (v *vcd) step() error {
 	word, err := v.word()
 	if err == nil {
-		if err = v.apply(word); err != nil && (v.unended || errors.Is(err, io.EOF)) {
-			v.cut, err = true, io.EOF
+		err = v.apply(word)
+		if err != nil && (v.unended || errors.Is(err, io.EOF)) {
+			v.cut = true
+			return io.EOF
 		}
 	}
 	if err == nil || errors.Is(err, io.EOF) {
@@ -118,6 +121,7 @@ func (v *vcd) apply(word []byte) error {
 
 func (v *vcd) advance(word []byte) error {
 	ticks, err := strconv.ParseUint(string(word[1:]), 10, 64)
+	// The time in femtoseconds needs 128 bits. The bound leaves its seconds 48.
 	const perSecond = 1e15
 	hi, lo := bits.Mul64(ticks, v.femtoseconds)
 	if err != nil || hi >= perSecond>>16 {
@@ -167,7 +171,8 @@ func (v *vcd) set(signal int, digit byte) error {
 		if !isUndefined(digit) {
 			return fmt.Errorf("%q is not a level", digit)
 		}
-		if v.undefined++; !v.wires.states[signal].known {
+		v.undefined++
+		if !v.wires.states[signal].known {
 			return nil // a real level at the same time may still be the initial one
 		}
 	}
@@ -187,6 +192,8 @@ func level(digit byte) (high, defined bool) {
 }
 
 func isUndefined(digit byte) bool { return bytes.IndexByte([]byte("xXzZuUwW-"), digit) >= 0 }
+
+func (v *vcd) choices() input.Choices { return input.Choices{v.timescale} }
 
 func (v *vcd) notes() input.Notes {
 	var notes input.Notes

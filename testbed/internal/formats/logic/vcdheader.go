@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ponbench/ponbench/testbed/internal/formats/input"
 )
 
 const (
@@ -20,9 +22,11 @@ const (
 
 var (
 	timescalePattern = regexp.MustCompile(`^([1-9]\d{0,3})(?:\.0*)?([mµμunpf]?)s(?:ec)?$`)
-	prefixes         = map[string]uint64{"": 1e15, "m": 1e12, "u": 1e9, "µ": 1e9, "μ": 1e9, "n": 1e6, "p": 1e3, "f": 1}
-	rangePattern     = regexp.MustCompile(`^(.*?) ?\[(-?\d{1,9})(?::(-?\d{1,9}))?\]$`)
-	notLogic         = []string{"real", "realtime", "shortreal", "real_parameter", "string", "event"}
+	// prefixes gives the femtoseconds in each unit.
+	prefixes = map[string]uint64{"": 1e15, "m": 1e12, "u": 1e9, "µ": 1e9, "μ": 1e9, "n": 1e6, "p": 1e3, "f": 1}
+
+	rangePattern = regexp.MustCompile(`^(.*?) ?\[(-?\d{1,9})(?::(-?\d{1,9}))?\]$`)
+	notLogic     = []string{"real", "realtime", "shortreal", "real_parameter", "string", "event"}
 )
 
 // A declaration is a variable whose signals have yet to be named.
@@ -39,7 +43,8 @@ func (v *vcd) section() (words []string, err error) {
 			return words, err
 		}
 		if size <= maxSection {
-			words, size = append(words, string(word)), size+len(word)
+			words = append(words, string(word))
+			size += len(word)
 		}
 	}
 }
@@ -57,7 +62,8 @@ func (v *vcd) readHeader(o Options) error {
 	h := header{vcd: v}
 	for done := false; !done; {
 		var err error
-		switch done, err = h.readDefinition(); {
+		done, err = h.readDefinition()
+		switch {
 		case errors.Is(err, io.EOF):
 			return errors.New("the VCD file ends before $enddefinitions")
 		case err != nil:
@@ -71,6 +77,10 @@ func (v *vcd) readHeader(o Options) error {
 		return errors.New("the VCD file has no $timescale: give the unit with --set trace.time_unit=UNIT")
 	}
 	timescale := cmp.Or(h.timescale, "1"+o.TimeUnit)
+	v.timescale = input.Choice{What: "time_unit", Value: timescale, Why: input.FromHeader}
+	if h.timescale == "" {
+		v.timescale.Why = input.FromSetting
+	}
 	match := timescalePattern.FindStringSubmatch(strings.ToLower(timescale))
 	if match == nil {
 		return fmt.Errorf("the timescale %.40q is not like 100 ns", timescale)
@@ -112,7 +122,8 @@ func (h *header) declare(words []string) error {
 	if len(words) < 4 {
 		return errors.New("a $var lacks its type, width, code or name")
 	}
-	kind, code, name := words[0], words[2], strings.Join(words[3:], " ")
+	kind, code := words[0], words[2]
+	name := strings.Join(words[3:], " ")
 	width, err := strconv.Atoi(words[1])
 	switch {
 	case len(name)+len(code) > maxName:
@@ -135,7 +146,8 @@ func (h *header) declare(words []string) error {
 // bitNames names the bits of a variable such as "bus [7:0]", most significant first.
 func bitNames(name string, width int) []string {
 	first, step := width-1, -1
-	switch match := rangePattern.FindStringSubmatch(name); {
+	match := rangePattern.FindStringSubmatch(name)
+	switch {
 	case match == nil && width == 1:
 		return []string{name}
 	case match != nil && (match[3] != "" || width == 1):

@@ -16,7 +16,7 @@ const maxSignals = 1 << 16
 // wires turns the levels that a decoder reads into initial levels and edges.
 type wires struct {
 	signals []Signal
-	states  []struct{ high, known bool }
+	states  []state
 	names   map[string]int // how often each was asked for
 	edges   []Edge
 
@@ -25,6 +25,8 @@ type wires struct {
 	origin     stamp.Time
 	first, now drivers.Time
 }
+
+type state struct{ high, known bool }
 
 // add adds a signal, numbering its name if that is taken.
 func (w *wires) add(name string) {
@@ -38,7 +40,7 @@ func (w *wires) add(name string) {
 	}
 	w.names[unique]++
 	w.signals = append(w.signals, Signal{Name: unique})
-	w.states = append(w.states, struct{ high, known bool }{})
+	w.states = append(w.states, state{})
 }
 
 // advance moves on to a time of the file.
@@ -49,7 +51,8 @@ func (w *wires) advance(at stamp.Time, dated bool) error {
 			w.origin = at
 		}
 		w.first = at.Since(w.origin)
-		w.started, w.now = true, w.first
+		w.now = w.first
+		w.started = true
 	}
 	now := at.Since(w.origin)
 	switch {
@@ -64,13 +67,23 @@ func (w *wires) advance(at stamp.Time, dated bool) error {
 
 // set gives a signal's level at the current time.
 func (w *wires) set(signal int, high bool) {
-	switch s := &w.states[signal]; {
+	s := &w.states[signal]
+	switch {
 	case !s.known && !w.settled && w.now == w.first:
 		w.signals[signal].Initial = high
 	case s.high != high:
 		w.edges = append(w.edges, Edge{w.now, signal, high})
 	}
-	w.states[signal].high, w.states[signal].known = high, true
+	*s = state{high: high, known: true}
+}
+
+// advanceSeconds moves on to a time that a file holds as a float.
+func (w *wires) advanceSeconds(seconds float64) error {
+	at, ok := stamp.FromSeconds(seconds)
+	if !ok {
+		return fmt.Errorf("%v s is not a time: the file is damaged", seconds)
+	}
+	return w.advance(at, false)
 }
 
 // A sample is the levels of up to 64 signals at one time.
@@ -92,7 +105,8 @@ func (w *window) len() int { return len(w.samples) - w.head }
 
 func (w *window) push(s sample) {
 	if w.head > windowSize {
-		w.samples, w.head = append(w.samples[:0], w.samples[w.head:]...), 0
+		w.samples = append(w.samples[:0], w.samples[w.head:]...)
+		w.head = 0
 	}
 	i := len(w.samples)
 	for i > w.head && s.at.Before(w.samples[i-1].at) {

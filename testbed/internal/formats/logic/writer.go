@@ -25,7 +25,8 @@ type VCDWriter struct {
 // coarsest that will do, since sigrok makes a sample of every step. Blanks in
 // names become underscores.
 func NewVCDWriter(w io.Writer, signals []Signal, resolution drivers.Time) (*VCDWriter, error) {
-	if resolution > drivers.Second || strings.TrimRight(strconv.FormatInt(int64(resolution), 10), "0") != "1" {
+	isPowerOfTen := strings.TrimRight(strconv.FormatInt(int64(resolution), 10), "0") == "1"
+	if !isPowerOfTen || resolution > drivers.Second {
 		return nil, fmt.Errorf("logic: the resolution %v is not a power of ten from 1ps to 1s", resolution)
 	}
 	v := &VCDWriter{out: bufio.NewWriter(w), resolution: resolution}
@@ -79,12 +80,16 @@ func (v *VCDWriter) advance(to drivers.Time) error {
 	if to < v.now {
 		return fmt.Errorf("logic: cannot write time %v after %v", to, v.now)
 	}
+	v.now = to
+	// This rounds to the nearest tick without adding to a time that may be near its limit.
 	tick := int64(to/v.resolution + to%v.resolution*2/v.resolution)
-	if v.now = to; tick == v.tick {
+	if tick == v.tick {
 		return nil
 	}
 	v.tick = tick
-	_, err := v.out.Write(append(strconv.AppendInt(append(v.out.AvailableBuffer(), '#'), tick, 10), '\n'))
+	line := append(v.out.AvailableBuffer(), '#')
+	line = strconv.AppendInt(line, tick, 10)
+	_, err := v.out.Write(append(line, '\n'))
 	return err
 }
 

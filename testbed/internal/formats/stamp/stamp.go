@@ -5,6 +5,7 @@ package stamp
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -34,6 +35,16 @@ func New(sec int64, t drivers.Time) Time {
 		return Time{sec - 1, t + drivers.Second}
 	}
 	return Time{sec, t}
+}
+
+// FromSeconds rounds a time that a file holds as a float. It reports false for one that no clock can show.
+func FromSeconds(seconds float64) (Time, bool) {
+	const limit = 1e14
+	if !(math.Abs(seconds) < limit) {
+		return Time{}, false
+	}
+	whole, fraction := math.Modf(seconds)
+	return New(int64(whole), drivers.Time(math.Round(fraction*float64(drivers.Second)))), true
 }
 
 // Split returns the whole seconds, rounded down, and the rest.

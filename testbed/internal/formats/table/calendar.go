@@ -15,23 +15,31 @@ var dateLayouts = []string{"2006-1-2", "2006/1/2", "2006/002", "Jan _2, 2006", "
 
 var errClock = errors.New("is not a time like 2026-01-30T14:06:09.25+01:00")
 
+// IsClock reports whether a cell is a time of day, with or without a date.
+func IsClock(cell []byte) bool {
+	_, _, ok := cutClock(cell)
+	return ok
+}
+
 // cutClock splits text before its hh:mm:ss.
 func cutClock(text []byte) (date, clock []byte, ok bool) {
 	colon := bytes.IndexByte(text, ':')
-	if colon < 1 || len(text) < colon+6 || text[colon+3] != ':' || !isDigit(text[colon-1]) ||
-		leadingDigits(text[colon+1:]) != 2 || leadingDigits(text[colon+4:]) != 2 {
+	if colon < 1 || len(text) < colon+len(":mm:ss") || !isDigit(text[colon-1]) {
+		return nil, nil, false
+	}
+	if text[colon+3] != ':' || leadingDigits(text[colon+1:]) != 2 || leadingDigits(text[colon+4:]) != 2 {
 		return nil, nil, false
 	}
 	start := colon - 1
 	if start > 0 && isDigit(text[start-1]) {
 		start--
 	}
-	// These bounds keep out MAC addresses, and whole rows that merely contain a time.
-	date, clock = bytes.TrimRight(text[:start], "Tt "), text[start:]
+	date = bytes.TrimRight(text[:start], "Tt ")
 	_, zone := cutFraction(text[colon+6:])
-	ok = len(date) <= len("Jan 02, 2006") && (len(date) == 0 || isDigit(date[len(date)-1])) &&
-		!bytes.ContainsAny(zone, ",;|\t\"") && !bytes.HasPrefix(zone, []byte(":"))
-	return date, clock, ok
+	// These bounds keep out MAC addresses, and whole rows that merely contain a time.
+	dateFits := len(date) == 0 || len(date) <= len("Jan 02, 2006") && isDigit(date[len(date)-1])
+	zoneFits := !bytes.ContainsAny(zone, ",;|\t\"") && !bytes.HasPrefix(zone, []byte(":"))
+	return date, text[start:], dateFits && zoneFits
 }
 
 // cutFraction reads the decimals that text may start with.
@@ -39,7 +47,8 @@ func cutFraction(text []byte) (fraction drivers.Time, rest []byte) {
 	if len(text) == 0 || text[0] != '.' && text[0] != ',' {
 		return 0, text
 	}
-	end, step := 1+leadingDigits(text[1:]), drivers.Second
+	end := 1 + leadingDigits(text[1:])
+	step := drivers.Second
 	for _, digit := range text[1:end] {
 		step /= 10
 		fraction += drivers.Time(digit-'0') * step
@@ -58,12 +67,18 @@ type calendar struct {
 
 func (c *calendar) read(date, clock []byte) (stamp.Time, error) {
 	colon := bytes.IndexByte(clock, ':')
-	hour, minute, second := decimal(clock[:colon]), decimal(clock[colon+1:colon+3]), decimal(clock[colon+4:colon+6])
+	hour := decimal(clock[:colon])
+	minute := decimal(clock[colon+1 : colon+3])
+	second := decimal(clock[colon+4 : colon+6])
 	fraction, zone := cutFraction(clock[colon+6:])
-	if zone = bytes.TrimSpace(zone); bytes.EqualFold(zone, []byte("AM")) {
-		hour, zone = hour%12, nil
-	} else if bytes.EqualFold(zone, []byte("PM")) {
-		hour, zone = hour%12+12, nil
+	zone = bytes.TrimSpace(zone)
+	switch {
+	case bytes.EqualFold(zone, []byte("AM")):
+		hour %= 12
+		zone = nil
+	case bytes.EqualFold(zone, []byte("PM")):
+		hour = hour%12 + 12
+		zone = nil
 	}
 	if hour > 23 || minute > 59 || second > 60 {
 		return stamp.Time{}, errClock
@@ -76,7 +91,8 @@ func (c *calendar) read(date, clock []byte) (stamp.Time, error) {
 	if err := c.setDay(date, seconds); err != nil {
 		return stamp.Time{}, err
 	}
-	c.started, c.previous = true, seconds
+	c.started = true
+	c.previous = seconds
 	return stamp.New(c.midnight+seconds-offset, fraction), nil
 }
 
@@ -87,7 +103,8 @@ func (c *calendar) setDay(date []byte, seconds int64) error {
 	case string(date) != c.date:
 		for _, layout := range dateLayouts {
 			if day, err := time.Parse(layout, string(date)); err == nil {
-				c.date, c.midnight = string(date), day.Unix()
+				c.date = string(date)
+				c.midnight = day.Unix()
 				return nil
 			}
 		}

@@ -43,11 +43,13 @@ func newColumn(title string) Column {
 	c := Column{Title: title}
 	name := strings.ToLower(norm.NFKC.String(title))
 	if open := strings.IndexAny(name, "(["); open > 0 {
-		name, c.Unit = name[:open], strings.Trim(name[open:], "()[] ")
+		c.Unit = strings.TrimPrefix(strings.Trim(name[open:], "()[] "), "in ")
+		name = name[:open]
 	}
 	words := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	if last := len(words) - 1; last >= 0 && c.Unit == "" && isUnit([]byte(words[last])) {
-		if c.Unit = words[last]; last > 0 {
+		c.Unit = words[last]
+		if last > 0 {
 			words = words[:last]
 		}
 	}
@@ -76,6 +78,27 @@ func (cs Columns) Find(names []string) (int, error) {
 		}
 	}
 	return -1, nil
+}
+
+// measuredIn returns the index of the column of times or of sizes, whichever can be in this unit, or -1.
+func (cs Columns) measuredIn(unit string) int {
+	var names []string
+	switch {
+	case IsTimeUnit(unit):
+		names = slices.Concat(TimeNames, GapNames)
+	case IsSizeUnit(unit):
+		names = SizeNames
+	}
+	i, _ := cs.Find(names) // of two alike, the first will do
+	return i
+}
+
+// Describe names column i for the user: by its number from 1, and its title if it has one.
+func (cs Columns) Describe(i int) string {
+	if cs[i].Title == "" {
+		return strconv.Itoa(i + 1)
+	}
+	return fmt.Sprintf("%d %.30q", i+1, cs[i].Title)
 }
 
 // Pick returns the index of the column that a user chose by title or by number from 1, or -1.

@@ -2,8 +2,8 @@ package table
 
 import (
 	"bytes"
-	"cmp"
 	"slices"
+	"strconv"
 )
 
 // findSeparator returns the separator that yields the most rows of numbers, or
@@ -15,10 +15,13 @@ func findSeparator(lines [][]byte) byte {
 	for _, separator := range []byte{'\t', ';', '|', ',', blanks} {
 		score := 0
 		for _, line := range lines {
-			switch row, _ = split(row[:0], line, separator); {
+			row, _ = split(row[:0], line, separator)
+			switch {
 			case bytes.HasPrefix(line, []byte("#")), bytes.HasPrefix(line, []byte("; ")): // a comment
 			case separator != blanks && hasValues(row, 2), hasValues(row, max(2, len(row)/2+1)):
 				score += len(lines)
+			case separator != blanks && len(row) == 1 && isValue(row[0]) && bytes.IndexByte(line, separator) >= 0:
+				score += len(lines) // one number, and empty cells
 			// Titles and remarks have blanks too, and some numbers among their words.
 			case separator != blanks && len(row) >= 2 && len(row[0]) > 0, hasValues(row, 2):
 				score++
@@ -35,44 +38,48 @@ func findSeparator(lines [][]byte) byte {
 func hasValues(row Row, n int) bool {
 	for _, cell := range row {
 		if isValue(cell) {
-			if n--; n == 0 {
-				return true
-			}
+			n--
+		}
+		if n == 0 {
+			return true
 		}
 	}
 	return false
 }
 
-// findHeader sets the columns and returns the index of the line after the header.
-func (t *Table) findHeader(lines [][]byte, isHeader func(Columns) bool) int {
-	rows := make([]Row, len(lines))
-	for i, line := range lines {
-		if !t.isComment(line) {
-			rows[i], _ = split(nil, line, t.separator)
+// layOut finds the header and the first rows among lines, if separator parts their cells.
+func layOut(lines [][]byte, separator byte, isHeader func(Columns) bool) *Table {
+	t := &Table{separator: separator}
+	t.start = t.findHeader(lines, isHeader)
+	for _, line := range lines[t.start:] {
+		row, _ := split(nil, line, separator)
+		if !t.isComment(line) && hasValues(row, 1) && !isTotal(row) {
+			t.Sample = append(t.Sample, row)
 		}
 	}
-	data, width := findData(rows)
-	// Details of the export can look like data, so the search goes a little beyond its start.
-	const lookAhead = 10
-	for i, line := range lines[:min(data+lookAhead, len(lines))] {
-		// Programs such as NumPy write the header as a comment.
-		row, _ := split(nil, bytes.TrimLeft(line, "#% "), t.separator)
-		// A title may well contain the words "time" and "size".
-		plausible := len(row) == width || width == 0 || !t.Spaced() && len(rows[i]) > 0
-		if plausible && isHeader(newColumns(row)) {
-			return t.setHeader(rows, i, row)
+	return t
+}
+
+// isFull reports whether every row of the sample has just one cell for each column.
+func (t *Table) isFull() bool {
+	return !slices.ContainsFunc(t.Sample, func(row Row) bool { return len(row) != len(t.Columns) })
+}
+
+// linesUp reports whether the cells stand where they are expected: each under
+// a title, or without titles, in the columns that the user numbered.
+func (t *Table) linesUp(numbered []int) bool {
+	for _, row := range t.Sample {
+		for i, cell := range row {
+			untitled := i >= len(t.Columns) || t.Columns[i] == Column{}
+			if t.Headed && untitled && len(cell) > 0 {
+				return false
+			}
+		}
+		if slices.ContainsFunc(numbered, func(i int) bool { return len(row.Cell(i)) == 0 }) {
+			return false
 		}
 	}
-	above := data - 1
-	for above >= 0 && len(rows[above]) == 0 {
-		above--
-	}
-	if above >= 0 && width > 0 && !t.Spaced() && len(rows[above]) >= width && !hasValues(rows[above], 1) {
-		return t.setHeader(rows, above, rows[above])
-	}
-	t.Columns = make(Columns, width)
-	t.noteTitles(rows[:data])
-	return data
+	return t.Headed || len(numbered) > 0
 }
 
 // findData returns where the numbers start, and the usual number of cells in their rows.
@@ -80,54 +87,33 @@ func findData(rows []Row) (start, width int) {
 	for _, values := range []int{2, 1} {
 		counts := map[int]int{}
 		for _, row := range rows {
-			if hasValues(row, values) {
-				if counts[len(row)]++; counts[len(row)] > counts[width] {
-					width = len(row)
-				}
+			if !hasValues(row, values) {
+				continue
+			}
+			counts[len(row)]++
+			if counts[len(row)] > counts[width] {
+				width = len(row)
 			}
 		}
 		if width > 0 {
 			// A narrower row may be a line about the export, such as its date and version.
-			return slices.IndexFunc(rows, func(row Row) bool { return len(row) >= width && hasValues(row, values) }), width
+			isData := func(row Row) bool { return len(row) >= width && hasValues(row, values) }
+			return slices.IndexFunc(rows, isData), width
 		}
 	}
 	return len(rows), 0
 }
 
-func newColumns(row Row) Columns {
-	columns := make(Columns, len(row))
-	for i, title := range row {
-		columns[i] = newColumn(string(title))
+// numbersColumns reports whether row is 0, 1, 2 and so on, as pandas titles
+// columns that have no names. Its column of row numbers has an empty title.
+func numbersColumns(row Row) bool {
+	if len(row) > 0 && len(row[0]) == 0 {
+		row = row[1:]
 	}
-	return columns
-}
-
-// setHeader takes header, found at rows[at], and any row of units below it. It returns the index after them.
-func (t *Table) setHeader(rows []Row, at int, header Row) int {
-	t.header, t.Columns, t.Headed = header, newColumns(header), true
-	t.noteTitles(rows[:at])
-	if at++; at == len(rows) || !isUnitsRow(rows[at]) {
-		return at
-	}
-	for i := range t.Columns {
-		t.Columns[i].Unit = cmp.Or(t.Columns[i].Unit, string(bareUnit(rows[at].Cell(i))))
-	}
-	return at + 1
-}
-
-// isUnitsRow reports whether row has no numbers, and has a unit or nothing but dashes.
-func isUnitsRow(row Row) bool {
-	return !hasValues(row, 1) && (slices.ContainsFunc(row, func(cell []byte) bool { return isUnit(bareUnit(cell)) }) ||
-		!slices.ContainsFunc(row, func(cell []byte) bool { return len(bareUnit(cell)) > 0 }))
-}
-
-func bareUnit(cell []byte) []byte { return bytes.Trim(cell, "()[]-= ") }
-
-func (t *Table) noteTitles(rows []Row) {
-	for _, row := range slices.Backward(rows) {
-		if len(row) > 0 {
-			t.titles++
-			t.firstTitle = string(bytes.Join(row, []byte{t.separator}))
+	for i, cell := range row {
+		if string(cell) != strconv.Itoa(i) {
+			return false
 		}
 	}
+	return len(row) >= 2
 }

@@ -50,7 +50,8 @@ func (l *Lines) Next() ([]byte, error) {
 	case len(line) == 0, l.file.Cut: // half a number would pass for a whole one
 		return nil, io.EOF
 	}
-	l.Number, l.Unended = l.Number+1, err != nil
+	l.Number++
+	l.Unended = err != nil
 	return line, nil
 }
 
@@ -78,10 +79,14 @@ func (l *Lines) Peek() ([][]byte, error) {
 		if size >= sampleSize || !ended && !complete {
 			break
 		}
-		lines, size = append(lines, bytes.Clone(text)), size+len(line)
+		lines = append(lines, bytes.Clone(text))
+		size += len(line)
 	}
-	if control := bytes.Count(head, []byte{0}) + bytes.Count(head, []byte{1}) + bytes.Count(head, []byte{2}); control > 2+len(head)/200 {
-		return nil, errors.New("the file is binary, but neither pcap nor pcapng: if it is a capture, convert it with editcap -F pcapng")
+	// Binary formats are full of small numbers, which text has only by accident.
+	control := bytes.Count(head, []byte{0}) + bytes.Count(head, []byte{1}) + bytes.Count(head, []byte{2})
+	if control > 2+len(head)/200 {
+		return nil, errors.New("the file is binary, in a format that is not read: convert a packet capture " +
+			"with editcap -F pcapng, and export an instrument's capture as CSV or VCD")
 	}
 	if len(lines) == 0 && err == nil {
 		_, err := l.Next() // names the limit

@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"errors"
+	"math"
 	"strconv"
 	"unicode/utf8"
 
@@ -13,7 +14,8 @@ import (
 var (
 	// ErrDecimalMark means that a number reads differently with a decimal
 	// point and with a decimal comma, and nothing else in the file tells which.
-	ErrDecimalMark = errors.New("could have a decimal mark or a thousands mark: add --set trace.decimal_mark=point or --set trace.decimal_mark=comma")
+	ErrDecimalMark = errors.New("could have a decimal mark or a thousands mark: " +
+		"add --set trace.decimal_mark=point or --set trace.decimal_mark=comma")
 
 	// ErrTooLarge means that a number has more than 14 digits before its mark.
 	ErrTooLarge = errors.New("is too large")
@@ -34,16 +36,19 @@ type number struct {
 func (n *number) scan(text []byte, mark byte) bool {
 	*n = number{}
 	if rest, ok := bytes.CutPrefix(text, []byte("\u2212")); ok {
-		n.negative, text = true, rest
+		n.negative = true
+		text = rest
 	} else if len(text) > 0 && (text[0] == '-' || text[0] == '+') {
-		n.negative, text = text[0] == '-', text[1:]
+		n.negative = text[0] == '-'
+		text = text[1:]
 	}
 	whole := leadingDigits(text)
 	grouped := whole > 0 && whole <= 3 && text[0] != '0'
 	text = n.push(text, whole, true)
 	for grouped {
 		size := groupMark(text, mark)
-		if grouped = size > 0 && leadingDigits(text[size:]) == 3; grouped {
+		grouped = size > 0 && leadingDigits(text[size:]) == 3
+		if grouped {
 			text = n.push(text[size:], 3, true)
 		}
 	}
@@ -100,11 +105,27 @@ func (n *number) value(exponent int) (stamp.Time, error) {
 	if point > 14 {
 		return stamp.Time{}, ErrTooLarge
 	}
-	whole, fraction := n.slice(0, point), (n.slice(point, point+13)+5)/10
+	whole := n.slice(0, point)
+	fraction := (n.slice(point, point+13) + 5) / 10 // the thirteenth decimal rounds the twelfth
 	if n.negative {
 		whole, fraction = -whole, -fraction
 	}
 	return stamp.New(whole, drivers.Time(fraction)), nil
+}
+
+// float returns the number times 10^exponent.
+func (n *number) float(exponent int) float64 {
+	count := min(n.count, 18) // as many as an int64 holds
+	value := float64(n.slice(0, count))
+	if n.negative {
+		value = -value
+	}
+	// Small powers of ten are exact, and their reciprocals are not.
+	exponent += n.point - count
+	if exponent < 0 {
+		return value / math.Pow10(-exponent)
+	}
+	return value * math.Pow10(exponent)
 }
 
 // slice returns the digits from i up to j as an integer, with zeros beyond those held.
@@ -145,7 +166,8 @@ func readsWith(text []byte, mark byte) bool {
 
 // provenMark returns the only decimal mark with which text is a number, or 0.
 func provenMark(text []byte) byte {
-	switch point, comma := readsWith(text, '.'), readsWith(text, ','); {
+	point, comma := readsWith(text, '.'), readsWith(text, ',')
+	switch {
 	case point == comma:
 		return 0
 	case point:
@@ -156,6 +178,5 @@ func provenMark(text []byte) byte {
 
 // isValue reports whether text looks like a number or a time of day.
 func isValue(text []byte) bool {
-	_, _, isClock := cutClock(text)
-	return isClock || readsWith(text, '.') || readsWith(text, ',')
+	return IsClock(text) || readsWith(text, '.') || readsWith(text, ',')
 }

@@ -14,7 +14,8 @@ import (
 func readTimes(mark byte, cells ...string) (last stamp.Time, err error) {
 	times := Times{table: &Table{mark: mark}}
 	for _, cell := range cells {
-		if last, err = times.Read([]byte(cell)); err != nil {
+		last, err = times.Read([]byte(cell))
+		if err != nil {
 			break
 		}
 	}

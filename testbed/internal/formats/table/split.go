@@ -2,11 +2,18 @@ package table
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 )
 
-// blanks is the separator of columns that are set apart by spaces and tabs.
-const blanks = ' '
+// These separators stand for more than one character.
+const (
+	blanks   = ' '  // any spaces and tabs
+	tabRuns  = '\v' // as many tabs as it takes to align the columns
+	wideGaps = '\f' // tabs, or two spaces and more, between titles that have single spaces in them
+)
+
+var wideGap = regexp.MustCompile(`\s{2,}|\t`)
 
 // A Row is the cells of one line, without quotes and surrounding space.
 type Row [][]byte
@@ -23,12 +30,19 @@ func (r Row) Cell(i int) []byte {
 // reports whether every quote was closed. Doubled quotes inside a cell stay
 // doubled, since no number or address has any.
 func split(row Row, line []byte, separator byte) (_ Row, closed bool) {
-	if separator == blanks {
+	switch separator {
+	case blanks:
 		return splitAtBlanks(row, line), true
+	case wideGaps:
+		return split(row, wideGap.ReplaceAll(line, []byte("\t")), tabRuns)
+	case tabRuns:
+		row, closed = split(row, line, '\t')
+		return slices.DeleteFunc(row, func(cell []byte) bool { return len(cell) == 0 }), closed
 	}
 	for more := true; more; {
 		var cell []byte
-		if line = bytes.TrimLeft(line, " "); len(line) > 0 && line[0] == '"' {
+		line = bytes.TrimLeft(line, " ")
+		if len(line) > 0 && line[0] == '"' {
 			end := closingQuote(line)
 			if end < 0 {
 				return append(row, line[1:]), false
@@ -38,7 +52,7 @@ func split(row Row, line []byte, separator byte) (_ Row, closed bool) {
 			if len(bytes.TrimSpace(cell)) == 0 {
 				cell = quoted[1:end]
 			} else {
-				cell = quoted[:end+1+len(cell)]
+				cell = quoted[:end+1+len(cell)] // text follows the quote, so the quotes are part of the cell
 			}
 		} else {
 			cell, line, more = cut(line, separator)
@@ -65,7 +79,8 @@ func closingQuote(line []byte) int {
 		if n < 0 {
 			return -1
 		}
-		if i += n; i+1 == len(line) || line[i+1] != '"' {
+		i += n
+		if i+1 == len(line) || line[i+1] != '"' {
 			return i
 		}
 	}
@@ -88,7 +103,8 @@ func splitAtBlanks(row Row, line []byte) Row {
 			row[last] = line[previous:i]
 			continue
 		}
-		row, previous = append(row, bytes.Trim(line[start:i], `"`)), start
+		row = append(row, bytes.Trim(line[start:i], `"`))
+		previous = start
 	}
 	return row
 }
@@ -97,12 +113,16 @@ func continues(cell, word []byte) bool {
 	switch {
 	case len(cell) == 0:
 		return false
-	case word[0] == '(' || word[0] == '[':
+	case opensBracket(word):
+		return !opensBracket(cell) // two in a row are the units of two columns
+	case bytes.HasSuffix(cell, []byte("(in")), bytes.HasSuffix(cell, []byte("[in")):
 		return true
 	case isDigit(word[0]):
 		return len(cell) == len("2006-01-02") && cell[4] == '-' && slices.Contains(word, ':')
 	}
 	return isDigit(cell[len(cell)-1]) && isUnit(word)
 }
+
+func opensBracket(word []byte) bool { return word[0] == '(' || word[0] == '[' }
 
 func isDigit(b byte) bool { return '0' <= b && b <= '9' }

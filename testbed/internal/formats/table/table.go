@@ -21,7 +21,10 @@ type Table struct {
 	Headed bool
 	// Sample holds the first rows of data, which Next also returns.
 	Sample []Row
+	// Above holds the lines above the header, or above the data if there is no header.
+	Above []Row
 
+	start     int // the index of the line after the header
 	lines     *Lines
 	separator byte
 	mark      byte // the decimal mark, or 0 while unknown
@@ -35,22 +38,24 @@ type Table struct {
 }
 
 // New finds the table in lines. Its header is the first row that isHeader
-// accepts, or else any row of titles directly above the numbers.
-func New(lines *Lines, isHeader func(Columns) bool) (*Table, error) {
+// accepts, or else any row of titles directly above the numbers. The columns
+// that the user has numbered, from 0, help to tell how tabs are meant.
+func New(lines *Lines, isHeader func(Columns) bool, numbered ...int) (*Table, error) {
 	head, err := lines.Peek()
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{lines: lines, separator: findSeparator(head)}
-	start := t.findHeader(head, isHeader)
-	for range start {
-		if _, err := lines.Next(); err != nil {
-			return nil, err
+	t := layOut(head, findSeparator(head), isHeader)
+	// Two tabs in a row either leave a cell empty, or only align the next one.
+	if t.separator == '\t' && !t.linesUp(numbered) {
+		if aligned := layOut(head, tabRuns, isHeader); aligned.isFull() {
+			t = aligned
 		}
 	}
-	for _, line := range head[start:] {
-		if row, _ := split(nil, line, t.separator); !t.isComment(line) && hasValues(row, 1) && !isTotal(row) {
-			t.Sample = append(t.Sample, row)
+	t.lines = lines
+	for range t.start {
+		if _, err := lines.Next(); err != nil {
+			return nil, err
 		}
 	}
 	return t, nil
@@ -75,18 +80,44 @@ func (t *Table) SetMark(name string, columns ...int) {
 
 // BareIntegers reports whether the sample has nothing but digits in a column.
 func (t *Table) BareIntegers(column int) bool {
-	return !slices.ContainsFunc(t.Sample, func(row Row) bool { return leadingDigits(row.Cell(column)) < len(row.Cell(column)) })
+	return !slices.ContainsFunc(t.Sample, func(row Row) bool {
+		cell := row.Cell(column)
+		return leadingDigits(cell) < len(cell)
+	})
 }
 
-// Spaced reports whether the columns are set apart by blanks alone.
-func (t *Table) Spaced() bool { return t.separator == blanks }
+// Mostly reports whether over half of the sample's cells in a column pass a test.
+func (t *Table) Mostly(column int, passes func(cell []byte) bool) bool {
+	passed := 0
+	for _, row := range t.Sample {
+		if passes(row.Cell(column)) {
+			passed++
+		}
+	}
+	return 2*passed > len(t.Sample)
+}
+
+// CountsRows reports whether a column of the sample goes 0, 1, 2 or 1, 2 and so on.
+func (t *Table) CountsRows(column int) bool {
+	var last int64
+	for i, row := range t.Sample {
+		cell := row.Cell(column)
+		n := decimal(cell)
+		follows := n == last+1 || i == 0 && n == 0
+		if len(cell) == 0 || leadingDigits(cell) < len(cell) || !follows {
+			return false
+		}
+		last = n
+	}
+	return last >= 2
+}
 
 // Format returns "text", "tsv" or "csv".
 func (t *Table) Format() string {
 	switch t.separator {
 	case blanks:
 		return "text"
-	case '\t':
+	case '\t', tabRuns:
 		return "tsv"
 	}
 	return "csv"
@@ -94,6 +125,9 @@ func (t *Table) Format() string {
 
 // Line returns the number of the line on which the last row ended.
 func (t *Table) Line() int64 { return t.lines.Number }
+
+// Unended reports whether the last row had no line end, so that it may be cut off.
+func (t *Table) Unended() bool { return t.lines.Unended }
 
 // Next returns the next row, valid until the following call, or io.EOF. It
 // passes over blank rows, comments, repeats of the header and rows of totals.
@@ -107,7 +141,8 @@ func (t *Table) Next() (Row, error) {
 			continue
 		}
 		var closed bool
-		if t.row, closed = split(t.row[:0], line, t.separator); !closed {
+		t.row, closed = split(t.row[:0], line, t.separator)
+		if !closed {
 			if err := t.finishRow(line); err != nil {
 				return nil, err
 			}
@@ -124,7 +159,8 @@ func (t *Table) Next() (Row, error) {
 
 // finishRow reads on until the quote that line leaves open is closed.
 func (t *Table) finishRow(line []byte) error {
-	if t.cut = t.lines.Unended; t.cut {
+	if t.lines.Unended {
+		t.cut = true
 		return io.EOF
 	}
 	first := t.Line()
@@ -140,7 +176,8 @@ func (t *Table) finishRow(line []byte) error {
 		}
 		t.joined = append(append(t.joined, '\n'), line...)
 		var closed bool
-		if t.row, closed = split(t.row[:0], t.joined, t.separator); closed {
+		t.row, closed = split(t.row[:0], t.joined, t.separator)
+		if closed {
 			return nil
 		}
 	}
@@ -154,13 +191,16 @@ func (t *Table) CutOff(row Row) bool {
 	return t.cut
 }
 
-// CheckWidth refuses a row with more cells than there are columns, as an unquoted decimal comma makes.
+// CheckWidth refuses a row with more cells than there are columns.
 func (t *Table) CheckWidth(row Row) error {
-	if len(row) > len(t.Columns) {
-		return fmt.Errorf("line %d has %d values for %s: if its numbers contain commas, separate the columns with semicolons",
-			t.Line(), len(row), input.Count(len(t.Columns), "column"))
+	if len(row) <= len(t.Columns) {
+		return nil
 	}
-	return nil
+	err := fmt.Errorf("line %d has %d values for %s", t.Line(), len(row), input.Count(len(t.Columns), "column"))
+	if t.separator == ',' {
+		return fmt.Errorf("%w: if its numbers contain commas, separate the columns with semicolons", err)
+	}
+	return err
 }
 
 // CellError adds the place and the content of a cell of the last row to the reason why it cannot be read.
@@ -174,7 +214,8 @@ func (t *Table) CellError(what string, cell []byte, reason error) error {
 // Notes describes the lines that were passed over and could have mattered.
 func (t *Table) Notes() input.Notes {
 	var notes input.Notes
-	notes.If(t.titles > 0, "skipped %s above the table, starting with %.40q", input.Count(t.titles, "line"), t.firstTitle)
+	notes.If(t.titles > 0, "skipped %s above the table, starting with %.40q",
+		input.Count(t.titles, "line"), t.firstTitle)
 	notes.If(t.totals > 0, "skipped %s of totals", input.Count(t.totals, "row"))
 	notes.If(t.cut, "the file is cut off in line %d: used the lines before", t.Line())
 	return notes
@@ -189,7 +230,8 @@ func (t *Table) isComment(line []byte) bool {
 	case '#':
 		// A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
 		first, _, _ := cut(line, t.separator)
-		return !bytes.HasPrefix(first, []byte("#N/A")) && !bytes.HasSuffix(first, []byte("!")) && !bytes.HasSuffix(first, []byte("?"))
+		failedFormula := bytes.HasSuffix(first, []byte("!")) || bytes.HasSuffix(first, []byte("?"))
+		return !failedFormula && !bytes.HasPrefix(first, []byte("#N/A"))
 	case '%', '\x1a':
 		return true
 	case ';':

@@ -2,8 +2,10 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -23,6 +25,9 @@ var timeUnits = map[string]int{
 // sizeUnits gives each unit in bits.
 var sizeUnits = map[string]int{"b": 8, "byte": 8, "bytes": 8, "octets": 8, "bit": 1, "bits": 1}
 
+// voltUnits gives each unit as a power of ten of volts.
+var voltUnits = map[string]int{"v": 0, "volt": 0, "volts": 0, "mv": -3, "uv": -6, "μv": -6}
+
 // lookUp finds a unit in any letter case, without allocating.
 func lookUp(units map[string]int, symbol []byte) (value int, ok bool) {
 	const longest = 16
@@ -41,7 +46,61 @@ func lookUp(units map[string]int, symbol []byte) (value int, ok bool) {
 func isUnit(symbol []byte) bool {
 	_, isTime := lookUp(timeUnits, symbol)
 	_, isSize := lookUp(sizeUnits, symbol)
-	return isTime || isSize
+	_, isVolts := lookUp(voltUnits, symbol)
+	return isTime || isSize || isVolts
+}
+
+// IsSizeUnit reports whether symbol stands for bytes or bits.
+func IsSizeUnit(symbol string) bool {
+	_, ok := lookUp(sizeUnits, []byte(symbol))
+	return ok
+}
+
+// IsVoltUnit reports whether symbol is a unit of voltage, such as mV.
+func IsVoltUnit(symbol string) bool {
+	_, ok := lookUp(voltUnits, []byte(symbol))
+	return ok
+}
+
+// HasUnit reports whether a cell is a number with a unit of its own, such as 25 us.
+func HasUnit(cell []byte) bool {
+	var n number
+	return (n.scan(cell, '.') && isUnit(n.unit)) || (n.scan(cell, ',') && isUnit(n.unit))
+}
+
+// ParseVolts reads a voltage that a user wrote, such as 1.65V or 200mV.
+func ParseVolts(text string) (float64, error) {
+	var n number
+	if n.scan([]byte(strings.Replace(strings.TrimSpace(text), ",", ".", 1)), '.') {
+		if exponent, ok := lookUp(voltUnits, n.unit); ok {
+			return n.float(exponent), nil
+		}
+	}
+	return 0, fmt.Errorf("%q is not a voltage: write it like 1.65V or 200mV", text)
+}
+
+// Volts reads a cell of a column in the given unit, or in volts if that is empty. A unit in the cell overrides it.
+func (t *Table) Volts(cell []byte, unit string) (float64, error) {
+	return t.float(cell, unit, voltUnits)
+}
+
+// Seconds reads a time that may be finer than a picosecond, such as that between two samples.
+func (t *Table) Seconds(cell []byte) (float64, error) { return t.float(cell, "", timeUnits) }
+
+func (t *Table) float(cell []byte, unit string, units map[string]int) (float64, error) {
+	var n number
+	if err := t.scan(&n, cell); err != nil {
+		return 0, err
+	}
+	symbol := n.unit
+	if len(symbol) == 0 {
+		symbol = []byte(unit)
+	}
+	exponent, ok := lookUp(units, symbol)
+	if !ok && len(symbol) > 0 {
+		return 0, fmt.Errorf("cannot be in %q", string(symbol))
+	}
+	return n.float(exponent), nil
 }
 
 // IsTimeUnit reports whether symbol is a unit of time, such as us.
@@ -55,7 +114,8 @@ func (t *Table) scan(n *number, cell []byte) error {
 	mark := t.mark
 	if mark == 0 {
 		t.mark = provenMark(cell)
-		switch mark = t.mark; {
+		mark = t.mark
+		switch {
 		case mark != 0:
 		case !readsWith(cell, '.'):
 			return errNotNumber
@@ -107,15 +167,11 @@ type Sizes struct {
 	bits  int
 }
 
-// Sizes returns the reader of a column, which is in bytes unless it says bits.
-func (t *Table) Sizes(column int) (*Sizes, error) {
-	c := t.Columns[column]
-	bits, ok := lookUp(sizeUnits, []byte(c.Unit))
-	switch {
-	case c.Unit == "":
-		bits = 8
-	case !ok:
-		return nil, fmt.Errorf("column %q is in %q: sizes must be in bytes or bits", c.Title, c.Unit)
+// Sizes returns a reader for a column of sizes in the given unit, or in bytes if that is empty.
+func (t *Table) Sizes(unit string) (*Sizes, error) {
+	bits, ok := lookUp(sizeUnits, []byte(cmp.Or(unit, "byte")))
+	if !ok {
+		return nil, fmt.Errorf("the sizes are in %q, and must be in bytes or bits", unit)
 	}
 	return &Sizes{t, bits}, nil
 }

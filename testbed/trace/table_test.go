@@ -15,32 +15,77 @@ var tables = map[string]struct {
 	o    Options
 	note string
 }{
-	"time length":        {text: "  0.000000  64\n  0.000025\t1500 \n  1.5 100"},
-	"comment header":     {text: "# made by hand\n# size time(ms)\n64 0\n1500 0.025\n100 1500\n"},
-	"title":              {text: "Packet time and size\n0 64\n2.5e-5 1500\n1.5 100\n", note: `1 line above the table, starting with "Packet time and size"`},
-	"numbers in title":   {text: "Run 3 of 5\ntime\tsize\tinfo\n0\t64\tport 1 to 2\n0.000025\t1500\tport 1 to 2\n1.5\t100\t\n", note: "1 line above"},
-	"words among blanks": {text: "time src dst proto len\n0 oak x udp 64\n0.000025 elm x udp 1500\n1.5 ash x tcp 100\n", note: "3 addresses"},
-	"units in cells":     {text: "0 us 64 B\n25 µs 1500 B\n1.5 s 800 bits\n"},
-	"blanks, commas":     {text: "0,0 64\n0,000025 1500\n1,5 100\n"},
-	"dates in text":      {text: "2026-01-30 23:59:59 64\n2026-01-30 23:59:59.000025 1500\n2026-01-31 00:00:00.5 100\n"},
-	"csv":                {text: "time,size,onu\n0,64,0\n0.000025,1500,1\n1.5,100,2\n"},
-	"csv, no header":     {text: "0,64,0\n0.000025,1500,1\n1.5,100,2\n", note: "time, size and ONU"},
-	"ONU names":          {text: "ONU\tbytes\ttime_us\nOak\t64\t0\nElm\t1500\t25\nAsh\t100\t1500000\n"},
-	"ONUs beyond":        {text: "time,size,onu\n0,64,4\n0.000025,1500,1\n1.5,100,2.0\n", note: "modulo 4"},
-	"LLIDs":              {text: "time,size,llid\n0,64,0x1f\n0.000025,1500,7\n1.5,100,9\n", note: "3 LLIDs"},
-	"unordered":          {text: "t,len\n10.000025,1500\n10,64\n11.5,100\n", note: "sorted 1 packet"},
-	"gaps by title":      {text: "delta,size\n0.7,64\n0.000025,1500\n1.499975,100\n"},
-	"gaps by option":     {text: "0 64\n25 1500\n1499975 100\n", o: Options{Times: "Gaps", TimeUnit: "us"}},
-	"units row":          {text: "time,size\nms,bit\n0,512\n0.025,12000\n1500,800\n"},
-	"export details":     {text: "Exported,2026-01-30 10:00:00,3\ntime,size\n0,64\n0.000025,1500\n1.5,100\n", note: "1 line above"},
-	"tshark fields":      {text: "frame.time_epoch\tframe.len\n1766361926.167647291\t64\n1766361926.167672291\t1500\n1766361927.667647291\t100\n"},
-	"chosen columns":     {text: "b;x;wann\n64;7;0\n1500;7;0,000025\n100;7;1,5\n", o: Options{TimeColumn: "WANN", SizeColumn: "1"}},
-	"chosen mark":        {text: "time_ms;size\n0;64\n0,025;1.500\n1.500;100\n", o: Options{DecimalMark: "comma"}},
-	"padded sizes":       {text: "0,0064,0\n25,1500,1\n1500000,0100,2\n", o: Options{DecimalMark: "point", TimeUnit: "us"}, note: "time, size and ONU"},
-	"bad row skipped":    {text: "time,size\n0,64\nNaN,9\n0.000025,1500\n1.5,100\n", o: Options{SkipBadRows: true}, note: `1 bad row, the first because line 3`},
-	"cut off":            {text: "time,size\n0,64\n0.000025,1500\n1.5,100\n1.6", note: "cut off in line 5"},
+	"time length":    {text: "  0.000000  64\n  0.000025\t1500 \n  1.5 100"},
+	"comment header": {text: "# made by hand\n# size time(ms)\n64 0\n1500 0.025\n100 1500\n"},
+	"title": {
+		text: "Packet time and size\n0 64\n2.5e-5 1500\n1.5 100\n",
+		note: `1 line above the table, starting with "Packet time and size"`,
+	},
+	"numbers in title": {
+		text: "Run 3 of 5\ntime\tsize\tinfo\n0\t64\tport 1 to 2\n0.000025\t1500\tport 1 to 2\n1.5\t100\t\n",
+		note: "1 line above",
+	},
+	"words among blanks": {
+		text: "time src dst proto len\n0 oak x udp 64\n0.000025 elm x udp 1500\n1.5 ash x tcp 100\n",
+		note: "3 addresses",
+	},
+	"titles with blanks, rows with commas": {
+		text: "# Frame No.   Time [ms]   Size [Bit]\n1,0,512\n2,0.025,12000\n3,1500,800\n",
+	},
+	"units in a comment": {
+		text: "# Frame   Time   Type   Size\n#         [ms]          [Bit]\n" +
+			"1\t0\tI\t512\n2\t0.025\tP\t12000\n3\t1500\tB\t800\n",
+	},
+	"aligned rows under plain titles": {
+		text: "Frame No.\tFrametype\tTime[ms]\tLength [byte]\n---------------\n" +
+			"1\t\tI\t\t0\t\t64\n2\t\tP\t\t0.025\t\t1500\n3\t\tB\t\t1500\t\t100\n",
+	},
+	"aligned, numbered as seen": {
+		text: "I\t\t0\t\t64\nP\t\t0.000025\t\t1500\nB\t\t1.5\t\t100\n", o: Options{TimeColumn: "2", SizeColumn: "3"},
+	},
+	"aligned, numbered by tabs": {
+		text: "I\t\t0\t\t64\nP\t\t0.000025\t\t1500\nB\t\t1.5\t\t100\n", o: Options{TimeColumn: "3", SizeColumn: "5"},
+	},
+	"empty cells between tabs":    {text: "time\tvlan\tsize\n0\t\t64\n0.000025\t\t1500\n1.5\t\t100\n"},
+	"units with in, among blanks": {text: "Time (in ms) Size (in bits)\n0 512\n0.025 12000\n1500 800\n"},
+	"units in cells":              {text: "0 us 64 B\n25 µs 1500 B\n1.5 s 800 bits\n"},
+	"blanks, commas":              {text: "0,0 64\n0,000025 1500\n1,5 100\n"},
+	"dates in text": {
+		text: "2026-01-30 23:59:59 64\n2026-01-30 23:59:59.000025 1500\n2026-01-31 00:00:00.5 100\n",
+	},
+	"csv":            {text: "time,size,onu\n0,64,0\n0.000025,1500,1\n1.5,100,2\n"},
+	"csv, no header": {text: "0,64,0\n0.000025,1500,1\n1.5,100,2\n", note: "time, size and ONU"},
+	"ONU names":      {text: "ONU\tbytes\ttime_us\nOak\t64\t0\nElm\t1500\t25\nAsh\t100\t1500000\n"},
+	"ONUs beyond":    {text: "time,size,onu\n0,64,4\n0.000025,1500,1\n1.5,100,2.0\n", note: "modulo 4"},
+	"LLIDs":          {text: "time,size,llid\n0,64,0x1f\n0.000025,1500,7\n1.5,100,9\n", note: "3 LLIDs"},
+	"unordered":      {text: "t,len\n10.000025,1500\n10,64\n11.5,100\n", note: "sorted 1 packet"},
+	"gaps by title":  {text: "delta,size\n0.7,64\n0.000025,1500\n1.499975,100\n"},
+	"gaps by option": {text: "0 64\n25 1500\n1499975 100\n", o: Options{Times: "Gaps", TimeUnit: "us"}},
+	"units row":      {text: "time,size\nms,bit\n0,512\n0.025,12000\n1500,800\n"},
+	"export details": {
+		text: "Exported,2026-01-30 10:00:00,3\ntime,size\n0,64\n0.000025,1500\n1.5,100\n", note: "1 line above",
+	},
+	"tshark fields": {
+		text: "frame.time_epoch\tframe.len\n" +
+			"1766361926.167647291\t64\n1766361926.167672291\t1500\n1766361927.667647291\t100\n",
+	},
+	"chosen columns": {
+		text: "b;x;wann\n64;7;0\n1500;7;0,000025\n100;7;1,5\n", o: Options{TimeColumn: "WANN", SizeColumn: "1"},
+	},
+	"chosen mark": {text: "time_ms;size\n0;64\n0,025;1.500\n1.500;100\n", o: Options{DecimalMark: "comma"}},
+	"padded sizes": {
+		text: "0,0064,0\n25,1500,1\n1500000,0100,2\n", o: Options{DecimalMark: "point", TimeUnit: "us"},
+		note: "time, size and ONU",
+	},
+	"bad row skipped": {
+		text: "time,size\n0,64\nNaN,9\n0.000025,1500\n1.5,100\n", o: Options{SkipBadRows: true},
+		note: `1 bad row, the first because line 3`,
+	},
+	"cut off": {text: "time,size\n0,64\n0.000025,1500\n1.5,100\n1.6", note: "cut off in line 5"},
 	"German Excel": {
-		text: "sep=;\r\nMessung f\xfcr Halle 2;;\r\n;;\r\nTIME [\xb5s];Size;\r\n0;64;\r\n;;\r\n25,0;1.500;\r\n1.500.000;100;\r\nSumme;1.664;\r\n", note: "1 row of totals",
+		text: "sep=;\r\nMessung f\xfcr Halle 2;;\r\n;;\r\nTIME [\xb5s];Size;\r\n" +
+			"0;64;\r\n;;\r\n25,0;1.500;\r\n1.500.000;100;\r\nSumme;1.664;\r\n",
+		note: "1 row of totals",
 	},
 	"Wireshark": {
 		text: `"No.","Time","Source","Destination","Protocol","Length","Info"
@@ -60,12 +105,9 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
-func TestWholeSecondsAreNoted(t *testing.T) {
-	wantPlay(t, Options{File: tracetest.File(t, "0 64\n2 64\n")}, "0s/0/64 2s/1/64", "trace.time_unit")
-}
-
 func TestONUsCountedFromOneAreNoted(t *testing.T) {
-	wantPlay(t, Options{File: tracetest.File(t, "time,size,onu\n0,64,2\n0.5,64,1\n")}, "0s/2/64 500ms/1/64", "start at 1")
+	file := tracetest.File(t, "time,size,onu\n0,64,2\n0.5,64,1\n")
+	wantPlay(t, Options{File: file}, "0s/2/64 500ms/1/64", "start at 1")
 }
 
 func TestDoubtfulTablesAreRefused(t *testing.T) {
@@ -125,7 +167,8 @@ func FuzzOpen(f *testing.F) {
 		}
 		packets, err := tracetest.Drain(r.Next)
 		for i, p := range packets {
-			if i == 0 && p.At != 0 || i > 0 && p.At < packets[i-1].At || p.ONU < 0 || p.ONU >= fourONUs.ONUs || p.Size <= 0 {
+			inOrder := i == 0 && p.At == 0 || i > 0 && p.At >= packets[i-1].At
+			if !inOrder || p.ONU < 0 || p.ONU >= fourONUs.ONUs || p.Size <= 0 {
 				t.Fatalf("packet %d is %+v", i, p)
 			}
 		}
