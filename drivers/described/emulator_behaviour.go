@@ -2,6 +2,7 @@ package described
 
 import (
 	"cmp"
+	"strings"
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -25,7 +26,7 @@ func (e *emulated) learn() {
 	for _, steps := range [][]step{d.login, d.setup, d.unlock, d.errors.clear} {
 		e.learnAction(action{steps: steps}, nil, nil)
 	}
-	e.learnQuery(d.identity, func(a *answer) { a.fits = append(a.fits, d.identity.reply[0]) })
+	e.learnQuery(d.identity, e.tellIdentity)
 	e.learnQuery(d.errors.queue, func(a *answer) {
 		if len(e.errors) == 0 {
 			a.fits = append(a.fits, d.errors.queue.reply[0])
@@ -34,6 +35,22 @@ func (e *emulated) learn() {
 		a.text = e.errors[0]
 		e.errors = e.errors[1:]
 	})
+}
+
+// tellIdentity says that it is an emulator, as far as the description lets it.
+func (e *emulated) tellIdentity(a *answer) {
+	wanted := e.d.identity.reply
+	least := pattern.Compose(wanted[:1], nil, a.values)
+	// A reply to *IDN? has four fields, of which the third is the serial number.
+	fourFields := strings.TrimSuffix(least, ",") + ",emulator,0"
+	switch {
+	case strings.Count(fourFields, ",") == 3 && wanted.Matches(fourFields):
+		a.text = fourFields
+	case wanted.Matches("emulator"):
+		a.text = "emulator"
+	default:
+		a.fits = append(a.fits, wanted[0])
+	}
 }
 
 func (e *emulated) learnQuery(q *query, answer func(*answer)) {

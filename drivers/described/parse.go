@@ -1,6 +1,7 @@
 package described
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"maps"
@@ -38,12 +39,13 @@ func Parse(name string, text []byte, parameters map[string]string) (*Description
 		return nil, fmt.Errorf("%s is over %d bytes long: is it a description?", name, MaxSize)
 	}
 	r := &reader{file: name}
-	document := r.document(text)
+	// Text that is pasted from a manual or a web page has no-break spaces.
+	document := r.document(bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")))
 	d := &Description{Name: name, Kind: readKind(document.section())}
 	top := document.section(slices.Concat(commonKeys, keysOfKind[d.Kind])...)
 	r.parameters = readParameters(top.get("parameters"), parameters)
-	d.About = strings.TrimSpace(top.get("about").text())
-	d.Checked = strings.TrimSpace(top.get("checked").text())
+	d.About = top.get("about").prose()
+	d.Checked = top.get("checked").prose()
 	d.readLink(top.get("link"))
 	d.login = top.get("login").steps()
 	d.identity = readIdentity(top.get("identity"))

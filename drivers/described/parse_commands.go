@@ -128,7 +128,7 @@ func (s section) query(key string, reply pattern.Set, carried ...pattern.Quantit
 		request: e.request(carried...),
 		reply:   reply,
 		framing: s.framing(s.link.framing),
-		hint:    strings.TrimSpace(s.get("hint").text()),
+		hint:    s.get("hint").prose(),
 	}
 }
 

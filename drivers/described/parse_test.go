@@ -111,7 +111,7 @@ func TestParametersFromTheBench(t *testing.T) {
 func TestKeysAndWordsReadTheSameInAnyCase(t *testing.T) {
 	shouted := strings.NewReplacer(
 		"kind: laser", "Kind: LASER", "request_end: lf", "Request-End: LF", "is_off", "IS OFF", "  on:", "  ON:",
-		"{slot: 1}", "{SLOT: 1}", "10dBm", "10 DBM", "\n", "  \r\n",
+		"{slot: 1}", "{SLOT: 1}", "10dBm", "10\u00a0DBM", "\n", "  \r\n",
 	).Replace(smallLaser)
 	if !reflect.DeepEqual(parse(t, "\ufeff"+shouted), parse(t, smallLaser)) {
 		t.Errorf("this reads differently:\n%s", shouted)

@@ -2,6 +2,7 @@ package described_test
 
 import (
 	"context"
+	"strings"
 	"testing"
 	"time"
 
@@ -96,6 +97,48 @@ func TestTwoLetterCommands(t *testing.T) {
 				opts.Source = s
 				return santecemu.New(opts)
 			})
+		})
+	}
+}
+
+// instantLight tunes in no time.
+type instantLight struct{ *serialtest.Light }
+
+func (l instantLight) Tune(f drivers.Frequency) drivers.Time {
+	l.Light.Tune(f)
+	return 0
+}
+
+// TestEveryLaserEndsDarkOrSaysSo takes each way of speaking through every fault on its link.
+func TestEveryLaserEndsDarkOrSaysSo(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it tries 1,500 cases")
+	}
+	for _, d := range []*described.Description{
+		shipped(t, "keysight-n777xc"), shipped(t, "keysight-816x-laser"), shipped(t, "exfo-t100s-hp"),
+		fromTestdata(t, "framed"), fromTestdata(t, "lines"),
+	} {
+		serialtest.EachFault(t, func(t *testing.T, faults emulator.Faults, _ bool) {
+			var truth serialtest.Light
+			// No reply is held back, so the server is spared its polling.
+			instrument := described.Emulate(d, described.EmulatorOpts{Source: instantLight{&truth}})
+			port, server := serialtest.Plug(t, struct{ emulator.Instrument }{instrument}, emulator.Faults{})
+			laser, err := described.NewLaser(t.Context(), port, d, described.Opts{Password: password})
+			ok(t, err)
+			ok(t, light(t, laser, 193_100*drivers.Gigahertz, 7*drivers.DBm))
+			server.SetFaults(faults)
+			err = light(t, laser, 195_300*drivers.Gigahertz, 3*drivers.DBm)
+			if err == nil {
+				got := truth.Beam()
+				if off := got.Frequency - 195_300*drivers.Gigahertz; max(off, -off) > 200 || got.Power > 320 {
+					t.Errorf("%s is lit as %+v", d.About, got)
+				}
+				err = laser.Halt()
+			}
+			isLoud := err != nil && strings.Contains(err.Error(), "MAY BE LIT")
+			if got := truth.Beam(); got.On && !isLoud || got.LitMoves > 0 {
+				t.Errorf("%s ends as %+v, with %v", d.About, got, err)
+			}
 		})
 	}
 }

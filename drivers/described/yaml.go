@@ -51,7 +51,8 @@ func (r *reader) document(text []byte) entry {
 	root, err := decode(text)
 	if err != nil {
 		top.line = faultyLine(text, err)
-		top.fail("%s: indent with spaces, and %s", syntaxProblem(err), quoteCure)
+		line := bytes.Split(text, []byte("\n"))[top.line-1]
+		top.fail("%s, in %.60q: indent with spaces, and %s", syntaxProblem(err), line, quoteCure)
 		return top
 	}
 	if root == nil {
@@ -225,6 +226,14 @@ func (e entry) text() string {
 		e.fail("there is no value: add one, and if it begins with # or &, put it in single quotes")
 	}
 	return e.value.Value
+}
+
+// prose returns a text for people, which may be empty.
+func (e entry) prose() string {
+	if e.is(yaml.ScalarNode) {
+		return strings.TrimSpace(e.value.Value)
+	}
+	return e.text()
 }
 
 // plain returns a single value with its parameters filled in.

@@ -51,7 +51,7 @@ func Device(w io.Writer, s *DeviceState) {
 	if l := s.LaserStatus; l != nil {
 		add("Output", "%s%s", either(l.On, "ON", "off"), either(l.Locked, "", ", busy"))
 		add("Frequency", "%s", laserFrequency(l))
-		add("Power", "%v (from %v to %v)", l.Power, l.Limits.MinPower, l.Limits.MaxPower)
+		add("Power", "%s", laserPower(l))
 	}
 	if s.SwitchState != nil {
 		add("Size", "%dx%d%s", s.Inputs, s.Outputs, either(len(s.Paths) == 0, ", with no path", ""))
@@ -79,6 +79,15 @@ func laserFrequency(l *drivers.LaserStatus) string {
 		return either(l.Frequency == 0, "not told", l.Frequency.String())
 	}
 	return fmt.Sprintf("%v (from %v to %v)", l.Frequency, l.Limits.MinFrequency, l.Limits.MaxFrequency)
+}
+
+// laserPower leaves out what a laser does not tell.
+func laserPower(l *drivers.LaserStatus) string {
+	power := either(l.Power == drivers.Dark, "not told", l.Power.String())
+	if l.Limits.MinPower == drivers.Dark {
+		return power
+	}
+	return fmt.Sprintf("%s (from %v to %v)", power, l.Limits.MinPower, l.Limits.MaxPower)
 }
 
 // Edge prints an edge on one line.

@@ -16,9 +16,12 @@ const maxSearch = 20_000
 // tests of unwanted.
 func Compose(patterns []*Pattern, unwanted Set, values Values) string {
 	status := statusFor(patterns, true)&^statusFor(unwanted, true) | statusFor(unwanted, false)
-	outlines := make([]outline, len(patterns))
+	var outlines []outline
 	for i, p := range patterns {
-		outlines[i] = p.outline(values, status)
+		// Each pattern multiplies the search, so one that is repeated is left out.
+		if slices.Index(patterns, p) == i {
+			outlines = append(outlines, p.outline(values, status))
+		}
 	}
 	if text, ok := shortestFit(outlines); ok {
 		return text
@@ -84,24 +87,27 @@ type place struct {
 
 // shortestFit searches breadth first for a text that fits all the outlines.
 func shortestFit(outlines []outline) (string, bool) {
-	queue := []place{{slots: make([]rune, len(outlines))}}
 	seen := map[string]bool{}
-	for len(queue) > 0 && len(seen) < maxSearch {
-		here := queue[0]
-		queue = queue[1:]
-		if seen[string(here.slots)] {
-			continue
+	// All places in a round have texts of one length.
+	round := []place{{slots: make([]rune, len(outlines))}}
+	for len(round) > 0 && len(seen) < maxSearch {
+		var longer []place
+		for i := 0; i < len(round) && len(seen) < maxSearch; i++ {
+			here := round[i]
+			if seen[string(here.slots)] {
+				continue
+			}
+			seen[string(here.slots)] = true
+			skips, finished := here.skips(outlines)
+			if finished {
+				return here.text, true
+			}
+			round = append(round, skips...)
+			if next, ok := here.extend(outlines); ok {
+				longer = append(longer, next)
+			}
 		}
-		seen[string(here.slots)] = true
-		skips, finished := here.skips(outlines)
-		if finished {
-			return here.text, true
-		}
-		// A skip adds no byte, so it goes before the longer texts.
-		queue = append(skips, queue...)
-		if next, ok := here.extend(outlines); ok {
-			queue = append(queue, next)
-		}
+		round = longer
 	}
 	return "", false
 }
