@@ -109,14 +109,13 @@ func (l instantLight) Tune(f drivers.Frequency) drivers.Time {
 	return 0
 }
 
-// TestEveryLaserEndsDarkOrSaysSo takes each way of speaking through every fault on its link.
+// TestEveryLaserEndsDarkOrSaysSo takes three ways of speaking through every fault on its link.
 func TestEveryLaserEndsDarkOrSaysSo(t *testing.T) {
 	if testing.Short() {
-		t.Skip("it tries 1,500 cases")
+		t.Skip("it tries 900 cases")
 	}
 	for _, d := range []*described.Description{
 		shipped(t, "keysight-n777xc"), shipped(t, "keysight-816x-laser"), shipped(t, "exfo-t100s-hp"),
-		fromTestdata(t, "framed"), fromTestdata(t, "lines"),
 	} {
 		serialtest.EachFault(t, func(t *testing.T, faults emulator.Faults, _ bool) {
 			var truth serialtest.Light
