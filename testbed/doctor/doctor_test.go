@@ -107,6 +107,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		{fast + "devices.faults.gate1.inverted=true devices.faults.gate2.inverted=true", Stuck, "need active-low", 1},
 		{fast + "devices.faults.select1.inverted=true", Inverted, "switch input 1", 1},
 		{fast + "devices.faults.sequencer.unplugged=true", Unreachable, "sequencer", 1},
+		{fast + "devices.faults.sequencer.old_firmware=true", Firmware, "1.3.1", 1},
 		{fast + "devices.analyser.rate=2MHz", TooSlow, "too slow for a guard of 1us", 1},
 		{fast + "line_rate=10Gbps", TooSlow, "too slow for a burst of 51.2ns", 1},
 	} {

@@ -29,7 +29,7 @@ func useLineRate(t *testing.T, words string, use func(context.Context, *rig.Rig)
 		}
 		return use(ctx, r)
 	})
-	if opened != nil && !opened.GatesClosed() {
+	if opened != nil && !opened.Dark() {
 		t.Error("a gate was left open")
 	}
 	return err
@@ -41,7 +41,7 @@ func TestEmulatedLineRateBenchesAreRanged(t *testing.T) {
 		activeLow,
 		deskFast + "architecture=routed",
 		deskFast + "architecture=switched",
-		deskFast + "devices.sequencer.driver=pulsestreamer devices.switch.selects=[sequencer:4,sequencer:5]",
+		deskFast + pulseStreamer,
 		deskFast + "devices.onus.1.laser.driver=itla devices.onus.2.laser.driver=santec model.laser_tuning=2s",
 		deskFast + "model.receiver_latches=true " +
 			"devices.receivers.0.reset=sequencer:10 devices.receivers.1.reset=sequencer:11",
@@ -102,8 +102,8 @@ func TestInterlockHaltsAProgramInMidPlay(t *testing.T) {
 					opened := time.Now().Add(50 * time.Millisecond)
 					_, err := r.Player.Play(ctx, longPattern)
 					t.Logf("halted %v after the interlock opened", time.Since(opened))
-					if took := time.Since(opened); took < 0 || took > within || !r.GatesClosed() || r.Err() == nil {
-						t.Errorf("after %v the gates are closed: %v, and the bench says %v", took, r.GatesClosed(), r.Err())
+					if took := time.Since(opened); took < 0 || took > within || !r.Dark() || r.Err() == nil {
+						t.Errorf("after %v the gates are closed: %v, and the bench says %v", took, r.Dark(), r.Err())
 					}
 					return err
 				})
@@ -129,10 +129,10 @@ func TestInterlockOnTheAnalyserIsWatchedWhileNothingPlays(t *testing.T) {
 				return err
 			}
 			time.Sleep(900 * time.Millisecond)
-			openBefore := !r.GatesClosed()
+			openBefore := !r.Dark()
 			time.Sleep(700 * time.Millisecond)
-			if !openBefore || !r.GatesClosed() {
-				t.Errorf("the gate was open before: %v, and is closed after: %v", openBefore, r.GatesClosed())
+			if !openBefore || !r.Dark() {
+				t.Errorf("the gate was open before: %v, and is closed after: %v", openBefore, r.Dark())
 			}
 			return r.ONUs[0].Gate.Set(true)
 		})
@@ -149,8 +149,8 @@ func TestHaltEndsAPatternWithoutARetry(t *testing.T) {
 			time.AfterFunc(100*time.Millisecond, func() { halted <- r.Halt() })
 			_, err := r.Player.Play(ctx, longPattern)
 			wantError(t, err, "halted while it played")
-			if err := <-halted; err != nil || !r.GatesClosed() {
-				t.Errorf("the halt gave %v, and the gates are closed: %v", err, r.GatesClosed())
+			if err := <-halted; err != nil || !r.Dark() {
+				t.Errorf("the halt gave %v, and the gates are closed: %v", err, r.Dark())
 			}
 			// The bench stays usable.
 			return errors.Join(r.Prepare(ctx), r.Settle(ctx, 0, 1))

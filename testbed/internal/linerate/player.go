@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"strings"
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -128,7 +129,7 @@ func (p *Player) Play(ctx context.Context, w *Waveform) (Recording, error) {
 			err = finalError{context.Cause(ctx)}
 		}
 		if haltErr := p.sequencer.Halt(); haltErr != nil {
-			return Recording{}, errors.Join(err, haltErr)
+			return Recording{}, withHaltError(err, haltErr)
 		}
 		// An analyser that cannot be halted gives no light, and the next attempt finds its fault.
 		_ = p.analyser.Halt()
@@ -136,7 +137,15 @@ func (p *Player) Play(ctx context.Context, w *Waveform) (Recording, error) {
 			return Recording{}, final.error
 		}
 	}
-	return Recording{}, fmt.Errorf("%w (tried %d times)", err, attempts)
+	return Recording{}, fmt.Errorf("%w; gave up after %d attempts", err, attempts)
+}
+
+// withHaltError does not repeat what a driver has said of its own attempt to halt.
+func withHaltError(err, haltErr error) error {
+	if strings.Contains(err.Error(), haltErr.Error()) {
+		return err
+	}
+	return errors.Join(err, haltErr)
 }
 
 func (p *Player) attempt(ctx context.Context, w *Waveform) ([]Level, error) {
