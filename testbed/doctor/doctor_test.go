@@ -37,6 +37,7 @@ func TestSoundBenchesPass(t *testing.T) {
 		"bench=desk-fast backend=sim":           8,
 		"bench=desk-fast architecture=routed":   4,
 		"bench=../rig/testdata/active-low.yaml": 8,
+		"bench=sfp":                             3,
 		"backend=sim":                           8,
 		"bench=desk-mems":                       8,
 		"architecture=splitter":                 8,

@@ -94,6 +94,10 @@ func (e *exam) rangedConfig(ctx context.Context) (*config.Config, error) {
 	for i, p := range e.Paths {
 		e.Paths[i].DelayUS = ranged.Delays[p.ONU][p.Receiver].Microseconds()
 	}
+	if len(ranged.LaserStart) > 0 {
+		e.note("a laser takes up to %v longer to light than to go dark, so a run opens its gate that much longer",
+			slices.Max(ranged.LaserStart).Brief())
+	}
 	c := *e.config
 	c.Timing.RTT = nil
 	c.Timing.Delays = nil

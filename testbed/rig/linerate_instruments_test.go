@@ -32,7 +32,7 @@ func burstsAtLineRate(t *testing.T, words string) (bursts []record.Burst, summar
 	if opened == nil {
 		t.Fatal(runErr)
 	}
-	if !opened.GatesClosed() {
+	if !opened.Dark() {
 		t.Error("a gate was left open")
 	}
 	run, err := record.Open(dir)

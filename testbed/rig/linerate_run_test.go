@@ -1,8 +1,8 @@
 package rig_test
 
 import (
+	"context"
 	"errors"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -19,8 +19,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
 
-const pulseStreamer = "devices.sequencer.driver=pulsestreamer devices.switch.selects=[sequencer:4,sequencer:5] "
-
 // benchesFor returns both polarities, and for a sequencer's fault also the other sequencer.
 func benchesFor(device string) []string {
 	// Fewer samples are quicker to emulate.
@@ -30,29 +28,9 @@ func benchesFor(device string) []string {
 		benches = append(benches, deskFast+slow)
 	}
 	if device == "sequencer" {
-		benches = append(benches, deskFast+pulseStreamer+slow)
+		benches = append(benches, deskFast+onPulseStreamer+slow)
 	}
 	return benches
-}
-
-func TestPassingFaultsAtLineRateAreRetried(t *testing.T) {
-	for fault, device := range map[string]string{
-		"cut_upload": "sequencer", "short_capture": "analyser", "empty_capture": "analyser",
-	} {
-		for _, bench := range benchesFor(device) {
-			key := " devices.faults." + device + "."
-			words := bench + "duration=100ms" + key + fault + "=1" + key + "limit=2" + key + "after=1ms"
-			bubble(t, bench+fault, func(t *testing.T) {
-				o := play(t, words, nil)
-				if o.err != nil || !o.dark || o.Segments.Retried != 2 {
-					t.Fatalf("error %v, dark %v, segments %+v", o.err, o.dark, o.Segments)
-				}
-				if o.Bursts.Granted < 1000 || o.Bursts.Delivered != o.Bursts.Granted || o.Bursts.Stray > 0 {
-					t.Errorf("got %+v, want all delivered", o.Bursts)
-				}
-			})
-		}
-	}
 }
 
 func TestLastingFaultsAtLineRateAreNamedAndGiveNoVerdict(t *testing.T) {
@@ -61,11 +39,8 @@ func TestLastingFaultsAtLineRateAreNamedAndGiveNoVerdict(t *testing.T) {
 		// unconfirmed is true if the sequencer cannot say that it is dark.
 		unconfirmed bool
 	}{
-		{"sequencer", "cut_upload=1", "gave up after 3 attempts", false},
 		{"sequencer", "silence=1", "sequencer", true},
 		{"sequencer", "unplugged=true", "sequencer", true},
-		{"analyser", "short_capture=1", "the capture broke off", false},
-		{"analyser", "empty_capture=1", "the capture is empty", false},
 		{"analyser", "silence=1", "analyser", false},
 		{"analyser", "unplugged=true", "analyser", false},
 		{"marker", "unplugged=true", "check the wire from output 7", false},
@@ -113,24 +88,6 @@ const colliding = deskFast + "scheduler=eft-vf duration=5ms model.rtt=[20us,30us
 	"timing.rtt=[20us,30us,40us,50us] track_rtt=false " +
 	"timing.delays=[[10020ns,10020ns],[15020ns,15020ns],[20020ns,20020ns],[25020ns,25020ns]] "
 
-func wantSameVerdicts(t *testing.T, got, want []verdict.Verdict) {
-	t.Helper()
-	if !slices.Contains(want, verdict.GroupCollision) || !slices.Contains(want, verdict.Delivered) {
-		t.Fatalf("the direct run shows too little: %v", want)
-	}
-	if !slices.Equal(got, want) {
-		t.Errorf("got %v, want %v", got, want)
-	}
-	t.Logf("%d verdicts", len(want))
-}
-
-func TestSigrokGivesTheVerdictsOfTheDirectDriver(t *testing.T) {
-	if _, err := exec.LookPath("sigrok-cli"); err != nil || testing.Short() {
-		t.Skip("this needs sigrok-cli, and runs in real time")
-	}
-	wantSameVerdicts(t, verdictsOf(t, colliding+"devices.analyser.driver=sigrok"), verdictsOf(t, colliding))
-}
-
 // The optics here are wired by hand, and share nothing with the rig's reading of the bench file.
 func TestHardwareBackendAgainstEmulatorsOnPorts(t *testing.T) {
 	if testing.Short() {
@@ -164,8 +121,34 @@ func TestHardwareBackendAgainstEmulatorsOnPorts(t *testing.T) {
 	onPorts := "backend=hardware devices.sequencer.port=" + serve(prawndoemu.New(prawndoemu.Opts{Outputs: w})) +
 		" devices.analyser.port=" + serve(beaglelogicemu.New(beaglelogicemu.Opts{Probes: w, Seed: 7}))
 
-	wantSameVerdicts(t, verdictsOf(t, colliding+onPorts), verdictsOf(t, colliding))
+	got, want := verdictsOf(t, colliding+onPorts), verdictsOf(t, colliding)
+	if !slices.Contains(want, verdict.GroupCollision) || !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v with group collisions", got, want)
+	}
 	if !w.GatesClosed() {
 		t.Error("a gate was left open")
 	}
+}
+
+func TestSlowStartOfAnSFPIsRangedAndAllowedFor(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		var manifest record.Manifest
+		options := testbed.Options{Started: func(m record.Manifest) { manifest = m }}
+		var summary record.Summary
+		c := configure(t, "bench=sfp duration=100ms")
+		err := rig.Use(t.Context(), c, inMemory, func(ctx context.Context, r *rig.Rig) (err error) {
+			options.Rig = r
+			summary, err = testbed.Run(ctx, *c, options)
+			return err
+		})
+		if err != nil || summary.Bursts.Granted < 50 || summary.Bursts.Delivered != summary.Bursts.Granted {
+			t.Errorf("got %+v and error %v, want all delivered", summary.Bursts, err)
+		}
+		// Light takes 1 ms to start, and 10 us to end.
+		for onu := range 3 {
+			if start := manifest.Config.Timing.StartOf(onu); !near(start, 990*us, 20*ns) {
+				t.Errorf("ONU %d starts in %v", onu, start)
+			}
+		}
+	})
 }

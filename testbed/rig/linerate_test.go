@@ -41,7 +41,7 @@ func TestEmulatedLineRateBenchesAreRanged(t *testing.T) {
 		activeLow,
 		deskFast + "architecture=routed",
 		deskFast + "architecture=switched",
-		deskFast + pulseStreamer,
+		deskFast + onPulseStreamer,
 		deskFast + "devices.onus.1.laser.driver=itla devices.onus.2.laser.driver=santec model.laser_tuning=2s",
 		deskFast + "model.receiver_latches=true " +
 			"devices.receivers.0.reset=sequencer:10 devices.receivers.1.reset=sequencer:11",

@@ -23,11 +23,16 @@ type Ranging struct {
 	RTT []drivers.Time
 	// Delays is, by ONU and receiver, the time from gate to edge.
 	Delays [][]drivers.Time
+	// LaserStart is as in config.Timing. It is measured only at line rate, and is
+	// nil unless a laser's start exceeds what timing.gate allows for.
+	LaserStart []drivers.Time
 }
 
 // A rangedPath sums up the echoes of one path.
 type rangedPath struct {
 	delay, flight drivers.Time
+	// start is how much longer the rising edge takes than the falling one.
+	start drivers.Time
 	// scatter is how far its longest flight lies from its shortest.
 	scatter drivers.Time
 }
@@ -43,14 +48,19 @@ func (r *Rig) Range(ctx context.Context) (Ranging, error) {
 		offset = path.flight - r.bench.Reference.Fibre.Delay()
 	}
 	found := Ranging{RTT: make([]drivers.Time, len(r.ONUs))}
+	starts := make([]drivers.Time, len(r.ONUs))
 	for onu := range r.ONUs {
-		delays, flight, err := r.rangeONU(ctx, onu)
+		delays, path, err := r.rangeONU(ctx, onu)
 		if err != nil {
 			return Ranging{}, fmt.Errorf("ranging: %w", err)
 		}
 		found.Delays = append(found.Delays, delays)
 		if !r.ONUs[onu].Virtual() {
-			found.RTT[onu] = 2 * max(flight-offset, 0)
+			found.RTT[onu] = 2 * max(path.flight-offset, 0)
+		}
+		if path.start > r.bench.Timing.Gate {
+			starts[onu] = path.start
+			found.LaserStart = starts
 		}
 	}
 	return found, nil
@@ -71,8 +81,9 @@ func (r *Rig) RangedReceiver(flights []drivers.Time, scatter drivers.Time) int {
 	return slices.Index(flights, shortest)
 }
 
-// rangeONU returns an ONU's delays, and the flight that its round trip is taken from.
-func (r *Rig) rangeONU(ctx context.Context, onu int) (delays []drivers.Time, flight drivers.Time, err error) {
+// rangeONU returns an ONU's delays, and the path that its round trip is taken from.
+func (r *Rig) rangeONU(ctx context.Context, onu int) (delays []drivers.Time, _ rangedPath, err error) {
+	paths := make([]rangedPath, len(r.Receivers))
 	delays = make([]drivers.Time, len(r.Receivers))
 	flights := slices.Repeat([]drivers.Time{drivers.Never}, len(r.Receivers))
 	var scatter drivers.Time
@@ -82,13 +93,14 @@ func (r *Rig) rangeONU(ctx context.Context, onu int) (delays []drivers.Time, fli
 		}
 		path, err := r.rangePath(ctx, onu, receiver)
 		if err != nil {
-			return nil, 0, err
+			return nil, path, err
 		}
+		paths[receiver] = path
 		delays[receiver] = max(path.delay, 0)
 		flights[receiver] = path.flight
 		scatter = max(scatter, path.scatter)
 	}
-	return delays, flights[r.RangedReceiver(flights, scatter)], nil
+	return delays, paths[r.RangedReceiver(flights, scatter)], nil
 }
 
 // rangePath measures the way from an ONU, or from the reference source, to a receiver.
@@ -116,7 +128,7 @@ func (r *Rig) rangePath(ctx context.Context, onu, receiver int) (rangedPath, err
 }
 
 func (r *Rig) rangeByPatterns(ctx context.Context, pinger *Pinger) (rangedPath, error) {
-	var delays []drivers.Time
+	var delays, starts []drivers.Time
 	for sent := 0; sent < rangingPhases; {
 		echoes, missed, err := pinger.Echoes(ctx, rangingPhases-sent, 0)
 		if err != nil {
@@ -125,6 +137,7 @@ func (r *Rig) rangeByPatterns(ctx context.Context, pinger *Pinger) (rangedPath, 
 		sent += len(echoes) + missed
 		for _, e := range echoes {
 			delays = append(delays, e.Delay)
+			starts = append(starts, e.Delay-e.Fall)
 		}
 	}
 	if len(delays) < rangingPhases/2 {
@@ -132,8 +145,9 @@ func (r *Rig) rangeByPatterns(ctx context.Context, pinger *Pinger) (rangedPath, 
 			"receiver %d shows only %d of %d pulses: its light is weak, or it needs a reset pin",
 			pinger.receiver, len(delays), rangingPhases)
 	}
-	delay := meanNearMedian(delays, r.player.limits.Period+r.bench.Timing.Gate)
-	return rangedPath{delay: delay, flight: delay}, nil
+	reach := r.player.limits.Period + r.bench.Timing.Gate
+	delay := meanNearMedian(delays, reach)
+	return rangedPath{delay: delay, flight: delay, start: meanNearMedian(starts, 2*reach)}, nil
 }
 
 // meanNearMedian leaves out the values that stray. A median alone would be a whole number of samples.

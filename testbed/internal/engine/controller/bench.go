@@ -73,6 +73,9 @@ func setUp(ctx context.Context, r *rig.Rig, c *config.Config) (_ *setup, err err
 	}
 	c.Timing.RTT = slices.Clone(s.ranged.RTT)
 	c.Timing.Delays = slices.Clone(s.ranged.Delays)
+	if len(c.Timing.LaserStart) == 0 {
+		c.Timing.LaserStart = s.ranged.LaserStart
+	}
 	virtual, err := s.addShadow(ctx)
 	if err != nil {
 		return nil, err
