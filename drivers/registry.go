@@ -103,12 +103,17 @@ type Traits struct {
 	FixedPower bool `json:"fixed_power,omitempty"`
 	// FixedFrequency is a laser that is never tuned.
 	FixedFrequency bool `json:"fixed_frequency,omitempty"`
+	// GateOnly is a laser that cannot be switched off, so that only its gate darkens it.
+	GateOnly bool `json:"gate_only,omitempty"`
 	// Fast is a switch whose Connect returns within microseconds, so that the
 	// thread which keeps the deadlines may call it. Any other switch is slow.
 	Fast bool `json:"fast,omitempty"`
 	// Selectors is a switch with a 1xN selector on each input, so that inputs
 	// can share an output. Any other switch is a matrix.
 	Selectors bool `json:"selectors,omitempty"`
+	// PinMapped is a switch that its keys selects and paths wholly describe, so
+	// that a sequencer can move it without its driver.
+	PinMapped bool `json:"pin_mapped,omitempty"`
 	// DetectPins is a timestamper that reads the receivers' detect pins.
 	DetectPins bool `json:"detect_pins,omitempty"`
 	// SharedPort is a meter that shares its port with others, each on its own channel.
