@@ -172,6 +172,15 @@ func (p *Player) playAndCapture(ctx context.Context, prog *program) (*capture, e
 	if err := p.analyser.Arm(ctx, prog.length); err != nil {
 		return nil, err
 	}
+	captured := newCapture(p.opts.MarkerChannel)
+	if p.opts.Check != nil {
+		// What is wrong already must keep the program from starting.
+		steps, err := p.readChecked(ctx, nil)
+		if err != nil {
+			return nil, err
+		}
+		captured.add(steps)
+	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 
@@ -183,8 +192,7 @@ func (p *Player) playAndCapture(ctx context.Context, prog *program) (*capture, e
 			cancel(err)
 		}
 	}()
-	captured, err := p.read(ctx, playing, prog, armed)
-	if err != nil {
+	if err := p.read(ctx, playing, captured, prog, armed); err != nil {
 		cancel(err)
 	}
 	<-playing.Done()
@@ -204,9 +212,8 @@ func (p *Player) playLoaded(ctx context.Context) (err error) {
 	return p.sequencer.Play(ctx)
 }
 
-// read captures until the program is in the data, or can no longer come.
-func (p *Player) read(ctx, playing context.Context, prog *program, armed time.Time) (*capture, error) {
-	captured := newCapture(p.opts.MarkerChannel)
+// read captures until the program is in the data, or can no longer come. Playing ends with the program.
+func (p *Player) read(ctx, playing context.Context, captured *capture, prog *program, armed time.Time) error {
 	// enough is a length of capture that reaches past the program's end, wherever that lies in it.
 	enough := drivers.Never
 	heard := time.Now()
@@ -217,19 +224,19 @@ func (p *Player) read(ctx, playing context.Context, prog *program, armed time.Ti
 		captured.add(steps)
 		switch {
 		case errors.Is(err, io.EOF):
-			return captured, nil
+			return nil
 		case err != nil:
-			return nil, err
+			return err
 		case len(steps) > 0 || playing.Err() == nil:
 			heard = time.Now()
 		case time.Since(heard) > silenceLimit:
-			return nil, p.errSilent()
+			return p.errSilent()
 		}
 		if enough == drivers.Never && playing.Err() != nil {
 			enough = drivers.FromDuration(time.Since(armed)) + prog.length + captureMargin
 		}
 	}
-	return captured, nil
+	return nil
 }
 
 func (p *Player) errSilent() error {

@@ -30,9 +30,9 @@ type loopback struct {
 	// playTime is how long a program takes.
 	playTime time.Duration
 
-	program         []drivers.Step
-	unread          []drivers.Step
-	attempts, halts int
+	program                 []drivers.Step
+	unread                  []drivers.Step
+	attempts, starts, halts int
 }
 
 type loopbackOutputs struct {
@@ -57,6 +57,7 @@ func (l loopbackOutputs) Load(_ context.Context, steps []drivers.Step, last driv
 }
 
 func (l loopbackOutputs) Play(ctx context.Context) error {
+	l.starts++
 	select {
 	case <-time.After(l.playTime):
 		return nil
@@ -233,6 +234,14 @@ func TestLostSamplesNeverShiftAnEdgeUnnoticed(t *testing.T) {
 	})
 }
 
+func TestProgramDoesNotStartIfTheCheckFailsAlready(t *testing.T) {
+	l := &loopback{damage: func(_ int, played []drivers.Step) []drivers.Step { return played }}
+	_, err := l.play(t.Context(), Opts{Check: func(drivers.Word) error { return io.ErrNoProgress }})
+	if !errors.Is(err, io.ErrNoProgress) || l.starts != 0 {
+		t.Errorf("got error %v after %d starts", err, l.starts)
+	}
+}
+
 func TestPlayStopsInTheMiddleAndIsNotRepeated(t *testing.T) {
 	errOpen := errors.New("open")
 	for name, check := range map[string]func(context.CancelCauseFunc) error{
@@ -244,9 +253,14 @@ func TestPlayStopsInTheMiddleAndIsNotRepeated(t *testing.T) {
 			defer cancel(nil)
 			l := &loopback{playTime: time.Hour, damage: func(_ int, played []drivers.Step) []drivers.Step { return played }}
 			began := time.Now()
-			_, err := l.play(ctx, Opts{Check: func(drivers.Word) error { return check(cancel) }})
-			if !errors.Is(err, errOpen) || l.attempts != 1 || l.halts != 1 || time.Since(began) > 0 {
-				t.Errorf("%s: error %v after %v, %d attempts and %d halts", name, err, time.Since(began), l.attempts, l.halts)
+			_, err := l.play(ctx, Opts{Check: func(w drivers.Word) error {
+				if w&2 == 0 {
+					return nil
+				}
+				return check(cancel)
+			}})
+			if !errors.Is(err, errOpen) || l.starts != 1 || l.halts != 1 || time.Since(began) > 0 {
+				t.Errorf("%s: error %v after %v, %d starts and %d halts", name, err, time.Since(began), l.starts, l.halts)
 			}
 		})
 	}
