@@ -37,7 +37,7 @@ func (o *benchOptions) Check() error {
 }
 
 func (*benchOptions) Traits() drivers.Traits {
-	return drivers.Traits{FixedPower: true, FixedFrequency: true}
+	return drivers.Traits{FixedPower: true, FixedFrequency: true, GateOnly: true}
 }
 
 func (o *benchOptions) status() drivers.LaserStatus {

@@ -129,7 +129,7 @@ func (c *Config) checkRoutesStand() error {
 	case c.Architecture == scheduler.Splitter && c.Receivers > 1:
 		return c.Errorf("architecture", "splitter steers by tuning, and no laser can be tuned while the sequencer plays: "+
 			waysOut)
-	case !c.Architecture.HasSwitch() || s.Driver == Logic:
+	case !c.Architecture.HasSwitch() || c.Devices.SwitchTraits().PinMapped:
 		return nil
 	case c.Receivers > 1:
 		return c.Errorf("devices.switch.driver", "%s would have to move, which it cannot while the sequencer plays: "+

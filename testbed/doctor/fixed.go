@@ -42,9 +42,12 @@ func (e *exam) checkFixedLasers(ctx context.Context) (found bool, err error) {
 
 // fixedONUs lists the ONUs with a fixed transmitter that can reach a receiver.
 func (e *exam) fixedONUs(receiver int) (onus []int) {
-	for i, seat := range e.config.Seats() {
-		fixed := e.rig.RealTime && e.config.Devices.ONUs[i].Laser.Driver == "fixed"
-		if fixed && seat >= 0 && e.rig.Reaches(seat, receiver) {
+	seats := e.config.Seats()
+	for _, laser := range e.config.Devices.Instruments() {
+		if !e.rig.RealTime || laser.Role != drivers.RoleLaser || !laser.Traits().GateOnly {
+			continue
+		}
+		if seat := seats[laser.Index]; seat >= 0 && e.rig.Reaches(seat, receiver) {
 			onus = append(onus, seat)
 		}
 	}

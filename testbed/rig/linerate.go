@@ -42,7 +42,7 @@ func pinoutOf(c *config.Config) pinout {
 		}
 	}
 	pins.reference = bitOn(config.SequencerChip, d.Reference)
-	if c.Architecture.HasSwitch() && d.Switch.Driver == config.Logic {
+	if c.Architecture.HasSwitch() && d.SwitchTraits().PinMapped {
 		pins.routes = logicRoutes(d)
 		pins.minDwell = d.Switch.MinDwell
 	}

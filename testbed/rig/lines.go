@@ -36,7 +36,7 @@ func (b *builder) line(name string) drivers.Line {
 			return chain.Line(pin.Offset)
 		}
 	}
-	opened, _ := b.open(name, pin.String(), open).(drivers.Line)
+	opened, _ := b.open(name, b.pinWiring(pin), open).(drivers.Line)
 	return opened
 }
 

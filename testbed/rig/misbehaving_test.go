@@ -180,7 +180,10 @@ func TestTheBenchEndsDarkWhateverADriverDoes(t *testing.T) {
 }
 
 func TestADriverThatCannotHaltIsReportedAndKeepsNoOtherLit(t *testing.T) {
-	for flaw, says := range map[string]string{"never-goes-off": "still says that it is on", "halt-hangs": "within 30s"} {
+	for flaw, says := range map[string]string{
+		"never-goes-off": "still says that it is on",
+		"halt-hangs":     "within 30s",
+	} {
 		bubble(t, flaw, func(t *testing.T) {
 			var opened *rig.Rig
 			err := withLit(t.Context(), t, withFlaw(flaw), inMemory, func(_ context.Context, r *rig.Rig) error {

@@ -65,7 +65,8 @@ func (c *child) finish(status int, says ...string) (stdout string) {
 	c.t.Helper()
 	out, _ := io.ReadAll(c.stdout)
 	complaint, _ := io.ReadAll(c.stderr)
-	if _ = c.Wait(); c.ProcessState.ExitCode() != status {
+	_ = c.Wait() // its status is checked next
+	if c.ProcessState.ExitCode() != status {
 		c.t.Errorf("%v: %v, want status %d:\n%s", c.Args, c.ProcessState, status, complaint)
 	}
 	for _, text := range says {
@@ -192,7 +193,8 @@ func TestFailedHaltOutranksASignal(t *testing.T) {
 
 // hardwareBench describes lasers on these ports, and gates on a chip that no machine has.
 func hardwareBench(t *testing.T, ports ...string) string {
-	text := "backend: hardware\narchitecture: routed\nreceivers: 1\ndevices:\n  receivers: [{detect: gpiochip-absent:99}]\n  onus:\n"
+	text := "backend: hardware\narchitecture: routed\nreceivers: 1\ndevices:\n" +
+		"  receivers: [{detect: gpiochip-absent:99}]\n  onus:\n"
 	for i, port := range ports {
 		text += fmt.Sprintf("    - {gate: gpiochip-absent:%d, laser: {driver: itla, port: %q}}\n", i, port)
 	}

@@ -32,7 +32,9 @@ type benchOptions struct {
 	MinDwell drivers.Time       `yaml:"min_dwell"`
 }
 
-func (*benchOptions) Traits() drivers.Traits { return drivers.Traits{Fast: true, Selectors: true} }
+func (*benchOptions) Traits() drivers.Traits {
+	return drivers.Traits{Fast: true, Selectors: true, PinMapped: true}
+}
 
 func (o *benchOptions) Check() error {
 	if i := slices.IndexFunc(o.Selects, drivers.Pin.IsZero); i >= 0 {

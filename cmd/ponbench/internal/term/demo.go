@@ -15,7 +15,8 @@ func Demo(w io.Writer, runs []record.Summary, report string) {
 	rows := [][]string{{"Scheduler", "Throughput", "Mean delay", "Bursts"}}
 	for i := range runs {
 		s := &runs[i]
-		rows = append(rows, []string{s.Scheduler, Percent(s.ThroughputPct), Microseconds(s.DelayUS.Mean), Verdicts(s.Bursts)})
+		delay := Microseconds(s.DelayUS.Mean)
+		rows = append(rows, []string{s.Scheduler, Percent(s.ThroughputPct), delay, Verdicts(s.Bursts)})
 	}
 	Table(w, rows)
 	fmt.Fprintf(w, `

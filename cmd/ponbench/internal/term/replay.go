@@ -40,7 +40,8 @@ func replayedSchedulers(w io.Writer, r *replay.Result) {
 	rows := [][]string{{""}, {"Throughput"}, {"Bytes delivered"}, {"  lost"}, {"  dropped"}, {"  queued"},
 		{"Delay, mean"}, {"  median"}, {"  p99"}, {"  max"}, {"Bursts"}, {"  damaged"}, {"  late"}, {"Duration"}}
 	column := func(title string, s *record.Summary) {
-		b, d := s.Bytes, s.DelayUS
+		b := s.Bytes
+		d := s.DelayUS
 		for i, cell := range []string{
 			title, Percent(s.ThroughputPct), Count(b.Delivered), Count(b.Lost), Count(b.Dropped), Count(b.Queued),
 			Microseconds(d.Mean), Microseconds(d.P50), Microseconds(d.P99), Microseconds(d.Max),
@@ -76,7 +77,8 @@ func replayedGates(w io.Writer, g *replay.Gates) {
 func shareOf(part, whole int64) string { return Percent(100 * float64(part) / float64(max(whole, 1))) }
 
 func replayedRun(w io.Writer, r *replay.Result) {
-	a, s := r.Agreement, r.Recorded
+	a := r.Agreement
+	s := r.Recorded
 	fmt.Fprintf(w, "%s, %s on %s (%s), against the simulator: %s\n\n",
 		r.Input, s.Scheduler, s.Bench, Provenance(s.Backend), divergences(a))
 	Table(w, [][]string{
