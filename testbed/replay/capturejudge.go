@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/formats/logic"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
@@ -158,9 +157,10 @@ func (j *captureJudge) expect(b *row) {
 		j.edges.Unwatched++
 		return
 	}
-	p := &pendingBurst{verdict.Burst{Receiver: b.Receiver, Group: j.groupOf(b), Start: b.Start, End: b.End}, b}
+	start, end := b.played()
+	p := &pendingBurst{verdict.Burst{Receiver: b.Receiver, Group: j.groupOf(b), Start: start, End: end}, b}
 	j.judge.Expect(&p.Burst)
-	j.pending.add(b.End+j.rules.Lag, p)
+	j.pending.add(end+j.rules.Lag, p)
 }
 
 func (j *captureJudge) groupOf(b *row) int { return min(b.Group, max(j.rules.Groups-1, 0)) }
@@ -202,7 +202,6 @@ func (j *captureJudge) covers(b *verdict.Burst) bool {
 // compareWithRecord counts a decided burst, and whether the run gave it the same verdict.
 func (j *captureJudge) compareWithRecord(a *pendingBurst) {
 	r := a.recorded
-	realTime := j.run.Config.Backend != config.Sim
 	// The record knows when the host failed a burst, and the light cannot show that.
 	late := r.Verdict == verdict.Late
 	if late && a.Verdict != verdict.Delivered {
@@ -213,7 +212,7 @@ func (j *captureJudge) compareWithRecord(a *pendingBurst) {
 		j.residual(a.Start, a.SeenStart-a.Start)
 	}
 	recorded := r.Verdict
-	if realTime && r.Modelled {
+	if j.run.Config.Backend.RealTime() && r.Modelled {
 		// Its light was sound, and only a virtual ONU's overlapped it.
 		recorded = verdict.Delivered
 	}

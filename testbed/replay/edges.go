@@ -192,8 +192,9 @@ func (c *capture) readPlan(ctx context.Context) error {
 			continue
 		}
 		p := &c.light[b.Receiver]
-		p.Starts = append(p.Starts, b.Start*c.scale)
-		p.Ends = append(p.Ends, b.End*c.scale)
+		start, end := b.played()
+		p.Starts = append(p.Starts, start*c.scale)
+		p.Ends = append(p.Ends, end*c.scale)
 		c.finest = min(c.finest, (b.End-b.Start)*c.scale)
 	}
 	for i := range c.light {

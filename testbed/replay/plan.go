@@ -23,6 +23,9 @@ type row struct {
 	line int64
 }
 
+// played returns the window of the burst's light. A sequencer may have had to move it a little from the grant.
+func (r *row) played() (start, end drivers.Time) { return r.Start + r.Moved.On, r.End + r.Moved.Off }
+
 // requests yields a run's plan in the order in which it was made. All that
 // later requests lead to happens after the present one's time.
 func requests(ctx context.Context, run *record.Run) iter.Seq2[request, error] {

@@ -33,7 +33,7 @@ func WriteVCD(ctx context.Context, w io.Writer, run *record.Run, resolution driv
 		if err == nil && isReal(run, r.burst) {
 			// A route may be commanded in a gap that began before its request.
 			err = p.flush(r.At*p.scale - p.foresight)
-			p.add(&r.burst.Burst)
+			p.add(r.burst)
 		}
 		if err != nil {
 			return nil, err
@@ -124,13 +124,14 @@ func (p *pattern) declareRoutes() {
 	}
 }
 
-func (p *pattern) add(b *record.Burst) {
-	start, end := b.Start*p.scale, b.End*p.scale
+func (p *pattern) add(b *row) {
+	start, end := b.played()
+	start, end = start*p.scale, end*p.scale
 	lag := p.run.Terms.Rules.Lag * p.scale
 	// A strobe ends well within the lag, yet is long enough to show at the file's resolution.
 	strobe := max(lag/8, 2*p.resolution)
 	due := p.timing.Times(&plan.Grant{ONU: b.ONU, Start: b.Start, End: b.End}, b.Delay)
-	p.pulse(p.gates[b.ONU], due.On, due.Off)
+	p.pulse(p.gates[b.ONU], due.On+b.Moved.On, due.Off+b.Moved.Off)
 	p.pulse(p.lights+b.Receiver, start, end)
 	if b.Slack.Reset != record.Absent {
 		p.pulse(p.resets+b.Receiver, due.Reset, due.Reset+strobe)

@@ -113,7 +113,10 @@ func isScopeColumn(c table.Column) bool {
 // mayHoldVolts reports whether a column says that it is in volts, or else holds numbers that could be.
 func (c *csv) mayHoldVolts(i int) bool {
 	t := c.table
-	if isScopeColumn(t.Columns[i]) {
+	switch {
+	case t.Columns[i].Name == sigrokLogic:
+		return false
+	case isScopeColumn(t.Columns[i]):
 		return true
 	}
 	othersSay := slices.ContainsFunc(t.Columns, func(c table.Column) bool { return table.IsVoltUnit(c.Unit) })

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ponbench/ponbench/testbed/internal/formats/input"
 	"github.com/ponbench/ponbench/testbed/internal/formats/stamp"
@@ -24,7 +25,10 @@ func timeColumn(columns table.Columns) int {
 	if first := columns[0]; first.Name == "x" || first.Name == "x axis" || table.IsTimeUnit(first.Unit) {
 		return 0
 	}
-	return -1
+	// sigrok titles it "nanoseconds" or the like. A signal may well be called "ps".
+	return slices.IndexFunc(columns, func(c table.Column) bool {
+		return table.IsTimeUnit(c.Name) && strings.HasSuffix(c.Name, "seconds")
+	})
 }
 
 // findTimes settles how a row's time is told. It returns errNotLogic if nothing in the table tells it.

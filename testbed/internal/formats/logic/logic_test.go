@@ -82,6 +82,10 @@ var captures = map[string]struct{ text, want, note string }{
 		text: "; Channels (2/8): a, b\n; Samplerate: 1 MHz\n1,0,1\n2,1,1\n3,1,0\n",
 		want: "a=0 b=1 1us:a=1 2us:b=0 0s..2us",
 	},
+	"sigrok CSV, rearranged": {
+		text: "; Channels (1/1): rx0\n; Samplerate: 24 MHz\nlogic,nanoseconds,remark\n0,41,a\n1,246041,b\n",
+		want: "rx0=0 250us:rx0=1 0s..250us",
+	},
 	"sigrok CSV with true times": {
 		text: "; Channels (1/1): rx0\n; Samplerate: 24 MHz\nnanoseconds,logic\n0,0\n250000,1\n1000000,0\n",
 		want: "rx0=0 250us:rx0=1 1ms:rx0=0 0s..1ms",

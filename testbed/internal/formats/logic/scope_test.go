@@ -18,6 +18,8 @@ var scopes = map[string]struct{ channel, text string }{
 		"-1.0E-06,+0.02E+00\n+0.0E+00,+3.28E+00\n+1.0E-06,+3.31E+00\n+2.0E-06,+10.1E-03\n"},
 	"Keysight, with a gap and a current probe": {"2", "x-axis,2,3\nsecond,Volt,Ampere\n" +
 		"-1.0E-06,0.02,4.5\n0.0,3.28,0.5\n1.0E-06,,2.5\n2.0E-06,0.01,0.5\n"},
+	"a title of one's own, and a blank line above the units": {"1", "Zeitachse,1\n\nsecond,Volt\n" +
+		"-1e-6,0.02\n0,3.28\n1e-6,3.31\n2e-6,0.01\n"},
 	"Tektronix MSO": {"CH1", "Model,MSO54\nTime,14:06:09\n\nHorizontal Units,s\nSample Interval,1e-06\n" +
 		"Record Length,4\nVertical Units,V\n,\nLabel,\nTIME,CH1\n-1e-06,0\n0,inf\n1e-06,3.3\n2e-06,0.04\n"},
 	"Tektronix TBS": {"CH2", "Record Length,4.0e+00,,  -0.000001,   0.04,\nSource,CH2,,   0.000000,   3.28,\n" +

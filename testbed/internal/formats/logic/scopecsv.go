@@ -51,7 +51,8 @@ const settingName = "(setting)"
 func (c *csv) useRigolSequence() error {
 	t := c.table
 	startColumn, incrementColumn := t.Columns.Pick("start"), t.Columns.Pick("increment")
-	c.timing = []int{0, startColumn, incrementColumn}
+	numberColumn := max(t.Columns.Pick("x"), 0)
+	c.timing = []int{numberColumn, startColumn, incrementColumn}
 	second, err := t.Next()
 	if err != nil {
 		return err
@@ -64,7 +65,7 @@ func (c *csv) useRigolSequence() error {
 		return errors.New("the table has no samples")
 	}
 	t.Sample = t.Sample[1:]
-	c.countSamples(0, start, increment)
+	c.countSamples(numberColumn, start, increment)
 	return err
 }
 

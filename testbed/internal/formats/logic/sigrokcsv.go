@@ -17,6 +17,9 @@ var (
 	sigrokChannels = regexp.MustCompile(`(?i)^"?; *Channels \(\d+/\d+\): *(.+)`)
 )
 
+// sigrokLogic is what sigrok gives as the unit of a logic channel.
+const sigrokLogic = "logic"
+
 // parseRate reads a sample rate such as "24 MHz". It returns 0 for what is none.
 func parseRate(text string) (hertz float64) {
 	match := ratePattern.FindStringSubmatch(text)
@@ -51,23 +54,24 @@ func readSigrokComments(head [][]byte) (s sigrokComments) {
 	return s
 }
 
-// retitle gives the channels' names to the last columns, which sigrok titles "logic" or not at all.
+// retitle gives the channels' names to their columns, which sigrok titles by their units or not at all.
 func (s sigrokComments) retitle(t *table.Table) {
-	first := len(t.Columns) - len(s.names)
-	if len(s.names) == 0 || first < 0 {
+	if len(s.names) == 0 {
 		return
 	}
-	for i, name := range s.names {
-		column := &t.Columns[first+i]
-		switch {
-		case column.Title == "" || column.Name == "logic":
-			column.Title = name
-		case table.IsVoltUnit(column.Title) || column.Name == "v dc":
-			*column = table.Column{Title: name, Unit: "V"}
+	if !t.Headed && len(t.Columns) == len(s.names)+1 {
+		t.Columns[0].Name = "time"
+	}
+	var unnamed []*table.Column
+	for i, c := range t.Columns {
+		if c.Name == "" || c.Name == sigrokLogic || table.IsVoltUnit(c.Name) {
+			unnamed = append(unnamed, &t.Columns[i])
 		}
 	}
-	if first == 1 && !t.Headed {
-		t.Columns[0].Name = "time"
+	if len(unnamed) == len(s.names) {
+		for i, c := range unnamed {
+			c.Title = s.names[i]
+		}
 	}
 }
 

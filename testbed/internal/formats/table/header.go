@@ -30,7 +30,7 @@ func (t *Table) findHeader(lines [][]byte, isHeader func(Columns) bool) int {
 			}
 		}
 	}
-	if i := t.findTitles(rows[:data], width); i >= 0 {
+	if i := t.findTitles(rows[:min(data+lookAhead, len(rows))], data, width); i >= 0 {
 		t.setAbove(lines[:i], rows)
 		return i + t.setHeader(lines[i:], t.separator)
 	}
@@ -48,20 +48,28 @@ func (t *Table) headerSeparators(line []byte) []byte {
 	return []byte{t.separator, wideGaps, blanks, ','}
 }
 
-// findTitles returns the index of the row of unknown titles that stands directly above the data, or -1.
-func (t *Table) findTitles(rows []Row, width int) int {
-	areTitles := func(i int) bool { return i >= 0 && len(rows[i]) >= width && !hasValues(rows[i], 1) }
-	last := len(rows) - 1
-	for last >= 0 && len(rows[last]) == 0 {
-		last--
+// findTitles returns the index of a row of unknown titles, or -1. It stands above a row of units, or else directly
+// above the data. Without units, titles set apart by blanks cannot be told from any other sentence.
+func (t *Table) findTitles(rows []Row, data, width int) int {
+	above := func(i int) int {
+		i--
+		for i >= 0 && len(rows[i]) == 0 {
+			i--
+		}
+		return i
 	}
-	switch {
-	case width == 0 || t.separator == blanks || !areTitles(last): // any sentence is words set apart by blanks
+	isNoUnit := func(cell []byte) bool { return !isUnit(bareUnit(cell)) }
+	for i, row := range rows {
+		areUnits := len(row) == width && !slices.ContainsFunc(row, isNoUnit)
+		if titles := above(i); areUnits && titles >= 0 && len(rows[titles]) == width {
+			return titles
+		}
+	}
+	titles := above(data)
+	if width == 0 || t.separator == blanks || titles < 0 || len(rows[titles]) < width || hasValues(rows[titles], 1) {
 		return -1
-	case areTitles(last-1) && holdsOnlyUnits(rows[last]):
-		return last - 1
 	}
-	return last
+	return titles
 }
 
 // splitTitles splits a line of a header, which programs such as NumPy write as a comment.
@@ -78,16 +86,18 @@ func newColumns(row Row) Columns {
 	return columns
 }
 
-// setHeader takes the titles in the first line, and any units in the second. It returns how many lines it took.
+// setHeader takes the titles in the first line, and any units below them. It returns how many lines it took.
 func (t *Table) setHeader(lines [][]byte, separator byte) int {
 	t.header = splitTitles(lines[0], separator)
 	t.Columns = newColumns(t.header)
 	t.Headed = true
-	if len(lines) == 1 {
+	isFilled := func(line []byte) bool { return len(splitTitles(line, separator)) > 0 }
+	next := 1 + slices.IndexFunc(lines[1:], isFilled)
+	if next == 0 {
 		return 1
 	}
-	units := splitTitles(lines[1], separator)
-	if !isUnitsRow(units) || t.isComment(lines[1]) && !holdsOnlyUnits(units) {
+	units := splitTitles(lines[next], separator)
+	if !isUnitsRow(units) || t.isComment(lines[next]) && !holdsOnlyUnits(units) {
 		return 1
 	}
 	aligned := separator == blanks || separator == wideGaps || separator == tabRuns
@@ -102,7 +112,7 @@ func (t *Table) setHeader(lines [][]byte, separator byte) int {
 			t.Columns[column].Unit = cmp.Or(t.Columns[column].Unit, unit)
 		}
 	}
-	return 2
+	return next + 1
 }
 
 // isUnitsRow reports whether row has no numbers, and has a unit or nothing but dashes.
