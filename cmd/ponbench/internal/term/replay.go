@@ -35,8 +35,8 @@ func Replay(w io.Writer, r *replay.Result) {
 
 func replayedSchedulers(w io.Writer, r *replay.Result) {
 	first := &r.Runs[0]
-	fmt.Fprintf(w, "%s on %s (simulated): %s packets, %s bytes\n\n",
-		inputName(r.Input), first.Bench, Count(first.Packets.Offered), Count(first.Bytes.Offered))
+	fmt.Fprintf(w, "%s on %s (%s): %s packets, %s bytes\n\n", inputName(r.Input), first.Bench,
+		Provenance(first.Backend), Count(first.Packets.Offered), Count(first.Bytes.Offered))
 	rows := [][]string{{""}, {"Throughput"}, {"Bytes delivered"}, {"  lost"}, {"  dropped"}, {"  queued"},
 		{"Delay, mean"}, {"  median"}, {"  p99"}, {"  max"}, {"Bursts"}, {"  damaged"}, {"  late"}, {"Duration"}}
 	column := func(title string, s *record.Summary) {
@@ -84,7 +84,7 @@ func replayedRun(w io.Writer, r *replay.Result) {
 	Table(w, [][]string{
 		{"Agreement", agreement(a)},
 		{"Grants", fmt.Sprintf("%s of %s as predicted", Count(a.SameGrants), Count(a.Bursts))},
-		{"Residuals", residuals(&a.Residuals, "seen less predicted")},
+		{"Residuals", residuals(&a.Residuals, "seen minus predicted")},
 	})
 	confusion(w, a, "seen", "predicted")
 }
@@ -108,7 +108,7 @@ func replayedEdges(w io.Writer, r *replay.Result) {
 		{"Not judged", fmt.Sprintf("%s outside the capture, %s with no signal", Count(e.Outside), Count(e.Unwatched))},
 		{"Signals", strings.Join(signals, ", ")},
 		{"Clock", clock},
-		{"Residuals", residuals(&r.Agreement.Residuals, "captured less planned")},
+		{"Residuals", residuals(&r.Agreement.Residuals, "captured minus planned")},
 		{"The record", "agrees on " + agreement(r.Agreement)},
 	})
 	confusion(w, r.Agreement, "captured", "recorded")
@@ -134,7 +134,7 @@ func agreement(a *replay.Agreement) string {
 
 func residuals(r *replay.Residuals, what string) string {
 	if r.Count == 0 {
-		return "no burst was delivered on both sides"
+		return "none, as no burst's light was timed on both sides"
 	}
 	return fmt.Sprintf("mean %s, rms %s, from %s to %s (start of light, %s)",
 		Microseconds(r.MeanUS), Microseconds(r.RMSUS), Microseconds(r.MinUS), Microseconds(r.MaxUS), what)
