@@ -72,6 +72,7 @@ type Bench struct {
 	Timing    Timing    `yaml:"timing" json:"timing"`
 	Reference Reference `yaml:"reference" json:"reference"`
 	Safety    Safety    `yaml:"safety" json:"safety"`
+	Levels    Levels    `yaml:"levels" json:"levels,omitzero"`
 	Devices   Devices   `yaml:"devices" json:"devices,omitzero"`
 	// Model is the plant's truth. Only the code that builds a plant reads it.
 	Model sim.Model `yaml:"model" json:"model"`

@@ -72,6 +72,8 @@ type ONU struct {
 	Group *int  `yaml:"group" json:"group,omitempty"`
 	Laser Laser `yaml:"laser" json:"laser,omitzero"`
 	Gate  Pin   `yaml:"gate" json:"gate,omitzero"`
+	// Attenuator is optional.
+	Attenuator Attenuator `yaml:"attenuator" json:"attenuator,omitzero"`
 }
 
 // Laser is an ONU's source of light.
@@ -135,6 +137,8 @@ type Meter struct {
 	Dim         MonitorPoint `yaml:"dim" json:"dim,omitzero"`
 	Bright      MonitorPoint `yaml:"bright" json:"bright,omitzero"`
 	Logarithmic bool         `yaml:"logarithmic" json:"logarithmic,omitempty"`
+	// Tap is how much less light the meter gets than its receiver.
+	Tap drivers.Decibels `yaml:"tap" json:"tap,omitempty" config:"role"`
 	// Options holds the driver's other keys.
 	Options DriverOptions `yaml:"options,omitempty" json:"options,omitzero"`
 }

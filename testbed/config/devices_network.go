@@ -44,6 +44,8 @@ func (b *Bench) Uses(i Instrument) bool {
 		return b.Architecture.HasSwitch()
 	case drivers.RoleMeter:
 		return i.Index < b.Receivers
+	case drivers.RoleAttenuator:
+		return b.Seats()[i.Index] >= 0
 	}
 	return true
 }

@@ -26,7 +26,7 @@ var (
 	fibreKeys = []string{"model.seed", "model.rtt_min", "model.rtt_max", "model.rtt", "model.fibre"}
 	// deviceKeys mean nothing without devices. A bench file may still hold them.
 	deviceKeys = []string{
-		"devices", "safety", "reference", "channels", "track_rtt",
+		"devices", "safety", "levels", "reference", "channels", "track_rtt",
 		"timing.switch_command", "timing.laser_command", "timing.light_limit", "timing.lock_limit",
 	}
 )

@@ -56,6 +56,9 @@ func (d *Devices) Instruments() []Instrument {
 			all = append(all, newInstrument(name, index, key, s))
 		}
 	}
+	for i, o := range d.ONUs {
+		addIfGiven("attenuator"+strconv.Itoa(i), i, fmt.Sprintf("onus.%d.attenuator", i), o.Attenuator)
+	}
 	for i := range d.Receivers {
 		addIfGiven("meter"+strconv.Itoa(i), i, fmt.Sprintf("receivers.%d.meter", i), d.meter(i))
 	}

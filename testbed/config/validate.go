@@ -29,7 +29,7 @@ const (
 // first fault as an ErrInvalid.
 func (c *Config) Validate() error {
 	for _, check := range []func() error{
-		c.checkShape, c.checkMembers, c.checkOptics, c.checkTimes, c.checkMeasured, c.checkModel, c.checkDevices,
+		c.checkShape, c.checkMembers, c.checkOptics, c.checkTimes, c.checkMeasured, c.checkModel, c.checkLevels, c.checkDevices,
 		c.checkGrants, c.checkTraffic, c.checkRates, c.checkFeedback, c.checkIdeal, c.checkOutput,
 	} {
 		if err := check(); err != nil {

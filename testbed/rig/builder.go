@@ -63,6 +63,7 @@ func (b *builder) everything() {
 	for i := range c.Receivers {
 		r.Receivers = append(r.Receivers, b.wiredReceiver(i))
 	}
+	b.attenuators()
 	if c.AtLineRate() {
 		b.lineRateTiming()
 		return

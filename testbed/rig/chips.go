@@ -38,5 +38,5 @@ func (b *builder) wiredReceiver(index int) Receiver {
 		return Receiver{}
 	}
 	opened, _ := b.receiver(index).(drivers.Receiver)
-	return Receiver{Receiver: opened, Resets: !r.Reset.IsZero()}
+	return Receiver{Receiver: opened, Resets: !r.Reset.IsZero(), Metered: r.Meter.Driver != ""}
 }

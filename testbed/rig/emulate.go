@@ -131,7 +131,9 @@ func (e *emulation) socket(i config.Instrument) *emulator.Socket {
 	case drivers.RoleSwitch:
 		s.Fabric = e.plant.Fabric()
 	case drivers.RoleMeter:
-		s.Detector = e.detectors[i.Index]
+		s.Detector = tappedLight{e.detectors[i.Index], e.config.Devices.Receivers[i.Index].Meter.Tap}
+	case drivers.RoleAttenuator:
+		s.Attenuation = e.plant.Attenuation(e.config.Seats()[i.Index])
 	case drivers.RoleTimer:
 		s.Stopwatch = e.plant.Stopwatch()
 	case drivers.RoleTimestamper:

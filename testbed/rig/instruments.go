@@ -133,7 +133,7 @@ func (b *builder) receiver(index int) drivers.Device {
 			if err != nil {
 				return nil, err
 			}
-			parts.Meter = opened
+			parts.Meter = tappedMeter{opened, r.Meter.Tap}
 		}
 		return burstrx.New(parts, opts)
 	})

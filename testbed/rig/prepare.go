@@ -72,6 +72,9 @@ func (r *Rig) warmUp(ctx context.Context, onu int) error {
 }
 
 func (r *Rig) startLaser(ctx context.Context, onu int) error {
+	if err := r.Attenuate(ctx, onu, 0); err != nil {
+		return err
+	}
 	laser := r.ONUs[onu].Laser
 	if err := laser.SetPower(ctx, r.bench.Safety.Power); err != nil && !errors.Is(err, drivers.ErrUnsupported) {
 		return err

@@ -75,6 +75,8 @@ type Rig struct {
 type ONU struct {
 	Laser drivers.Laser
 	Gate  drivers.Line
+	// Attenuator may be nil. Set it with Rig.Attenuate.
+	Attenuator drivers.Attenuator
 }
 
 // Virtual reports whether the ONU exists only in the model.
@@ -85,6 +87,8 @@ type Receiver struct {
 	drivers.Receiver
 	// Resets is true if it must be reset after each burst.
 	Resets bool
+	// Metered is true if the bench has a power meter here.
+	Metered bool
 }
 
 func newRig(c *config.Config, clock drivers.Clock) *Rig {

@@ -26,6 +26,7 @@ func Simulate(c *config.Config) (*Rig, error) {
 	if c.Reference.Fibre > 0 {
 		r.Reference = plant.ReferenceGate()
 	}
+	r.addSimulatedPower(c, plant)
 	r.Timestamper = plant.Timestamper()
 	r.begin = plant.Begin
 	r.Instruments["plant"] = drivers.Identity{Maker: "ponbench", Model: "simulated plant", Serial: c.Name}

@@ -63,6 +63,7 @@ func SimulateLineRate(c *config.Config, instruments SimulatedInstruments) (*Rig,
 	w.OnStart(func() { plant.SetAge(timed.start - p.instruments.Preamble()) })
 	r.Player = timed
 	r.addSimulatedDevices(plant)
+	r.addSimulatedPower(c, plant)
 	r.begin = plant.Begin
 	r.Instruments["plant"] = drivers.Identity{Maker: "ponbench", Model: "simulated plant", Serial: c.Name}
 	return r, nil
