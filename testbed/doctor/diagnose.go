@@ -8,7 +8,7 @@ import (
 )
 
 // diagnose names the causes of the paths that failed. A receiver that explains
-// a failure is blamed before an ONU, and an ONU before a single path.
+// a failure is blamed first, then a path's level, then an ONU, and last a single path.
 func (e *exam) diagnose() {
 	broken := make([]bool, e.config.Receivers)
 	for receiver := range broken {
@@ -16,6 +16,7 @@ func (e *exam) diagnose() {
 	}
 	for onu := range e.rig.ONUs {
 		paths := e.pathsWhere(func(p Path) bool { return p.ONU == onu && !broken[p.Receiver] })
+		paths = slices.DeleteFunc(paths, e.diagnoseLevel)
 		if len(paths) == 0 || e.diagnoseONU(onu, paths) {
 			continue
 		}

@@ -2,7 +2,6 @@ package doctor
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -55,6 +54,9 @@ func (e *exam) checkONU(ctx context.Context, onu int) error {
 		if err := e.flash(ctx, e.rig.ONUs[onu].Gate, &p); err != nil {
 			return err
 		}
+		if err := e.addLoss(ctx, &p); err != nil {
+			return err
+		}
 		e.Paths = append(e.Paths, p)
 		// A leak is the gate's fault, and says nothing about the switch.
 		if !p.OK && len(p.Leaked) == 0 {
@@ -76,22 +78,10 @@ func (e *exam) flash(ctx context.Context, gate drivers.Line, p *Path) (err error
 	if err != nil {
 		return err
 	}
-	if slices.Contains(p.Seen, p.Receiver) && e.rig.RealTime {
-		e.readPower(ctx, p)
-	}
+	e.readPower(ctx, p)
 	p.Leaked, err = e.setGate(ctx, gate, false, e.litAtRest)
 	p.OK = slices.Equal(p.Seen, []int{p.Receiver}) && len(p.Leaked) == 0 && !e.litAtRest[p.Receiver]
 	return err
-}
-
-func (e *exam) readPower(ctx context.Context, p *Path) {
-	power, err := e.rig.Receivers[p.Receiver].Power(ctx)
-	switch {
-	case err == nil:
-		p.PowerDBm = new(float64(power) / float64(drivers.DBm))
-	case !errors.Is(err, drivers.ErrUnsupported):
-		e.deviceFault(err)
-	}
 }
 
 // setGate sets a gate, and returns the receivers that are then not at rest.

@@ -55,6 +55,8 @@ type Path struct {
 	Leaked []int `json:"leaked,omitempty"`
 	// PowerDBm is the receiver's reading, if it has a meter.
 	PowerDBm *float64 `json:"power_dbm,omitempty"`
+	// LossDB is how far that lies below the laser's power, if that is known.
+	LossDB *float64 `json:"loss_db,omitempty"`
 	// DelayUS is the time from gate to edge, if the bench could be ranged.
 	DelayUS float64 `json:"delay_us,omitempty"`
 }
@@ -101,6 +103,8 @@ const (
 	Interlock   Kind = "interlock"
 	Marker      Kind = "marker"
 	Dark        Kind = "dark"
+	Weak        Kind = "weak"
+	Strong      Kind = "strong"
 	Stuck       Kind = "stuck"
 	Inverted    Kind = "inverted"
 	Swapped     Kind = "swapped"
