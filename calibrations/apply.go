@@ -1,6 +1,7 @@
 package calibrations
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,7 +22,8 @@ func (p *Profile) Stale(now time.Time) bool { return now.Sub(p.Date) > shelfLife
 
 // Apply makes c schedule from the profile. What the experiment or a setting
 // gave stays. A profile of another shape or backend is a config.ErrInvalid.
-// Apply opens nothing: Verify compares the instruments.
+// The ideal backend takes any profile of true speed. Apply opens nothing:
+// Verify compares the instruments.
 func (p *Profile) Apply(c *config.Config) error {
 	if err := p.usable(c); err != nil {
 		return err
@@ -36,6 +38,9 @@ func (p *Profile) Apply(c *config.Config) error {
 // Verify opens the bench of c without lighting it, and returns a
 // config.ErrInvalid unless it has the instruments that were calibrated.
 func (p *Profile) Verify(ctx context.Context, c *config.Config, o rig.Options) error {
+	if c.Backend == config.Ideal {
+		return nil
+	}
 	return rig.Use(ctx, c, o, func(_ context.Context, r *rig.Rig) error { return p.fits(c, r) })
 }
 
@@ -47,7 +52,11 @@ func (p *Profile) setTiming(c *config.Config) {
 		}
 	}
 	if len(s.RTT) > 0 && !c.Overridden("timing.rtt") {
-		t.RTT, t.Delays = slices.Clone(s.RTT), cloneTable(s.Delays)
+		t.RTT = slices.Clone(s.RTT)
+		t.Delays = cloneTable(s.Delays)
+	}
+	if len(s.LaserStart) > 0 && !c.Overridden("timing.laser_start") {
+		t.LaserStart = slices.Clone(s.LaserStart)
 	}
 	if s.SwitchSettle != nil && !c.Overridden("timing.switch_settles") {
 		t.SwitchSettles = p.settles(t.SwitchSettle)
@@ -60,13 +69,15 @@ func (p *Profile) setTiming(c *config.Config) {
 		}
 	}
 	// Where the time scale is free, it is the scale that follows the guard.
-	follow("guard", &c.Guard, s.Guard != nil && !scaleIsFree(c))
+	follow("guard", &c.Guard, s.Guard != nil && !p.scaleIsFree(c))
 	follow("switch_time", &c.SwitchTime, s.SwitchSettle != nil)
 	follow("tuning_time", &c.TuningTime, s.LaserTuning != nil)
 }
 
-func scaleIsFree(c *config.Config) bool {
-	return c.TimeScale == config.Auto || c.TimeScale == 0 && c.Backend != config.Sim
+// scaleIsFree reports whether the run chooses its own time scale. At line rate that is always 1.
+func (p *Profile) scaleIsFree(c *config.Config) bool {
+	isAuto := c.TimeScale == config.Auto || c.TimeScale == 0 && c.Backend.RealTime()
+	return isAuto && !p.AtLineRate()
 }
 
 // settles returns the time of each route change, given that of the slowest:
@@ -75,8 +86,10 @@ func (p *Profile) settles(slowest drivers.Time) [][]drivers.Time {
 	table := p.routeTimes()
 	for _, row := range table {
 		measured := p.Measured.Switch.Slowest.Median
+		shrink := min(1, float64(slowest)/float64(measured))
 		for to, t := range row {
-			row[to] = max(slowest-drivers.Time(float64(measured-t)*min(1, float64(slowest)/float64(measured))), 0)
+			quickerBy := drivers.Time(float64(measured-t) * shrink)
+			row[to] = max(slowest-quickerBy, 0)
 		}
 	}
 	return table
@@ -131,14 +144,16 @@ func virtualONUs(r *rig.Rig) (virtual []int) {
 
 func (p *Profile) usable(c *config.Config) error {
 	if p.Incomplete {
-		return config.Invalid(errors.New("the profile is incomplete: repeat its 'ponbench calibrate' command to finish it"))
+		return config.Invalid(errors.New(
+			"the profile is incomplete: repeat its 'ponbench calibrate' command to finish it"))
 	}
 	return p.fitsShape(c)
 }
 
 func (p *Profile) fitsShape(c *config.Config) error {
 	var fault string
-	switch was, is := p.Shape, shapeOf(c); {
+	was, is := p.Shape, shapeOf(c)
+	switch {
 	case was.String() != is.String():
 		fault = fmt.Sprintf("is of %v, but this bench has %v", was, is)
 	case !slices.Equal(was.Groups, is.Groups):
@@ -148,44 +163,65 @@ func (p *Profile) fitsShape(c *config.Config) error {
 	default:
 		return nil
 	}
-	return config.Invalid(fmt.Errorf("the profile %s: give the bench that was measured (--bench %s, with the flags used then), or calibrate this one",
-		fault, p.Source))
+	return config.Invalid(fmt.Errorf("the profile %s: give the bench that was measured "+
+		"(--bench %s, with the flags used then), or calibrate this one", fault, p.Source))
 }
 
 func (p *Profile) fitsBackend(c *config.Config) error {
-	switch {
-	case p.Backend == c.Backend:
+	var fault string
+	switch c.Backend {
+	case p.Backend:
 		return nil
-	case c.Backend == config.Hardware:
-		return config.Invalid(fmt.Errorf("the profile was measured on the %s backend, and says nothing about hardware: run 'ponbench calibrate --bench %s --backend hardware'",
-			p.Backend, c.BenchSource))
-	case c.Backend == config.Sim:
-		return config.Invalid(fmt.Errorf("the profile was measured on the %s backend, not on sim: add --twin to simulate that bench, or give --backend %[1]s", p.Backend))
+	case config.Ideal:
+		if !p.timedByHost() && len(p.Shape.Virtual) == 0 {
+			return nil
+		}
+		fault = "in slow motion or with virtual ONUs, which ideal lacks: give --backend sim --twin"
+	case config.Hardware:
+		fault = fmt.Sprintf("and says nothing about hardware: run 'ponbench calibrate --bench %s --backend hardware'",
+			c.BenchSource)
+	case config.Sim:
+		fault = fmt.Sprintf("not on sim: add --twin to simulate that bench, or give --backend %s", p.Backend)
+	default:
+		fault = fmt.Sprintf("not on %s: give --backend %s, or calibrate this one", c.Backend, p.Backend)
 	}
-	return config.Invalid(fmt.Errorf("the profile was measured on the %s backend, not on %s: give --backend %[1]s, or calibrate this one", p.Backend, c.Backend))
+	return config.Invalid(fmt.Errorf("the profile was measured on the %s backend, %s", p.Backend, fault))
 }
 
 // fits checks the profile against an open bench. New firmware does not make another instrument.
 func (p *Profile) fits(c *config.Config, r *rig.Rig) error {
-	for _, err := range []error{p.fitsShape(c), p.fitsBackend(c)} {
-		if err != nil {
-			return err
-		}
+	if err := cmp.Or(p.fitsShape(c), p.fitsBackend(c)); err != nil {
+		return err
 	}
-	other := func(format string, args ...any) error {
-		return config.Invalid(fmt.Errorf("the profile is from other instruments: %s; run 'ponbench calibrate --bench %s --backend %s'",
-			fmt.Sprintf(format, args...), c.BenchSource, c.Backend))
+	change := p.changeOfInstruments(r)
+	if change == "" {
+		return nil
 	}
+	return config.Invalid(fmt.Errorf(
+		"the profile is from other instruments: %s; run 'ponbench calibrate --bench %s --backend %s'",
+		change, c.BenchSource, c.Backend))
+}
+
+// changeOfInstruments describes the first way in which a bench has changed, if it has.
+func (p *Profile) changeOfInstruments(r *rig.Rig) string {
 	for _, role := range roles(p.Instruments, r.Instruments) {
 		was, is := p.Instruments[role], r.Instruments[role]
-		if was.Firmware, is.Firmware = "", ""; was != is {
-			return other("%s was %q, and is now %q", role, was, is)
+		was.Firmware, is.Firmware = "", ""
+		if was != is {
+			return fmt.Sprintf("%s was %q, and is now %q", role, was, is)
 		}
 	}
-	if virtual := virtualONUs(r); !slices.Equal(virtual, p.Shape.Virtual) {
-		return other("the ONUs with no laser were %v, and are now %v", p.Shape.Virtual, virtual)
+	virtual := virtualONUs(r)
+	switch {
+	case !slices.Equal(virtual, p.Shape.Virtual):
+		return fmt.Sprintf("the ONUs with no laser were %v, and are now %v", p.Shape.Virtual, virtual)
+	case p.AtLineRate() != (r.Player != nil):
+		return "only one of the two benches has a sequencer"
+	case r.Player != nil && r.Player.Limits().Period != p.Detection.Period:
+		return fmt.Sprintf("the analyser took a sample every %v, and now every %v",
+			p.Detection.Period, r.Player.Limits().Period)
 	}
-	return nil
+	return ""
 }
 
 // roles lists, in order, the roles that either set of instruments fills.

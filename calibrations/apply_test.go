@@ -11,27 +11,8 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"
 )
-
-func run(t *testing.T, c config.Config) record.Summary {
-	t.Helper()
-	s, err := testbed.Run(t.Context(), c, testbed.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s
-}
-
-func apply(t *testing.T, p *calibrations.Profile, words string) config.Config {
-	t.Helper()
-	c := configure(t, words)
-	if err := p.Apply(&c); err != nil {
-		t.Fatal(err)
-	}
-	return c
-}
 
 func TestAProfileIsSafeAndTight(t *testing.T) {
 	for _, words := range []string{
@@ -53,23 +34,23 @@ func TestAProfileIsSafeAndTight(t *testing.T) {
 			if b := run(t, apply(t, p, words)).Bursts; b.Granted < 100_000 || b.Delivered != b.Granted {
 				t.Errorf("with the profile: %+v", b)
 			}
-			for _, scheduled := range []*drivers.Time{p.Schedule.Guard, p.Schedule.SwitchSettle, p.Schedule.LaserTuning} {
+			s := &p.Schedule
+			for _, scheduled := range []*drivers.Time{s.Guard, s.SwitchSettle, s.LaserTuning} {
 				if scheduled != nil {
 					*scheduled /= 2
 				}
 			}
-			if b := run(t, apply(t, p, words+" duration=50ms")).Bursts; b.Damaged() == 0 {
-				t.Errorf("with half its times: %+v", b)
-			}
+			wantDamage(t, "with half its times", apply(t, p, words+" duration=50ms"))
 		})
 	}
 }
 
 func TestAProfileIsSafeOnPatchCordsAndInNoise(t *testing.T) {
-	for _, words := range []string{small + "duration=20ms model.rtt_min=0 model.rtt_max=100ns", "model.receiver_latches=true model.jitter=20ns"} {
-		if b := run(t, apply(t, measure(t, words, calibrations.Options{}), words)).Bursts; b.Granted == 0 || b.Delivered != b.Granted {
-			t.Errorf("%s: %+v", words, b)
-		}
+	for _, words := range []string{
+		small + "duration=20ms model.rtt_min=0 model.rtt_max=100ns",
+		"model.receiver_latches=true model.jitter=20ns",
+	} {
+		wantAllDelivered(t, words, apply(t, measure(t, words, calibrations.Options{}), words))
 	}
 }
 
@@ -77,20 +58,20 @@ func TestAProfileLeavesRoomToTrackDrift(t *testing.T) {
 	// In 400 ms each round trip moves by three to six calibrated guards.
 	const words = "duration=400ms model.rtt_drift=5us"
 	p := measure(t, words, calibrations.Options{})
-	if b := run(t, apply(t, p, words)).Bursts; b.Delivered != b.Granted {
-		t.Errorf("tracked: %+v", b)
-	}
-	if b := run(t, apply(t, p, words+" track_rtt=false")).Bursts; b.Damaged() == 0 {
-		t.Errorf("not tracked: %+v", b)
-	}
+	wantAllDelivered(t, "tracked", apply(t, p, words))
+	wantDamage(t, "not tracked", apply(t, p, words+" track_rtt=false"))
 }
 
 func TestWhatTheUserGaveStays(t *testing.T) {
 	p := measure(t, small, calibrations.Options{Quick: true})
 	guard, settle := p.Schedule.Guard.Microseconds(), p.Schedule.SwitchSettle.Microseconds()
 	for words, want := range map[string][2]float64{
-		"": {guard, settle}, "guard=2us": {2, settle}, "switch_time=3us": {guard, 3}, "timing.switch_settle=4us": {guard, 4},
-		"time_scale=10": {guard / 10, settle / 10}, "time_scale=auto": {1, settle},
+		"":                         {guard, settle},
+		"guard=2us":                {2, settle},
+		"switch_time=3us":          {guard, 3},
+		"timing.switch_settle=4us": {guard, 4},
+		"time_scale=10":            {guard / 10, settle / 10},
+		"time_scale=auto":          {1, settle},
 	} {
 		s := run(t, apply(t, p, small+"duration=1ms "+words))
 		near(t, words+": guard", drivers.Time(s.GuardUS*1e6), drivers.Time(want[0]*1e6), 1)
@@ -118,7 +99,8 @@ func TestOtherBenchesAreRefused(t *testing.T) {
 		}
 	}
 	c := configure(t, small)
-	if c.Backend = config.Hardware; !strings.Contains(p.Apply(&c).Error(), "says nothing about hardware") {
+	c.Backend = config.Hardware
+	if !strings.Contains(p.Apply(&c).Error(), "says nothing about hardware") {
 		t.Error("a simulated profile passed for hardware")
 	}
 	if p.Stale(p.Date.Add(29*24*time.Hour)) || !p.Stale(p.Date.Add(31*24*time.Hour)) {
@@ -128,18 +110,15 @@ func TestOtherBenchesAreRefused(t *testing.T) {
 
 func TestATwinMeasuresLikeItsBench(t *testing.T) {
 	const shape = "groups=2 onus_per_group=2 receivers=3 "
-	p := measure(t, shape+"model.seed=7 model.switch_settle=37us model.laser_tuning=3ms model.receiver_reset=2us model.laser_on=400ns model.receiver_skew=90ns",
-		calibrations.Options{})
+	const truth = "model.seed=7 model.switch_settle=37us model.laser_tuning=3ms model.receiver_reset=2us " +
+		"model.laser_on=400ns model.receiver_skew=90ns"
+	p := measure(t, shape+truth, calibrations.Options{})
 	twin := configure(t, shape+"duration=50ms")
 	if err := p.Twin(t.Context(), &twin); err != nil {
 		t.Fatal(err)
 	}
-	if b := run(t, twin).Bursts; b.Granted == 0 || b.Delivered != b.Granted {
-		t.Errorf("on the twin: %+v", b)
-	}
-	if b := run(t, apply(t, p, shape+"duration=50ms")).Bursts; b.Damaged() == 0 {
-		t.Errorf("on another plant: %+v", b)
-	}
+	wantAllDelivered(t, "on the twin", twin)
+	wantDamage(t, "on another plant", apply(t, p, shape+"duration=50ms"))
 	plant := configure(t, shape)
 	plant.Model = twin.Model
 	again, err := calibrations.Measure(t.Context(), plant, calibrations.Options{})
@@ -154,15 +133,31 @@ func TestATwinMeasuresLikeItsBench(t *testing.T) {
 	near(t, "the twin's switch", again.Measured.Switch.Slowest.Median, 37*drivers.Microsecond, 5*drivers.Nanosecond)
 
 	whatIf := configure(t, shape+"duration=50ms model.switch_settle=80us")
-	if err := p.Twin(t.Context(), &whatIf); err != nil || run(t, whatIf).Bursts.Delivered == run(t, twin).Bursts.Delivered {
-		t.Errorf("a slower switch changed nothing on the twin: %v", err)
+	if err := p.Twin(t.Context(), &whatIf); err != nil {
+		t.Fatal(err)
+	}
+	wantDamage(t, "with a slower switch on the twin", whatIf)
+}
+
+func TestAProfileOfTrueSpeedAppliesOnIdeal(t *testing.T) {
+	p := measure(t, small+"model.switch_settle=3us", quick)
+	c := apply(t, p, small+"backend=ideal duration=5ms")
+	s, err := testbed.Run(t.Context(), c, testbed.Options{})
+	if err != nil || s.GuardUS != p.Schedule.Guard.Microseconds() || s.SwitchTimeUS < 3 {
+		t.Errorf("%v, with a guard of %v us and a switch time of %v us", err, s.GuardUS, s.SwitchTimeUS)
+	}
+	c = configure(t, "bench=desk backend=ideal")
+	if err := read(t, "desk").Apply(&c); !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), "--twin") {
+		t.Errorf("a profile that the host has timed: %v", err)
 	}
 }
 
 func TestCompareNamesEachChangedInstrument(t *testing.T) {
 	type instruments = map[string]drivers.Identity
 	before := calibrations.Profile{Instruments: instruments{"laser0": {Serial: "A"}, "laser1": {Serial: "B"}}}
-	after := calibrations.Profile{Instruments: instruments{"laser0": {Serial: "A"}, "laser1": {Serial: "C"}, "switch": {Serial: "D"}}}
+	after := calibrations.Profile{
+		Instruments: instruments{"laser0": {Serial: "A"}, "laser1": {Serial: "C"}, "switch": {Serial: "D"}},
+	}
 	want := []string{"laser1: B before, C after", "switch: none before, D after"}
 	if got := calibrations.Compare(&before, &after).Notes; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)

@@ -2,11 +2,11 @@ package calibrations
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
@@ -15,6 +15,8 @@ const (
 	// move, and timeShare that of other times which their margin covers.
 	fibreShare = 10_000
 	timeShare  = 20
+	// levelTolerance is what mating a connector again may change.
+	levelTolerance = drivers.DB
 )
 
 // Difference is one time in two calibrations.
@@ -29,11 +31,22 @@ type Difference struct {
 	Within    bool         `json:"within"`
 }
 
+// LevelDifference is one path's power in two calibrations. After is Dark if the meter no longer saw it.
+type LevelDifference struct {
+	ONU       int              `json:"onu"`
+	Receiver  int              `json:"receiver"`
+	Before    drivers.Power    `json:"before"`
+	After     drivers.Power    `json:"after"`
+	Tolerance drivers.Decibels `json:"tolerance"`
+	Within    bool             `json:"within"`
+}
+
 // Comparison is what differs between two calibrations.
 type Comparison struct {
 	// Within is true if every difference is within its tolerance, and no trial failed.
-	Within      bool         `json:"within"`
-	Differences []Difference `json:"differences"`
+	Within      bool              `json:"within"`
+	Differences []Difference      `json:"differences"`
+	Levels      []LevelDifference `json:"levels,omitempty"`
 	// Trials holds the series that Check played at the scheduled times.
 	Trials []Point `json:"trials,omitempty"`
 	// Notes says what could not be compared.
@@ -43,12 +56,7 @@ type Comparison struct {
 // Compare sets the times that two profiles share side by side.
 func Compare(before, after *Profile) Comparison {
 	c := compareMeasured(before, after)
-	was, is := before.Schedule.entries(new(config.Timing)), after.Schedule.entries(new(config.Timing))
-	for i, e := range was {
-		if e.value != nil && is[i].value != nil {
-			c.add("schedule", e.key, Figure{Median: *e.value}, Figure{Median: *is[i].value}, *e.value/timeShare+before.noise()+after.noise())
-		}
-	}
+	c.addSchedules(before, after)
 	note := func(what, was, is string) {
 		if was != is {
 			c.Notes = append(c.Notes, fmt.Sprintf("%s: %s before, %s after", what, cmp.Or(was, "none"), cmp.Or(is, "none")))
@@ -61,6 +69,24 @@ func Compare(before, after *Profile) Comparison {
 	}
 	note("steps", fmt.Sprint(before.Steps()), fmt.Sprint(after.Steps()))
 	return c
+}
+
+func (c *Comparison) addSchedules(before, after *Profile) {
+	noise := before.noise() + after.noise()
+	add := func(name string, was, is drivers.Time) {
+		c.add("schedule", name, Figure{Median: was}, Figure{Median: is}, was/timeShare+noise)
+	}
+	var was, is config.Timing
+	later := after.Schedule.entries(&is)
+	for i, e := range before.Schedule.entries(&was) {
+		if e.value != nil && later[i].value != nil {
+			add(e.key, *e.value, *later[i].value)
+		}
+	}
+	longest := func(p *Profile) drivers.Time { return slices.Max(append(slices.Clone(p.Schedule.LaserStart), 0)) }
+	if before.Measured.Guard != nil && after.Measured.Guard != nil && longest(before)+longest(after) > 0 {
+		add("laser_start", longest(before), longest(after))
+	}
 }
 
 // noise is how far a time in the schedule moves from one calibration of a bench to the next.
@@ -76,7 +102,12 @@ func (p *Profile) noise() drivers.Time {
 func (p *Profile) Steps() []Step {
 	m := &p.Measured
 	has := map[Step]bool{
-		StepHost: m.Host != nil, StepRTT: m.RTT != nil, StepSwitch: m.Switch != nil, StepTuning: m.Tuning != nil, StepGuard: m.Guard != nil,
+		StepHost:   m.Host != nil,
+		StepPower:  m.Power != nil,
+		StepRTT:    m.RTT != nil,
+		StepSwitch: m.Switch != nil,
+		StepTuning: m.Tuning != nil,
+		StepGuard:  m.Guard != nil,
 	}
 	return slices.DeleteFunc(Steps(), func(s Step) bool { return !has[s] })
 }
@@ -87,6 +118,9 @@ func compareMeasured(before, after *Profile) Comparison {
 	if a.Host != nil && b.Host != nil {
 		c.add(StepHost, "lateness", a.Host.Lateness, b.Host.Lateness, valueOr(before.Schedule.HostJitter, 0)/2)
 	}
+	if a.Power != nil && b.Power != nil {
+		c.addLevels(a.Power, b.Power)
+	}
 	if a.RTT != nil && b.RTT != nil {
 		c.addRanges(before, after)
 	}
@@ -96,9 +130,26 @@ func compareMeasured(before, after *Profile) Comparison {
 }
 
 func (c *Comparison) add(step Step, name string, before, after Figure, room drivers.Time) {
-	d := Difference{Step: step, Name: name, Before: before.Median, After: after.Median, Tolerance: before.Uncertainty + after.Uncertainty + room}
+	d := Difference{
+		Step: step, Name: name, Before: before.Median, After: after.Median,
+		Tolerance: before.Uncertainty + after.Uncertainty + room,
+	}
 	d.Within = abs(d.After-d.Before) <= d.Tolerance
-	c.Differences, c.Within = append(c.Differences, d), c.Within && d.Within
+	c.Differences = append(c.Differences, d)
+	c.Within = c.Within && d.Within
+}
+
+func (c *Comparison) addLevels(before, after *Levels) {
+	for _, was := range before.Paths {
+		is, seen := after.level(testbed.Path{ONU: was.ONU, Receiver: was.Receiver})
+		if !seen {
+			is = drivers.Dark
+		}
+		d := LevelDifference{ONU: was.ONU, Receiver: was.Receiver, Before: was.Power, After: is, Tolerance: levelTolerance}
+		d.Within = abs(ratioOf(d.After, d.Before)) <= d.Tolerance
+		c.Levels = append(c.Levels, d)
+		c.Within = c.Within && d.Within
+	}
 }
 
 // addRanges compares each ONU's round trip, and the path that differs most.
@@ -110,25 +161,32 @@ func (c *Comparison) addRanges(before, after *Profile) {
 			continue
 		}
 		b := later[i]
-		c.add(StepRTT, fmt.Sprint("ONU ", a.ONU), before.repeatable(a.RTT), after.repeatable(b.RTT), a.RTT.Median/fibreShare)
+		name := fmt.Sprint("ONU ", a.ONU)
+		c.add(StepRTT, name, before.repeatable(a.RTT), after.repeatable(b.RTT), a.RTT.Median/fibreShare)
 		if len(before.Schedule.Delays) == 0 || len(after.Schedule.Delays) == 0 {
 			continue
 		}
-		was, is, worst := before.Schedule.Delays[a.ONU], after.Schedule.Delays[a.ONU], 0
+		was, is := before.Schedule.Delays[a.ONU], after.Schedule.Delays[a.ONU]
+		worst := 0
 		for receiver := range min(len(was), len(is)) {
 			if abs(is[receiver]-was[receiver]) > abs(is[worst]-was[worst]) {
 				worst = receiver
 			}
 		}
 		a.Path.Median, b.Path.Median = was[worst], is[worst]
-		c.add(StepRTT, fmt.Sprintf("ONU %d to receiver %d", a.ONU, worst), a.Path, b.Path, max(valueOr(before.Schedule.Gate, 0), was[worst]/fibreShare))
+		room := max(valueOr(before.Schedule.Gate, 0), was[worst]/fibreShare)
+		c.add(StepRTT, fmt.Sprint(name, " to receiver ", worst), a.Path, b.Path, room)
 	}
 }
 
-// repeatable narrows the uncertainty of a round trip to what differs from one
-// measurement to the next. Most of a real timestamper's error is a fixed delay.
+// repeatable returns a round trip with the uncertainty that holds from one measurement to the next.
 func (p *Profile) repeatable(rtt Figure) Figure {
-	if p.Backend != config.Sim {
+	switch {
+	case p.AtLineRate():
+		// One of twenty intervals misses, and a check of many ONUs must not fail for that.
+		rtt.Uncertainty = max(rtt.Uncertainty, p.Detection.Resolution)
+	case p.timedByHost():
+		// Most of a timestamper's error is a fixed delay.
 		rtt.Uncertainty = min(rtt.Uncertainty, p.Detection.Resolution/4+3*rtt.Spread)
 	}
 	return rtt
@@ -143,56 +201,4 @@ func (c *Comparison) addMoves(step Step, name string, before, after *Moves) {
 			c.add(step, fmt.Sprint(name, " ", a.Index), a.Slowest, b.Slowest, a.Slowest.Median/timeShare)
 		}
 	}
-}
-
-// Check measures the bench of c briefly, and compares it with the profile: the
-// host, every path, each device's slowest move, and trials at the scheduled
-// times. It fails as Measure does. Of the options it ignores Steps, Quick and Resume.
-func (p *Profile) Check(ctx context.Context, c config.Config, o Options) (Comparison, error) {
-	if err := p.usable(&c); err != nil {
-		return Comparison{}, err
-	}
-	o.Steps, o.Quick = p.Steps(), true
-	c.Timing.SwitchSettle = max(c.Timing.SwitchSettle, valueOr(p.Schedule.SwitchSettle, 0))
-	var result Comparison
-	err := open(ctx, &c, &o, func(ctx context.Context, s *survey) error {
-		if err := p.fits(&c, s.rig); err != nil {
-			return err
-		}
-		s.checked = p
-		if err := s.run(ctx, o.plan(c.Architecture)); err != nil {
-			return err
-		}
-		result = compareMeasured(p, s.profile)
-		result.Trials = s.trials
-		result.Within = result.Within && !slices.ContainsFunc(s.trials, func(p Point) bool { return p.Failed > 0 })
-		return nil
-	})
-	return result, err
-}
-
-// checkGuard tries the times of the profile that is being checked.
-func (s *survey) checkGuard(ctx context.Context) error {
-	fresh, trying := s.profile, *s.checked
-	if trying.Measured.Guard == nil || trying.Schedule.Guard == nil || len(trying.Schedule.RTT) == 0 {
-		return nil
-	}
-	if err := s.report(0, 1); err != nil {
-		return err
-	}
-	g := &Guard{Tail: trying.Measured.Guard.Tail, SameRoute: new(Search)}
-	trying.Measured.Guard, s.profile = g, &trying
-	if len(s.routeChange().trials) > 0 {
-		g.RouteChange = new(Search)
-	}
-	_, err := s.confirm(ctx, g)
-	if s.profile = fresh; err != nil {
-		return err
-	}
-	for _, search := range []*Search{g.SameRoute, g.RouteChange} {
-		if search != nil && search.Confirmed.Trials > 0 {
-			s.trials = append(s.trials, search.Confirmed)
-		}
-	}
-	return s.report(1, 1)
 }

@@ -55,9 +55,11 @@ func Read(path string) (*Profile, error) {
 	p.Date = time.Time(file.Date)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		err = fmt.Errorf("%q is neither a file nor a built-in profile (%s); 'ponbench calibrate' writes one", path, strings.Join(shippedNames(), ", "))
+		err = fmt.Errorf("%q is neither a file nor a built-in profile (%s); 'ponbench calibrate' writes one",
+			path, strings.Join(shippedNames(), ", "))
 	case p.Format > Format:
-		err = fmt.Errorf("%s: this ponbench reads profiles of format %d, not %d: use a release that knows it", path, Format, p.Format)
+		err = fmt.Errorf("%s: this ponbench reads profiles of format %d, not %d: use a release that knows it",
+			path, Format, p.Format)
 	case err != nil && p.Date.IsZero():
 		err = fmt.Errorf("%w; is this a profile from 'ponbench calibrate'?", err)
 	case err == nil:
@@ -74,9 +76,15 @@ func Read(path string) (*Profile, error) {
 // A date is read also as other YAML tools and people write it. With no zone it is UTC.
 type date time.Time
 
+var dateLayouts = []string{
+	time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly,
+}
+
 func (d *date) UnmarshalText(text []byte) error {
-	value := strings.ReplaceAll(strings.Replace(strings.ToUpper(string(text)), " ", "T", 1), " ", "")
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
+	// The first space parts the date from the time. Any other comes before the zone.
+	value := strings.Replace(strings.ToUpper(string(text)), " ", "T", 1)
+	value = strings.ReplaceAll(value, " ", "")
+	for _, layout := range dateLayouts {
 		if t, err := time.Parse(layout, value); err == nil {
 			*d = date(t.UTC())
 			return nil
@@ -99,8 +107,14 @@ func (p *Profile) YAML() ([]byte, error) {
 			compact(entry)
 		}
 	}
-	what := map[config.Backend]string{config.Sim: "a SIMULATED bench", config.Emulated: "EMULATED instruments"}[p.Backend]
-	root.HeadComment = fmt.Sprintf(heading, cmp.Or(what, "hardware"))
+	what := "hardware"
+	switch p.Backend {
+	case config.Sim:
+		what = "a SIMULATED bench"
+	case config.Emulated:
+		what = "EMULATED instruments"
+	}
+	root.HeadComment = fmt.Sprintf(heading, what)
 
 	var text bytes.Buffer
 	enc := yaml.NewEncoder(&text)
@@ -113,13 +127,19 @@ func (p *Profile) YAML() ([]byte, error) {
 func compact(n *yaml.Node) {
 	for _, child := range n.Content {
 		compact(child)
-		if n.Kind == yaml.SequenceNode && child.Kind == yaml.MappingNode && !holds(child, yaml.SequenceNode) {
+		if n.Kind == yaml.SequenceNode && child.Kind == yaml.MappingNode && isRow(child) {
 			child.Style = yaml.FlowStyle
 		}
 	}
 	if n.Kind != yaml.ScalarNode && !holds(n, yaml.SequenceNode) && !holds(n, yaml.MappingNode) {
 		n.Style = yaml.FlowStyle
 	}
+}
+
+// isRow reports whether a section holds only values and figures.
+func isRow(n *yaml.Node) bool {
+	nests := func(child *yaml.Node) bool { return holds(child, yaml.MappingNode) }
+	return !holds(n, yaml.SequenceNode) && !slices.ContainsFunc(n.Content, nests)
 }
 
 func holds(n *yaml.Node, kind yaml.Kind) bool {

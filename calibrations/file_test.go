@@ -16,15 +16,6 @@ import (
 // fixture is never written again: every later release must read it as it is.
 const fixture = "testdata/format1.yaml"
 
-func read(t *testing.T, path string) *calibrations.Profile {
-	t.Helper()
-	p, err := calibrations.Read(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return p
-}
-
 func TestFormat1StillOpens(t *testing.T) {
 	p := read(t, fixture)
 	near(t, "settling", p.Measured.Switch.Slowest.Median, 37*drivers.Microsecond, drivers.Nanosecond)
@@ -36,7 +27,8 @@ func TestFormat1StillOpens(t *testing.T) {
 }
 
 func TestAProfileSurvivesYAMLAndJSON(t *testing.T) {
-	p := measure(t, small+"model.laser_tuning=3ms model.laser_on=300ns", calibrations.Options{Quick: true})
+	p := measure(t, small+"model.laser_tuning=3ms model.laser_on=300ns levels.overload=-9dBm "+
+		"levels.sensitivity=-13dBm model.power.onu_loss=[0dB,0dB,0dB,9dB] model.power.recovery_per_db=9ns", quick)
 	p.Measured.Host.Commands["switch"] = calibrations.Figure{Median: drivers.Millisecond, Samples: 3}
 	var fromJSON calibrations.Profile
 	text, err := json.Marshal(p)
@@ -52,8 +44,11 @@ func TestAProfileSurvivesYAMLAndJSON(t *testing.T) {
 
 func TestDatesAsOthersWriteThem(t *testing.T) {
 	p := read(t, fixture)
-	for _, text := range []string{"2026-01-31T00:00:00Z", "2026-01-31 00:00:00+00:00", "2026-01-31 02:00:00 +0200", "2026-01-31 00:00", "2026-01-31"} {
-		if d := read(t, save(t, p, p.Date.Format(time.RFC3339), text)).Date; !d.Equal(time.Date(2026, 1, 31, 0, 0, 0, 0, time.UTC)) {
+	want := time.Date(2026, 1, 31, 0, 0, 0, 0, time.UTC)
+	for _, text := range []string{
+		"2026-01-31T00:00:00Z", "2026-01-31 00:00:00+00:00", "2026-01-31 02:00:00 +0200", "2026-01-31 00:00", "2026-01-31",
+	} {
+		if d := read(t, save(t, p, p.Date.Format(time.RFC3339), text)).Date; !d.Equal(want) {
 			t.Errorf("%s: got %v", text, d)
 		}
 	}
@@ -71,12 +66,14 @@ func TestBadEditsAreNamed(t *testing.T) {
 		{"switch_settle:", "swich_settle:", `did you mean "schedule.switch_settle"`},
 		{"  rtt: [", "  rtt: [1us, ", "schedule.rtt: needs 4 times"},
 		{"  delays:\n", "  delays:\n    - []\n", "schedule.delays: needs 4 rows of 2"},
+		{"  rtt: [", "  laser_start: [1us]\n  rtt: [", "schedule.laser_start: needs 4 times"},
 		{"{onu: 3,", "{onu: 4,", "no ONU 4"},
 		{"to: 1", "to: 2", "no move from"},
 		{"light:\n", "light:\n          - []\n", "needs 2 rows"},
 		{"groups: [0, 0, 1, 1]", "groups: []", "shape: needs"},
 	} {
-		if _, err := calibrations.Read(save(t, p, tc[0], tc[1])); !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), tc[2]) {
+		_, err := calibrations.Read(save(t, p, tc[0], tc[1]))
+		if !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), tc[2]) {
 			t.Errorf("%q: got %v, want %q", tc[1], err, tc[2])
 		}
 	}

@@ -13,60 +13,64 @@ const (
 	// wakePeriod is long enough for the thread to sleep, and no divisor of a kernel's tick.
 	wakePeriod   = 730 * drivers.Microsecond
 	commandCalls = 15
-	// leastJitter covers a few actions that fall due together, and thinking is
-	// what the controller gets for judging a burst and granting the next.
+	// leastJitter covers a few actions that fall due together.
 	leastJitter = 50 * drivers.Microsecond
-	thinking    = 100 * drivers.Microsecond
+	// decidingTime is what the controller gets for judging a burst and granting the next.
+	decidingTime = 100 * drivers.Microsecond
 )
 
-func (s *survey) measureHost(ctx context.Context) error {
-	if s.profile.Measured.Host != nil {
+// hostClock is the gauge of times that are the host's own.
+var hostClock = gauge{onHost: true}
+
+func (c *calibrator) measureHost(ctx context.Context) error {
+	if c.profile.Measured.Host != nil {
 		return nil
 	}
-	if err := s.report(0, 1); err != nil {
+	if err := c.report(0, 1); err != nil {
 		return err
 	}
 	var late samples
-	thread, err := s.punctually(func() (err error) {
-		late, err = s.wake(ctx)
+	thread, err := c.onLockedThread(func() (err error) {
+		late, err = c.wake(ctx)
 		return err
 	})
 	if err != nil {
 		return err
 	}
 	h := &Host{
-		Thread: thread, Lateness: late.figure(0, 0), Commands: map[string]Figure{},
+		Thread: thread, Lateness: hostClock.figure(late, 0).stated(), Commands: map[string]Figure{},
 		P99: late.quantile(0.99), P999: late.quantile(0.999), Max: late.quantile(1),
 	}
-	for _, c := range s.commands(ctx) {
-		f, err := s.timeCommand(ctx, c.call)
+	for _, command := range c.commands(ctx) {
+		f, err := c.timeCommand(ctx, command.call)
 		if err != nil {
 			return err
 		}
 		if f.Median > 0 {
-			h.Commands[c.role] = f
+			h.Commands[command.role] = f.stated()
 		}
 	}
-	s.profile.Measured.Host = h
-	s.scheduleHost(h)
-	return s.report(1, 1)
+	c.profile.Measured.Host = h
+	c.scheduleHost(h)
+	return c.report(1, 1)
 }
 
 // wake closes a gate that is closed already, at one deadline after another,
 // and returns how late each was done.
-func (s *survey) wake(ctx context.Context) (samples, error) {
-	late := make(samples, s.wakes)
+func (c *calibrator) wake(ctx context.Context) (samples, error) {
+	late := make(samples, c.budget.wakes)
 	for i := range late {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
+		gate := c.rig.ONUs[c.onus[i%len(c.onus)]].Gate
 		// Counting from now keeps one stall from showing in many samples.
-		due := s.now() + wakePeriod
-		s.rig.Clock.SleepUntil(due)
-		if err := s.rig.ONUs[s.onus[i%len(s.onus)]].Gate.Set(false); err != nil {
+		due := c.now() + wakePeriod
+		c.rig.Clock.SleepUntil(due)
+		if err := gate.Set(false); err != nil {
 			return nil, err
 		}
-		late[i] = s.now() - due
+		late[i] = c.now() - due
 	}
 	return late, nil
 }
@@ -77,30 +81,31 @@ type command struct {
 	call func() error
 }
 
-func (s *survey) commands(ctx context.Context) []command {
-	list := []command{{"timestamper", func() (err error) {
-		s.edges, err = s.rig.Edges(s.edges[:0])
+func (c *calibrator) commands(ctx context.Context) []command {
+	readEdges := func() (err error) {
+		c.edges, err = c.rig.Edges(c.edges[:0])
 		return err
-	}}}
-	for _, onu := range s.onus {
-		o := s.rig.ONUs[onu]
-		list = append(list,
-			command{fmt.Sprint("gate", onu), func() error { return o.Gate.Set(false) }},
-			command{fmt.Sprint("laser", onu), func() error {
-				_, err := o.Laser.Locked(ctx)
-				return err
-			}})
 	}
-	for i, receiver := range s.rig.Receivers {
+	list := []command{{"timestamper", readEdges}}
+	for _, onu := range c.onus {
+		o := c.rig.ONUs[onu]
+		closeGate := func() error { return o.Gate.Set(false) }
+		askForLock := func() error {
+			_, err := o.Laser.Locked(ctx)
+			return err
+		}
+		list = append(list, command{fmt.Sprint("gate", onu), closeGate}, command{fmt.Sprint("laser", onu), askForLock})
+	}
+	for i, receiver := range c.rig.Receivers {
 		if receiver.Resets {
 			list = append(list, command{fmt.Sprint("receiver", i), receiver.Reset})
 		}
 	}
-	if s.rig.Switch != nil {
+	if c.rig.Switch != nil {
 		var receiver int
 		list = append(list, command{"switch", func() error {
-			receiver = (receiver + 1) % len(s.rig.Receivers)
-			return s.rig.Steer(ctx, s.onus[0], receiver)
+			receiver = (receiver + 1) % len(c.rig.Receivers)
+			return c.rig.Steer(ctx, c.onus[0], receiver)
 		}})
 	}
 	return list
@@ -119,46 +124,41 @@ func (h *Host) slowestLaser() (slowest drivers.Time) {
 	return slowest
 }
 
-func (s *survey) timeCommand(ctx context.Context, call func() error) (Figure, error) {
+// usualLateness returns the lateness that 99 % of actions stay within, or zero if h is nil.
+func (h *Host) usualLateness() drivers.Time {
+	if h == nil {
+		return 0
+	}
+	return h.P99
+}
+
+func (c *calibrator) timeCommand(ctx context.Context, call func() error) (Figure, error) {
 	var took samples
-	err := s.repeat(ctx, commandCalls, func() error {
-		before := s.now()
+	err := c.repeat(ctx, commandCalls, func() error {
+		before := c.now()
 		err := call()
-		took = append(took, s.now()-before)
+		took = append(took, c.now()-before)
 		return err
 	})
 	if err != nil {
 		return Figure{}, err
 	}
-	return took.figure(0, 0), nil
-}
-
-// repeat calls sample up to n times, and fewer if it is slow.
-func (s *survey) repeat(ctx context.Context, n int, sample func() error) error {
-	began := s.now()
-	for i := 0; i < n && (i < s.fewest || s.now()-began < patience); i++ {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		if err := sample(); err != nil {
-			return err
-		}
-	}
-	return nil
+	return hostClock.figure(took, 0), nil
 }
 
 // scheduleHost sets how late an action may be. Lateness beyond that costs a
 // burst but harms no result, so the rarest stalls are not waited for.
-func (s *survey) scheduleHost(h *Host) {
+func (c *calibrator) scheduleHost(h *Host) {
 	var jitter, lead drivers.Time
-	if s.rig.RealTime {
+	if c.rig.RealTime {
 		jitter = roundUp(leastJitter+min(2*h.P99, h.Max), 2)
 	}
-	if given := s.config.Timing.HostJitter; s.config.Overridden("timing.host_jitter") && given != config.Auto {
+	if given := c.config.Timing.HostJitter; c.config.Overridden("timing.host_jitter") && given != config.Auto {
 		jitter = given
 	}
-	if s.rig.RealTime {
-		lead = roundUp(jitter+thinking+h.Commands["timestamper"].Median, 2)
+	if c.rig.RealTime {
+		lead = roundUp(jitter+decidingTime+h.Commands["timestamper"].Median, 2)
 	}
-	s.profile.Schedule.HostJitter, s.profile.Schedule.HostLead = &jitter, &lead
+	c.profile.Schedule.HostJitter = &jitter
+	c.profile.Schedule.HostLead = &lead
 }

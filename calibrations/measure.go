@@ -6,10 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/drivers/wallclock"
 	"github.com/ponbench/ponbench/scheduler"
-	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/rig"
 )
@@ -19,8 +16,10 @@ type Step string
 
 // The steps.
 const (
-	// StepHost measures the lateness of timed actions, and how long commands take.
+	// StepHost measures the lateness of timed actions, and how long commands take. It is skipped at line rate.
 	StepHost Step = "host"
+	// StepPower measures the level of every path, on a bench that has power meters.
+	StepPower Step = "power"
 	// StepRTT measures the delay of every path.
 	StepRTT Step = "rtt"
 	// StepSwitch measures every route change, from command to stable light.
@@ -32,7 +31,7 @@ const (
 )
 
 // Steps lists every Step, each after those that it builds on.
-func Steps() []Step { return []Step{StepHost, StepRTT, StepSwitch, StepTuning, StepGuard} }
+func Steps() []Step { return []Step{StepHost, StepPower, StepRTT, StepSwitch, StepTuning, StepGuard} }
 
 // Options adjust a calibration. The zero value runs every step.
 type Options struct {
@@ -73,139 +72,63 @@ func (o *Options) Check() error {
 			return config.Invalid(fmt.Errorf("%q is not a step: choose from %v", step, Steps()))
 		}
 	}
-	if rate := o.TargetErrorRate; rate != 0 && !(rate >= leastErrorRate && rate <= 0.5) {
-		return config.Invalid(fmt.Errorf("a target error rate of %v is out of range: give from %v to 0.5", rate, leastErrorRate))
+	rate := o.TargetErrorRate
+	inRange := rate >= leastErrorRate && rate <= 0.5
+	if rate != 0 && !inRange {
+		return config.Invalid(fmt.Errorf("a target error rate of %v is out of range: give from %v to 0.5",
+			rate, leastErrorRate))
 	}
 	return nil
 }
 
-// plan returns the steps to run, in order.
-func (o *Options) plan(a scheduler.Architecture) []Step {
-	wanted := func(s Step) bool { return len(o.Steps) == 0 || slices.Contains(o.Steps, s) }
-	needed := map[Step]bool{
-		StepHost:   wanted(StepGuard),
-		StepRTT:    wanted(StepSwitch) || wanted(StepTuning) || wanted(StepGuard),
-		StepSwitch: wanted(StepGuard) && a.HasSwitch(),
-		StepTuning: wanted(StepGuard) && a == scheduler.Splitter,
-	}
-	return slices.DeleteFunc(Steps(), func(s Step) bool { return !wanted(s) && !needed[s] })
-}
-
 // Measure opens the bench of c, calibrates it, and leaves it dark. A dark path
-// is a rig.ErrDark, a stuck receiver a rig.ErrStuck, and a search that finds
-// no safe gap an ErrNoGuard. There is no profile with an error.
+// is a rig.ErrDark, a stuck receiver a rig.ErrStuck, a path that is too strong
+// an ErrOverload, and a search that finds no safe gap an ErrNoGuard. There is
+// no profile with an error.
 func Measure(ctx context.Context, c config.Config, o Options) (*Profile, error) {
 	var p *Profile
-	err := open(ctx, &c, &o, func(ctx context.Context, s *survey) error {
-		if p = s.profile; o.Resume != nil {
-			if err := o.Resume.fits(&c, s.rig); err != nil {
-				return err
-			}
-			p, s.profile = o.Resume, o.Resume
-		}
-		return s.run(ctx, o.plan(c.Architecture))
+	err := withCalibrator(ctx, &c, &o, func(ctx context.Context, cal *calibrator) (err error) {
+		p, err = cal.measure(ctx)
+		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	p.Incomplete = false
 	return p, nil
 }
 
-// A survey is one calibration of an open bench.
-type survey struct {
-	*Options
-	effort
-	rig     *rig.Rig
-	config  *config.Config
-	network scheduler.Network
-	limits  drivers.EdgeLimits
-	// onus lists those that have a laser.
-	onus    []int
-	profile *Profile
-	// checked, if not nil, is a profile whose slowest moves alone are measured.
-	checked *Profile
-	// trials holds the series that were played at its times.
-	trials []Point
-	step   Step
-	edges  []drivers.Edge
-}
-
-func open(ctx context.Context, c *config.Config, o *Options, use func(context.Context, *survey) error) error {
-	if err := o.Check(); err != nil {
-		return err
-	}
-	t := &c.Timing
-	if t.LightLimit = max(t.LightLimit, 2*t.SwitchSettle); c.Backend == config.Sim && !c.Overridden("timing.light_limit") {
-		// Patience costs nothing on a virtual clock.
-		t.LightLimit = max(t.LightLimit, t.LockLimit)
-	}
-	return rig.Use(ctx, c, o.Rig, func(ctx context.Context, r *rig.Rig) error {
-		s := &survey{
-			Options: o, effort: newEffort(r.RealTime, o), rig: r, config: c, network: c.Network(),
-			limits: r.Timestamper.Limits(), profile: newProfile(c, r),
+func (c *calibrator) measure(ctx context.Context) (*Profile, error) {
+	if c.Resume != nil {
+		if err := c.Resume.fits(c.config, c.rig); err != nil {
+			return nil, err
 		}
-		for onu := range r.ONUs {
-			if !r.ONUs[onu].Virtual() {
-				s.onus = append(s.onus, onu)
-			}
-		}
-		if len(s.onus) == 0 {
-			return config.Invalid(fmt.Errorf("no ONU of bench %s has a laser, so there is nothing to measure", c.Name))
-		}
-		return use(ctx, s)
-	})
+		c.profile = c.Resume
+	}
+	if err := c.run(ctx); err != nil {
+		return nil, err
+	}
+	c.profile.Incomplete = false
+	return c.profile, nil
 }
 
-func newProfile(c *config.Config, r *rig.Rig) *Profile {
-	limits := r.Timestamper.Limits()
-	p := &Profile{
-		Format: Format, Date: time.Now().UTC().Truncate(time.Second), Version: testbed.Version(),
-		Bench: c.Name, Source: c.BenchSource, Backend: c.Backend, Incomplete: true,
-		Shape: shapeOf(c), Instruments: r.Instruments,
-		Detection: Detection{
-			Resolution: limits.Resolution, Spacing: limits.Spacing, Latency: limits.Latency,
-			Resets: slices.ContainsFunc(r.Receivers, func(r rig.Receiver) bool { return r.Resets }),
-		},
+// plan returns the steps to run, in order.
+func (c *calibrator) plan() ([]Step, error) {
+	if slices.Contains(c.Steps, StepPower) && !c.hasMeters() {
+		return nil, config.Invalid(fmt.Errorf(
+			"bench %s has no power meter for the power step: give devices.receivers.N.meter, or on sim model.power",
+			c.config.Name))
 	}
-	p.Shape.Virtual = virtualONUs(r)
-	return p
-}
-
-func (s *survey) run(ctx context.Context, steps []Step) error {
-	began := s.now()
-	if err := s.rig.Prepare(ctx); err != nil {
-		return err
+	wanted := func(s Step) bool { return len(c.Steps) == 0 || slices.Contains(c.Steps, s) }
+	lights := wanted(StepRTT) || wanted(StepSwitch) || wanted(StepTuning) || wanted(StepGuard)
+	architecture := c.network.Architecture
+	runs := map[Step]bool{
+		StepHost: !c.atLineRate() && (wanted(StepHost) || wanted(StepGuard)),
+		// Levels come before any other light, which might overload a receiver.
+		StepPower:  c.hasMeters() && (wanted(StepPower) || lights),
+		StepRTT:    lights,
+		StepSwitch: wanted(StepSwitch) || wanted(StepGuard) && architecture.HasSwitch(),
+		StepTuning: wanted(StepTuning) || wanted(StepGuard) && architecture == scheduler.Splitter,
+		StepGuard:  wanted(StepGuard),
 	}
-	if s.Started != nil {
-		s.Started(steps, s.estimate(steps, s.now()-began))
-	}
-	procedures := map[Step]func(context.Context) error{
-		StepHost: s.measureHost, StepRTT: s.measureRTT, StepSwitch: s.measureSwitch, StepTuning: s.measureTuning, StepGuard: s.measureGuard,
-	}
-	for _, s.step = range steps {
-		if err := procedures[s.step](ctx); err != nil {
-			return fmt.Errorf("%s: %w", s.step, err)
-		}
-	}
-	return nil
-}
-
-func (s *survey) report(done, total int) error {
-	if s.Progress == nil {
-		return nil
-	}
-	return s.Progress(Progress{Step: s.step, Done: done, Total: total, Profile: s.profile})
-}
-
-func (s *survey) now() drivers.Time { return s.rig.Clock.Now() }
-
-// punctually calls f on the kind of thread that a run gets, and says what that is.
-func (s *survey) punctually(f func() error) (thread string, err error) {
-	if clock, ok := s.rig.Clock.(*wallclock.Clock); ok && clock.Precise() {
-		locked := wallclock.LockThread()
-		defer locked.Unlock()
-		thread = locked.String()
-	}
-	return thread, f()
+	return slices.DeleteFunc(Steps(), func(s Step) bool { return !runs[s] }), nil
 }

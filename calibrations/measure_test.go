@@ -3,11 +3,8 @@ package calibrations_test
 import (
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -22,66 +19,6 @@ import (
 	"github.com/ponbench/ponbench/testbed/rig"
 )
 
-const small = "groups=2 onus_per_group=2 receivers=2 "
-
-// TestMain seeds the property test. -rapid.seed and -rapid.checks try other truths.
-func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
-	m.Run()
-}
-
-// configure takes key=value words, of which the first may name the bench.
-func configure(t rapid.TB, words string) config.Config {
-	t.Helper()
-	var bench, settings []config.Setting
-	for word := range strings.FieldsSeq(words) {
-		key, value, _ := strings.Cut(word, "=")
-		if settings = append(settings, config.Setting{Key: key, Value: value}); key == "bench" {
-			bench = settings
-		}
-	}
-	c, err := config.Load("", bench...)
-	if err == nil {
-		c, err = c.With(settings...)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return c
-}
-
-func measure(t rapid.TB, words string, o calibrations.Options) *calibrations.Profile {
-	t.Helper()
-	p, err := calibrations.Measure(context.Background(), configure(t, words), o)
-	if err != nil {
-		t.Fatalf("%s: %v", words, err)
-	}
-	return p
-}
-
-func near(t rapid.TB, what string, got, want, tolerance drivers.Time) {
-	t.Helper()
-	if got < want-tolerance || got > want+tolerance {
-		t.Errorf("%s is %v, want %v within %v", what, got, want, tolerance)
-	}
-}
-
-// save writes a profile to a file, with edits: pairs of old and new text.
-func save(t *testing.T, p *calibrations.Profile, edits ...string) string {
-	t.Helper()
-	text, err := p.YAML()
-	if err != nil {
-		t.Fatal(err)
-	}
-	path := filepath.Join(t.TempDir(), "profile.yaml")
-	if err := os.WriteFile(path, []byte(strings.NewReplacer(edits...).Replace(string(text))), 0o666); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
-
 // drawTime draws evenly on a logarithmic scale.
 func drawTime(t *rapid.T, name string, low, high drivers.Time) drivers.Time {
 	share := float64(rapid.IntRange(0, 20).Draw(t, name)) / 20
@@ -91,9 +28,12 @@ func drawTime(t *rapid.T, name string, low, high drivers.Time) drivers.Time {
 func TestHiddenTruthsAreRecovered(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		architecture := rapid.SampledFrom(scheduler.Architectures()).Draw(t, "architecture")
-		settle, tuning := drawTime(t, "settle", 200*drivers.Nanosecond, 40*drivers.Second), drawTime(t, "tuning", 200*drivers.Nanosecond, 60*drivers.Second)
-		c := configure(t, fmt.Sprintf("architecture=%s groups=2 onus_per_group=%d receivers=%d seed=%d model.switch_settle=%v model.laser_tuning=%v model.receiver_latches=%t",
-			architecture, rapid.IntRange(1, 3).Draw(t, "size"), rapid.IntRange(2, 3).Draw(t, "receivers"), rapid.IntRange(1, 1000).Draw(t, "seed"),
+		settle := drawTime(t, "settle", 200*ns, 40*drivers.Second)
+		tuning := drawTime(t, "tuning", 200*ns, 60*drivers.Second)
+		shape := fmt.Sprintf("architecture=%s groups=2 onus_per_group=%d receivers=%d seed=%d ", architecture,
+			rapid.IntRange(1, 3).Draw(t, "size"), rapid.IntRange(2, 3).Draw(t, "receivers"),
+			rapid.IntRange(1, 1000).Draw(t, "seed"))
+		c := configure(t, shape+fmt.Sprintf("model.switch_settle=%v model.laser_tuning=%v model.receiver_latches=%t",
 			settle, tuning, rapid.Bool().Draw(t, "latches")))
 		// A receiver that is blind for longer than a bounce lasts lengthens it.
 		if settle > 20*drivers.Microsecond && !c.Model.ReceiverLatches {
@@ -124,8 +64,10 @@ func TestHiddenTruthsAreRecovered(t *testing.T) {
 
 func TestEveryMoveHasItsOwnTime(t *testing.T) {
 	const table = "[[9us,4us,7us],[5us,8us,3us],[2us,6us,1us]]"
-	words := "groups=2 onus_per_group=1 receivers=3 model.switch_bounces=2 model.receiver_reset=1ns model.switch_settles=" + table + " model.laser_tunings=" + table
-	truth, p := configure(t, words).Model.SwitchSettles, measure(t, words, calibrations.Options{})
+	words := "groups=2 onus_per_group=1 receivers=3 model.switch_bounces=2 model.receiver_reset=1ns " +
+		"model.switch_settles=" + table + " model.laser_tunings=" + table
+	truth := configure(t, words).Model.SwitchSettles
+	p := measure(t, words, calibrations.Options{})
 	port, laser := p.Measured.Switch.Devices[1], p.Measured.Tuning.Devices[1]
 	for from, row := range truth {
 		for to, want := range row {
@@ -142,20 +84,27 @@ func TestEveryMoveHasItsOwnTime(t *testing.T) {
 }
 
 func TestTheGuardFollowsTheReceiver(t *testing.T) {
-	for _, reset := range []drivers.Time{200 * drivers.Nanosecond, 3 * drivers.Microsecond, 150 * drivers.Microsecond, 5 * drivers.Millisecond} {
-		p := measure(t, small+"timing.receiver=6ms model.receiver_reset="+reset.String(), calibrations.Options{TargetErrorRate: 1e-3})
-		g, need := p.Measured.Guard, reset+100*drivers.Nanosecond
+	for _, reset := range []drivers.Time{200 * ns, 3 * us, 150 * us, 5 * ms} {
+		words := small + "timing.receiver=6ms model.receiver_reset=" + reset.String()
+		p := measure(t, words, calibrations.Options{TargetErrorRate: 1e-3})
+		g := p.Measured.Guard
+		// Light outlasts its gate by 100 ns.
+		need := reset + 100*ns
 		near(t, "least guard", g.Least, need, *p.Schedule.Gate+need/100)
 		near(t, "darkness", g.Darkness, reset, reset/100)
+		near(t, "recovery", g.Recovery.Median, reset, g.Recovery.Uncertainty)
 		if guard := *p.Schedule.Guard; guard < need || guard > need+need/8 || guard != g.Least+g.Margin {
 			t.Errorf("guard %v with margin %v, for a need of %v", guard, g.Margin, need)
 		}
+		if g.UpperBound || g.LimitedBy != calibrations.LimitOptics {
+			t.Errorf("the guard is a bound: %t, limited by %q", g.UpperBound, g.LimitedBy)
+		}
 		for _, s := range []*calibrations.Search{g.SameRoute, g.RouteChange} {
-			// 2,995 is the least n for which 0.999 to the n is at most 0.05.
-			if c := s.Confirmed; c.Trials != 2995 || c.Failed != 0 || c.Bound != 1e-3 {
+			// 3,218 is the least n for which 0.999 to the n is at most 0.04, the first try's share of the risk.
+			if c := s.Confirmed; c.Trials != 3218 || c.Failed != 0 || c.Bound != 1e-3 || c.MeanOf != 8 {
 				t.Errorf("confirmed by %+v", c)
 			}
-			if s.Curve[0].Rate() == 0 && s.Gap != g.SameRoute.Gap || g.SameRoute.Curve[0].Rate() == 0 || s.Curve[len(s.Curve)-1].Rate() != 0 {
+			if !s.Failed() && s.Gap != g.SameRoute.Gap || s.Curve[len(s.Curve)-1].Rate() != 0 {
 				t.Errorf("the curve %+v does not fall to zero", s.Curve)
 			}
 		}
@@ -189,7 +138,8 @@ func TestStepsBringWhatTheyBuildOn(t *testing.T) {
 		"guard splitter": "[host rtt tuning guard]", "guard routed": "[host rtt guard]",
 	} {
 		step, architecture, _ := strings.Cut(words, " ")
-		p := measure(t, small+"architecture="+architecture, calibrations.Options{Steps: []calibrations.Step{calibrations.Step(step)}, Quick: true})
+		o := calibrations.Options{Steps: []calibrations.Step{calibrations.Step(step)}, Quick: true}
+		p := measure(t, small+"architecture="+architecture, o)
 		if got := fmt.Sprint(p.Steps()); got != want {
 			t.Errorf("%s: ran %s, want %s", words, got, want)
 		}
@@ -216,7 +166,7 @@ func TestTheEstimateComesFirst(t *testing.T) {
 
 func TestResumingFromEveryCheckpoint(t *testing.T) {
 	// Without noise, it makes no difference where the work was cut.
-	const words = small + "model.jitter=0 model.resolution=0 model.laser_tuning=20ms"
+	const words = small + "model.jitter=0 model.resolution=0 model.laser_tuning=20ms model.power.recovery_per_db=9ns"
 	var checkpoints []string
 	whole := measure(t, words, calibrations.Options{Quick: true, Progress: func(at calibrations.Progress) error {
 		checkpoints = append(checkpoints, save(t, at.Profile))
@@ -242,7 +192,8 @@ func TestResumingFromEveryCheckpoint(t *testing.T) {
 		p, _ := calibrations.Read(path)
 		return p.Measured.Tuning != nil && len(p.Measured.Tuning.Devices) == 2
 	})])
-	lasers := measure(t, words+" model.laser_tuning=10ms", calibrations.Options{Quick: true, Resume: partial}).Measured.Tuning.Devices
+	resumed := measure(t, words+" model.laser_tuning=10ms", calibrations.Options{Quick: true, Resume: partial})
+	lasers := resumed.Measured.Tuning.Devices
 	near(t, "the first laser", lasers[0].Slowest.Median, 20*drivers.Millisecond, drivers.Nanosecond)
 	near(t, "the last laser", lasers[3].Slowest.Median, 10*drivers.Millisecond, drivers.Nanosecond)
 }
@@ -251,13 +202,16 @@ func TestCancellingEndsEveryStep(t *testing.T) {
 	for _, step := range calibrations.Steps() {
 		ctx, cancel := context.WithCancel(t.Context())
 		var last calibrations.Step
-		_, err := calibrations.Measure(ctx, configure(t, small), calibrations.Options{Progress: func(at calibrations.Progress) error {
-			if last = at.Step; last == step {
+		o := calibrations.Options{Progress: func(at calibrations.Progress) error {
+			last = at.Step
+			if last == step {
 				cancel()
 			}
 			return nil
-		}})
-		if cancel(); !errors.Is(err, context.Canceled) || last != step {
+		}}
+		_, err := calibrations.Measure(ctx, configure(t, small+"model.power.loss=20dB"), o)
+		cancel()
+		if !errors.Is(err, context.Canceled) || last != step {
 			t.Errorf("cancelled in %s: ended in %s with %v", step, last, err)
 		}
 	}

@@ -9,19 +9,29 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 )
 
+// errFixed reports a laser that cannot tune, on a bench that does not need it to.
+var errFixed = errors.New("the laser cannot tune")
+
 // A move is a change of route or of channel.
 type move struct{ from, to int }
 
-func (m move) back() move { return move{m.to, m.from} }
+// bothWays lists the move and its way back, which may be the same.
+func (m move) bothWays() []move { return slices.Compact([]move{m, {m.to, m.from}}) }
 
-// A timing is one sample of a move.
-type timing struct {
+// A moveSample is one measurement of a move.
+type moveSample struct {
 	// command is how long the device took to accept it. Light and lock count
 	// from then on, so that a host that stalls cannot lengthen them.
 	command, light, lock drivers.Time
-	// lockDoubt is how far lock may be off, and lightDoubt likewise beyond what all edges are.
-	lockDoubt, lightDoubt drivers.Time
-	bounces               int
+	// lockUncertainty is how far lock may be off, and lightUncertainty likewise beyond what all edges are.
+	lockUncertainty, lightUncertainty drivers.Time
+	bounces                           int
+}
+
+// A moveResult is all the samples of one move, and their time from command to stable light.
+type moveResult struct {
+	samples []moveSample
+	light   Figure
 }
 
 // A mechanism is the switch or the lasers.
@@ -33,34 +43,34 @@ type mechanism struct {
 	regains bool
 	// floor is the longest time that cannot be told from none.
 	floor drivers.Time
-	// place brings a device to a position, and time measures a move from there.
-	place func(ctx context.Context, device, position int) error
-	time  func(ctx context.Context, device int, m move) (timing, error)
+	// measure times a move and its way back, as move.bothWays lists them.
+	measure func(ctx context.Context, device int, ways []move) ([]moveResult, error)
 	// finish, if not nil, is called when a device's moves are done.
 	finish func(ctx context.Context, device int) error
 }
 
-// measureMoves fills in what m lacks. A move is measured together with its way back.
-func (s *survey) measureMoves(ctx context.Context, mech *mechanism, m, checked *Moves) error {
+// measureMoves fills in what m lacks. If checked is not nil, only its slowest moves are measured.
+func (c *calibrator) measureMoves(ctx context.Context, mech *mechanism, m, checked *Moves) error {
 	var done, total int
 	for _, device := range mech.devices {
-		total += len(s.pairs(mech, device, checked))
+		total += len(c.pairs(mech, device, checked))
 	}
-	if err := s.report(0, total); err != nil {
+	if err := c.report(0, total); err != nil {
 		return err
+	}
+	measured := func() error {
+		done++
+		return c.report(done, total)
 	}
 	for i, device := range mech.devices {
 		if i == len(m.Devices) {
 			m.Devices = append(m.Devices, Mover{Index: device})
 		}
-		err := s.measureDevice(ctx, mech, &m.Devices[i], s.pairs(mech, device, checked), func() error {
-			done++
-			return s.report(done, total)
-		})
-		if err != nil {
+		d := &m.Devices[i]
+		if err := c.measureDevice(ctx, mech, d, c.pairs(mech, device, checked), measured); err != nil {
 			return fmt.Errorf("%s %d: %w", mech.name, device, err)
 		}
-		if d := &m.Devices[i]; d.Moves > 0 && d.Slowest.Median >= m.Slowest.Median {
+		if d.Moves > 0 && d.Slowest.Median >= m.Slowest.Median {
 			m.Slowest = d.Slowest
 		}
 	}
@@ -68,20 +78,21 @@ func (s *survey) measureMoves(ctx context.Context, mech *mechanism, m, checked *
 }
 
 // pairs lists one way of each of a device's moves.
-func (s *survey) pairs(mech *mechanism, device int, checked *Moves) (pairs []move) {
+func (c *calibrator) pairs(mech *mechanism, device int, checked *Moves) (pairs []move) {
 	if checked != nil {
 		if d := checked.find(device); d != nil {
 			return []move{{d.From, d.To}}
 		}
 		return nil
 	}
-	for from := range s.rig.Receivers {
-		for to := from + 1; to < len(s.rig.Receivers); to++ {
+	receivers := len(c.rig.Receivers)
+	for from := range receivers {
+		for to := from + 1; to < receivers; to++ {
 			pairs = append(pairs, move{from, to})
 		}
 	}
-	for receiver := range s.rig.Receivers {
-		if mech.regains {
+	if mech.regains {
+		for receiver := range receivers {
 			pairs = append(pairs, move{receiver, receiver})
 		}
 	}
@@ -97,99 +108,120 @@ func (m *Moves) find(index int) *Mover {
 	return &m.Devices[i]
 }
 
-// errFixed reports a laser that cannot tune, on a bench that does not need it to.
-var errFixed = errors.New("fixed")
-
-func (s *survey) measureDevice(ctx context.Context, mech *mechanism, d *Mover, pairs []move, measured func() error) error {
+func (c *calibrator) measureDevice(
+	ctx context.Context, mech *mechanism, d *Mover, pairs []move, measured func() error,
+) error {
 	var moves int
 	for _, pair := range pairs {
-		ways := slices.Compact([]move{pair, pair.back()})
-		if moves += len(ways); moves > d.Moves {
-			if err := s.measurePair(ctx, mech, d, ways); err != nil && !errors.Is(err, errFixed) {
+		ways := pair.bothWays()
+		moves += len(ways)
+		// A calibration that is resumed has the first moves already.
+		if moves > d.Moves {
+			results, err := mech.measure(ctx, d.Index, ways)
+			if err != nil && !errors.Is(err, errFixed) {
 				return err
+			}
+			for i, result := range results {
+				c.recordMove(d, ways[i], result, mech.floor)
 			}
 		}
 		if err := measured(); err != nil {
 			return err
 		}
 	}
-	for _, table := range []*[][]drivers.Time{&d.Light, &d.Lock} {
-		if !slices.ContainsFunc(*table, func(row []drivers.Time) bool { return slices.Max(row) > 0 }) {
-			*table = nil
-		}
-	}
+	d.Light = unlessAllZero(d.Light)
+	d.Lock = unlessAllZero(d.Lock)
 	if mech.finish == nil {
 		return nil
 	}
 	return mech.finish(ctx, d.Index)
 }
 
-func (s *survey) measurePair(ctx context.Context, mech *mechanism, d *Mover, ways []move) error {
-	if err := mech.place(ctx, d.Index, ways[0].from); err != nil {
-		return err
-	}
-	timings := make([][]timing, len(ways))
-	err := s.repeat(ctx, s.moves, func() error {
-		for i, m := range ways {
-			t, err := mech.time(ctx, d.Index, m)
-			if err != nil {
-				return fmt.Errorf("from %d to %d: %w", m.from, m.to, err)
-			}
-			timings[i] = append(timings[i], t)
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	for i, m := range ways {
-		s.enter(d, m, timings[i], mech.floor)
+func unlessAllZero(table [][]drivers.Time) [][]drivers.Time {
+	if slices.ContainsFunc(table, func(row []drivers.Time) bool { return slices.Max(row) > 0 }) {
+		return table
 	}
 	return nil
 }
 
-// enter adds the samples of one move to a device's record.
-func (s *survey) enter(d *Mover, m move, timings []timing, floor drivers.Time) {
-	column := func(field func(timing) drivers.Time) (all samples) {
-		for _, t := range timings {
-			all = append(all, field(t))
+// timeByCommands measures moves that the host commands one at a time. The device stands at the start of the first.
+func (c *calibrator) timeByCommands(
+	ctx context.Context, ways []move, sample func(move) (moveSample, error),
+) ([]moveResult, error) {
+	results := make([]moveResult, len(ways))
+	err := c.repeat(ctx, c.budget.moves, func() error {
+		for i, m := range ways {
+			s, err := sample(m)
+			if err != nil {
+				return fmt.Errorf("from %d to %d: %w", m.from, m.to, err)
+			}
+			results[i].samples = append(results[i].samples, s)
 		}
-		return all
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	// The device acted at some time during its command. Counting all of that
-	// errs on the safe side, and by no more than the uncertainty says.
-	command := column(func(t timing) drivers.Time { return t.command }).median()
-	_, pathDoubt := s.profile.Measured.RTT.noise()
-	// The path's delay is read from the same timestamper as the move.
-	doubt := command + together(pathDoubt, s.limits.Resolution) - s.limits.Resolution +
-		column(func(t timing) drivers.Time { return t.lightDoubt }).median()
-	f := column(func(t timing) drivers.Time { return command + t.light }).figure(s.limits.Resolution, doubt)
-	if f.Median <= floor {
-		f.Median, f.Uncertainty = 0, roundUp(f.Uncertainty+max(f.Median, 0), 2)
+	// The path's delay is read from the same timestamper as the move, whose gauge counts the resolution once.
+	_, pathUncertainty := c.profile.Measured.RTT.noise()
+	forPath := together(pathUncertainty, c.limits.Resolution) - c.limits.Resolution
+	for i := range results {
+		r := &results[i]
+		// The device acted at some time during its command. Counting all of that
+		// errs on the safe side, and by no more than the uncertainty says.
+		command := r.command()
+		light := column(r.samples, func(s moveSample) drivers.Time { return command + s.light })
+		own := column(r.samples, func(s moveSample) drivers.Time { return s.lightUncertainty }).median()
+		r.light = c.timestamper().figure(light, command+forPath+own)
 	}
+	return results, nil
+}
 
-	if d.Moves == 0 || f.Median > d.Slowest.Median {
-		d.Slowest, d.From, d.To = f, m.from, m.to
+func (r *moveResult) command() drivers.Time {
+	return column(r.samples, func(s moveSample) drivers.Time { return s.command }).median()
+}
+
+// recordMove adds one move to a device's record.
+func (c *calibrator) recordMove(d *Mover, m move, r moveResult, floor drivers.Time) {
+	f := r.light
+	if f.Median <= floor {
+		f.Uncertainty = roundUp(f.Uncertainty+max(f.Median, 0), 2)
+		f.Median = 0
 	}
-	if d.Moves++; d.Moves == 1 || f.Samples < d.Samples {
+	f = f.stated()
+	if d.Moves == 0 || f.Median > d.Slowest.Median {
+		d.Slowest = f
+		d.From, d.To = m.from, m.to
+	}
+	if d.Moves == 0 || f.Samples < d.Samples {
 		d.Samples = f.Samples
 	}
-	d.Uncertainty, d.Spread, d.Command = max(d.Uncertainty, f.Uncertainty), max(d.Spread, f.Spread), max(d.Command, command)
-	for _, t := range timings {
-		d.Longest, d.Bounces = max(d.Longest, t.light), max(d.Bounces, t.bounces)
+	d.Moves++
+	d.Uncertainty = max(d.Uncertainty, f.Uncertainty)
+	d.Spread = max(d.Spread, f.Spread)
+	d.Command = max(d.Command, r.command())
+	for _, s := range r.samples {
+		d.Longest = max(d.Longest, s.light)
+		d.Bounces = max(d.Bounces, s.bounces)
 	}
-	s.tabulate(&d.Light, m, f.Median)
-	if s.step == StepTuning {
-		s.tabulate(&d.Lock, m, command+column(func(t timing) drivers.Time { return t.lock }).median())
-		d.LockUncertainty = max(d.LockUncertainty, roundUp(command+column(func(t timing) drivers.Time { return t.lockDoubt }).median(), 2))
+	c.tabulate(&d.Light, m, f.Median)
+	if c.step == StepTuning {
+		lock := Figure{
+			Median:      r.command() + column(r.samples, func(s moveSample) drivers.Time { return s.lock }).median(),
+			Uncertainty: r.command() + column(r.samples, lockUncertaintyOf).median(),
+		}
+		c.tabulate(&d.Lock, m, lock.Rounded())
+		d.LockUncertainty = max(d.LockUncertainty, roundUp(lock.Uncertainty, 2))
 	}
 }
 
-func (s *survey) tabulate(table *[][]drivers.Time, m move, t drivers.Time) {
+func lockUncertaintyOf(s moveSample) drivers.Time { return s.lockUncertainty }
+
+func (c *calibrator) tabulate(table *[][]drivers.Time, m move, t drivers.Time) {
 	if len(*table) == 0 {
-		*table = newTable(len(s.rig.Receivers), len(s.rig.Receivers))
+		*table = newTable(len(c.rig.Receivers), len(c.rig.Receivers))
 	}
-	(*table)[m.from][m.to] = roundUp(t, 4)
+	(*table)[m.from][m.to] = t
 }
 
 // worst returns each move's slowest median over all devices, by the receiver or
@@ -216,15 +248,18 @@ func (m *Moves) worst() [][]drivers.Time {
 	return table
 }
 
-// allow returns the time that covers every move, before its margin. For a slow
+// timeToAllow returns the time that covers every move, before its margin. For a slow
 // device that includes accepting, which is how long a run waits for its command
 // before the burst is late; up to queue such commands may fall due together.
-func (s *survey) allow(m *Moves, slow bool, queue int) (total, accepting drivers.Time) {
+func (c *calibrator) timeToAllow(m *Moves, slow bool, queue int) (total, accepting drivers.Time) {
 	for _, d := range m.Devices {
-		total, accepting = max(total, d.Longest), max(accepting, d.Command)
+		total = max(total, d.Longest)
+		accepting = max(accepting, d.Command)
 	}
 	if slow {
-		accepting = roundUp(accepting*3/2*drivers.Time(queue)+valueOr(s.profile.Schedule.HostJitter, 0), 2)
+		// A command may take half as long again as its median.
+		each := accepting * 3 / 2
+		accepting = roundUp(each*drivers.Time(queue)+valueOr(c.profile.Schedule.HostJitter, 0), 2)
 	}
-	return total + accepting + s.limits.Resolution, accepting
+	return total + accepting + c.limits.Resolution, accepting
 }

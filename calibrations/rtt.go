@@ -6,146 +6,227 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/rig"
 )
 
-const restedPings = 3
+const (
+	restedPings = 3
+	// At line rate, the darkness between pulses grows from shortestRest until the receivers keep up.
+	shortestRest = 20 * drivers.Microsecond
+	longestRest  = 2 * drivers.Millisecond
+)
 
-func (s *survey) measureRTT(ctx context.Context) error {
-	p := s.profile
+// pathTimes is one path's delay by the timestamper, and its flight by the finest instrument there is.
+type pathTimes struct{ delay, flight Figure }
+
+func (c *calibrator) measureRTT(ctx context.Context) error {
+	p := c.profile
 	if p.Measured.RTT == nil {
-		offset, err := s.rangeReference(ctx)
-		if err != nil {
+		ranges := new(Ranges)
+		if err := c.rangeReference(ctx, ranges); err != nil {
 			return fmt.Errorf("the reference path: %w", err)
 		}
-		p.Measured.RTT = &Ranges{Offset: offset}
-		p.Schedule.RTT, p.Schedule.Delays = make([]drivers.Time, len(s.rig.ONUs)), newTable(len(s.rig.ONUs), len(s.rig.Receivers))
+		p.Measured.RTT = ranges
+		p.Schedule.RTT = make([]drivers.Time, len(c.rig.ONUs))
+		p.Schedule.Delays = newTable(len(c.rig.ONUs), len(c.rig.Receivers))
 	}
-	for ranges := p.Measured.RTT; ; {
-		done := len(ranges.ONUs)
-		if err := s.report(done, len(s.onus)); err != nil || done >= len(s.onus) {
+	ranges := p.Measured.RTT
+	for done := len(ranges.ONUs); done < len(c.onus); done++ {
+		if err := c.report(done, len(c.onus)); err != nil {
 			return err
 		}
-		r, err := s.rangeONU(ctx, s.onus[done], ranges.Offset)
-		if err != nil {
+		if err := c.rangeONU(ctx, c.onus[done], ranges); err != nil {
 			return err
 		}
-		ranges.ONUs, p.Schedule.RTT[r.ONU] = append(ranges.ONUs, r), r.RTT.Median
 	}
+	return c.report(len(c.onus), len(c.onus))
 }
 
-// rangeReference returns the delay of the electronics, or nil without a reference path.
-func (s *survey) rangeReference(ctx context.Context) (*Figure, error) {
-	if s.rig.Reference == nil {
-		return nil, nil
+// rangeReference sets the delay of the electronics, if there is a reference path.
+func (c *calibrator) rangeReference(ctx context.Context, ranges *Ranges) error {
+	if c.rig.Reference == nil {
+		return nil
 	}
-	_, offset, err := s.ping(ctx, s.rig.Reference, s.config.Reference.Receiver)
+	path, err := c.timePath(ctx, rig.ReferenceONU, c.config.Reference.Receiver, ranges)
+	if err != nil {
+		return err
+	}
 	// A patch cord's length is known to a few centimetres at best.
 	const step = 100 * drivers.Picosecond
-	offset.Median -= (s.config.Reference.Fibre.Delay() + step/2) / step * step
+	offset := path.flight
+	offset.Median -= roundTo(c.config.Reference.Fibre.Delay(), step)
 	offset.Uncertainty = roundUp(offset.Uncertainty+step/2, 2)
-	return &offset, err
+	ranges.Offset = new(offset.stated())
+	return nil
 }
 
-func (s *survey) rangeONU(ctx context.Context, onu int, offset *Figure) (Range, error) {
-	r, flights := Range{ONU: onu}, map[int]Figure{}
-	home := s.network.Home(onu)
+// rangeONU adds an ONU to ranges, and to the schedule.
+func (c *calibrator) rangeONU(ctx context.Context, onu int, ranges *Ranges) error {
+	receivers := len(c.rig.Receivers)
+	paths := make([]pathTimes, receivers)
+	flights := slices.Repeat([]drivers.Time{drivers.Never}, receivers)
+	r := Range{ONU: onu}
 	// Home comes last, which is where a laser must be left.
-	for i := range s.rig.Receivers {
-		receiver := (home + 1 + i) % len(s.rig.Receivers)
-		if !s.rig.Reaches(onu, receiver) {
+	for i := range receivers {
+		receiver := (c.network.Home(onu) + 1 + i) % receivers
+		if !c.rig.Reaches(onu, receiver) {
 			continue
 		}
-		if err := s.rig.Settle(ctx, onu, receiver); err != nil {
-			return r, err
-		}
-		delay, flight, err := s.ping(ctx, s.rig.ONUs[onu].Gate, receiver)
+		path, err := c.timePath(ctx, onu, receiver, ranges)
 		if err != nil {
-			return r, err
+			return err
 		}
-		s.profile.Schedule.Delays[onu][receiver], flights[receiver] = max(delay.Median, 0), flight
-		if delay.Uncertainty >= r.Path.Uncertainty {
-			r.Path = delay
+		paths[receiver] = path
+		flights[receiver] = path.flight.Median
+		c.profile.Schedule.Delays[onu][receiver] = max(path.delay.Median, 0)
+		if path.delay.Uncertainty >= r.Path.Uncertainty {
+			r.Path = path.delay.stated()
 		}
 	}
-	// The reference path's receiver is the one whose own delay the offset holds.
-	flight, ok := flights[s.config.Reference.Receiver]
-	if !ok {
-		flight = flights[home]
+	rtt := roundTrip(paths[c.rig.RangedReceiver(flights, 0)].flight, ranges.Offset)
+	c.profile.Schedule.RTT[onu] = rtt.Median
+	r.RTT = rtt.stated()
+	r.Fibre = roundedLength(rtt)
+	if length, isBound := r.Length(); isBound {
+		r.FibreAtMost = length
 	}
-	if offset != nil {
-		flight.Median, flight.Uncertainty = max(flight.Median-offset.Median, 0), together(flight.Uncertainty, offset.Uncertainty)
-	}
-	r.RTT = flight
-	r.RTT.Median, r.RTT.Uncertainty, r.RTT.Spread = 2*max(flight.Median, 0), 2*flight.Uncertainty, 2*flight.Spread
-	const decimetre = drivers.Metre / 10
-	r.Fibre = (drivers.FibreLength(r.RTT.Median/2) + decimetre/2) / decimetre * decimetre
-	return r, nil
+	ranges.ONUs = append(ranges.ONUs, r)
+	return nil
 }
 
-// ping measures a path that stands, by the timestamper and by the finest instrument there is.
-func (s *survey) ping(ctx context.Context, gate drivers.Line, receiver int) (delay, flight Figure, err error) {
-	if delay, flight, err = s.echoes(ctx, gate, receiver, s.pings, 0); err != nil {
-		return delay, flight, err
+// roundTrip is twice a flight, less the delay of the electronics if that is known.
+func roundTrip(flight Figure, offset *Figure) Figure {
+	if offset != nil {
+		flight.Median -= offset.Median
+		flight.Uncertainty = together(flight.Uncertainty, offset.Uncertainty)
 	}
+	flight.Median = 2 * max(flight.Median, 0)
+	flight.Uncertainty = roundUp(2*flight.Uncertainty, 2)
+	flight.Spread *= 2
+	return flight
+}
+
+func (c *calibrator) timePath(ctx context.Context, onu, receiver int, ranges *Ranges) (pathTimes, error) {
+	pinger, err := c.rig.Pinger(ctx, onu, receiver)
+	if err != nil {
+		return pathTimes{}, err
+	}
+	if !c.atLineRate() {
+		return c.timePathByPings(ctx, pinger, receiver)
+	}
+	if err := c.findRest(ctx, pinger, receiver, ranges); err != nil {
+		return pathTimes{}, err
+	}
+	captures, err := c.captureEchoes(ctx, pinger, receiver, ranges.Rest)
+	if err != nil {
+		return pathTimes{}, err
+	}
+	delay := c.figureOfEchoes(captures, delayOf)
+	return pathTimes{delay: delay, flight: delay}, nil
+}
+
+func (c *calibrator) timePathByPings(ctx context.Context, pinger *rig.Pinger, receiver int) (pathTimes, error) {
+	echoes, _, err := pinger.Echoes(ctx, c.budget.pings, c.config.Timing.Receiver)
+	if err != nil {
+		return pathTimes{}, err
+	}
+	commandTime := column(echoes, func(e rig.Echo) drivers.Time { return e.Uncertainty }).median()
+	delay := c.timestamper().figure(column(echoes, delayOf), commandTime)
+	path := pathTimes{delay: delay, flight: delay}
+	if c.rig.Timer != nil {
+		timer := gauge{resolution: c.rig.Timer.Resolution()}
+		path.flight = timer.figure(column(echoes, func(e rig.Echo) drivers.Time { return e.Flight }), 0)
+	}
+
 	// A receiver that is still blind from one pulse shows the next one late, and
 	// always by as much. Only a longer rest gives that away.
-	rested, _, err := s.echoes(ctx, gate, receiver, restedPings, 2*delay.Median)
+	echoes, _, err = pinger.Echoes(ctx, restedPings, c.config.Timing.Receiver+2*delay.Median)
+	if err != nil {
+		return pathTimes{}, err
+	}
 	noise := edgeSigmas*delay.Spread + 2*delay.Uncertainty
-	if s.rig.RealTime {
+	if c.rig.RealTime {
 		noise += leastJitter
 	}
-	if err == nil && rested.Median < delay.Median-noise {
-		err = fmt.Errorf("receiver %d is slow to recover: it shows light after %s, but after %s when rested; raise timing.receiver to the darkness that it needs",
-			receiver, delay.Median.Brief(), rested.Median.Brief())
+	if rested := column(echoes, delayOf).median(); rested < delay.Median-noise {
+		return pathTimes{}, fmt.Errorf("receiver %d is slow to recover: it shows light after %s, but after %s when "+
+			"rested; raise timing.receiver to the darkness that it needs", receiver, delay.Median.Brief(), rested.Brief())
 	}
-	return delay, flight, err
+	return path, nil
 }
 
-func (s *survey) echoes(ctx context.Context, gate drivers.Line, receiver, n int, rest drivers.Time) (delay, flight Figure, err error) {
-	var delays, flights, doubts samples
-	for range n {
-		if err := s.rest(ctx, rest); err != nil {
-			return delay, flight, err
-		}
-		echo, err := s.rig.Ping(ctx, gate, receiver)
+// findRest lengthens ranges.Rest until a receiver shows a train of pulses as it shows the first of them.
+func (c *calibrator) findRest(ctx context.Context, pinger *rig.Pinger, receiver int, ranges *Ranges) error {
+	const pulses = 5
+	for {
+		echoes, missed, err := pinger.Echoes(ctx, pulses, ranges.Rest)
 		if err != nil {
-			return delay, flight, err
+			return err
 		}
-		delays, flights, doubts = append(delays, echo.Delay), append(flights, echo.Flight), append(doubts, echo.Uncertainty)
-	}
-	delay = delays.figure(s.limits.Resolution, doubts.median())
-	if s.rig.Timer == nil {
-		return delay, delay, nil
-	}
-	return delay, flights.figure(s.rig.Timer.Resolution(), 0), nil
-}
-
-// skews returns how much later than the quickest each receiver shows light.
-// It is all zeros where no ONU reaches them all.
-func (p *Profile) skews() []drivers.Time {
-	skews := make([]drivers.Time, len(p.Shape.Channels))
-	for receiver := range skews {
-		var later samples
-		for _, delays := range p.Schedule.Delays {
-			if slices.Min(delays) > 0 {
-				later = append(later, delays[receiver]-delays[0])
+		if missed == 0 {
+			delays := column(echoes, delayOf)
+			// A blind receiver delays all but the first alike, and noise does not.
+			later := delays[min(1, len(delays)-1):]
+			noise := 2*c.limits.Resolution + c.config.Timing.Gate + drivers.Time(edgeSigmas*later.deviation())
+			if later.median()-delays[0] <= noise {
+				return nil
 			}
 		}
-		if len(later) > 0 {
-			skews[receiver] = later.median()
+		if ranges.Rest >= longestRest {
+			return fmt.Errorf("receiver %d is slow to recover, or its light is weak: it shows pulses late or not "+
+				"at all after %v of darkness; raise timing.receiver to the darkness that it needs", receiver, longestRest)
 		}
+		ranges.Rest = min(max(4*ranges.Rest, shortestRest), longestRest)
 	}
-	quickest := slices.Min(skews)
-	for i := range skews {
-		skews[i] -= quickest
+}
+
+// captureEchoes returns the echoes of several captures.
+func (c *calibrator) captureEchoes(
+	ctx context.Context, pinger *rig.Pinger, receiver int, rest drivers.Time,
+) (captures [][]rig.Echo, err error) {
+	err = c.repeat(ctx, c.budget.captures, func() error {
+		echoes, missed, err := pinger.Echoes(ctx, edgesPerCapture, rest)
+		if err != nil {
+			return err
+		}
+		if missed >= len(echoes) {
+			return fmt.Errorf("%w for %d of %d pulses on receiver %d: check the path with 'ponbench doctor'",
+				rig.ErrDark, missed, missed+len(echoes), receiver)
+		}
+		captures = append(captures, echoes)
+		return nil
+	})
+	return captures, err
+}
+
+func (c *calibrator) figureOfEchoes(captures [][]rig.Echo, of func(rig.Echo) drivers.Time) Figure {
+	return c.analyser().figure(columns(captures, of))
+}
+
+func delayOf(e rig.Echo) drivers.Time { return e.Delay }
+
+// column returns one time of each item.
+func column[T any](items []T, of func(T) drivers.Time) samples {
+	all := make(samples, len(items))
+	for i, item := range items {
+		all[i] = of(item)
 	}
-	return skews
+	return all
+}
+
+func columns[T any](lists [][]T, of func(T) drivers.Time) []samples {
+	all := make([]samples, len(lists))
+	for i, items := range lists {
+		all[i] = column(items, of)
+	}
+	return all
 }
 
 // noise returns the largest spread and uncertainty of any ONU's path.
 func (r *Ranges) noise() (spread, uncertainty drivers.Time) {
 	for _, o := range r.ONUs {
-		spread, uncertainty = max(spread, o.Path.Spread), max(uncertainty, o.Path.Uncertainty)
+		spread = max(spread, o.Path.Spread)
+		uncertainty = max(uncertainty, o.Path.Uncertainty)
 	}
 	return spread, uncertainty
 }

@@ -6,20 +6,22 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/twin"
 )
 
 // ports returns, by switch port, the ONUs that have a laser.
-func (s *survey) ports() map[int][]int {
+func (c *calibrator) ports() map[int][]int {
 	ports := map[int][]int{}
-	for _, onu := range s.onus {
-		ports[s.network.Port(onu)] = append(ports[s.network.Port(onu)], onu)
+	for _, onu := range c.onus {
+		port := c.network.Port(onu)
+		ports[port] = append(ports[port], onu)
 	}
 	return ports
 }
 
-// A router times the switch.
-type router struct {
-	*survey
+// A switchTimer times the switch. It moves a port with its light on, as a switch can only be seen to settle so.
+type switchTimer struct {
+	*calibrator
 	members map[int][]int
 	order   []int
 	skews   []drivers.Time
@@ -27,89 +29,113 @@ type router struct {
 	slowest drivers.Time
 }
 
-func (s *survey) measureSwitch(ctx context.Context) error {
-	m := &s.profile.Measured
+func (c *calibrator) measureSwitch(ctx context.Context) error {
+	m := &c.profile.Measured
 	if m.Switch == nil {
 		m.Switch = new(Moves)
 	}
-	if s.rig.Switch == nil {
+	if c.rig.Switch == nil {
 		return nil
 	}
-	r := &router{survey: s, members: s.ports(), skews: s.profile.skews()}
-	r.order = slices.Sorted(maps.Keys(r.members))
-	mech := &mechanism{name: "port", devices: r.order, regains: len(r.order) > 1, place: r.place, time: r.time}
-	var checked *Moves
-	if s.checked != nil {
-		checked = s.checked.Measured.Switch
+	t := &switchTimer{calibrator: c, members: c.ports(), skews: twin.Skews(c.profile.Schedule.Delays)}
+	t.order = slices.Sorted(maps.Keys(t.members))
+	mech := &mechanism{name: "port", devices: t.order, regains: len(t.order) > 1, measure: t.measureByCommands}
+	if c.rig.SteersInPatterns() {
+		mech.measure = t.measureInPatterns
 	}
-	if err := s.measureMoves(ctx, mech, m.Switch, checked); err != nil {
+	var checked *Moves
+	if c.checked != nil {
+		checked = c.checked.Measured.Switch
+	}
+	if err := c.measureMoves(ctx, mech, m.Switch, checked); err != nil {
 		return err
 	}
-	s.scheduleSwitch()
+	c.scheduleSwitch()
 	return nil
 }
 
-func (r *router) place(ctx context.Context, port, receiver int) error {
-	began := r.now()
-	err := r.rig.Settle(ctx, r.members[port][0], receiver)
-	r.slowest = max(r.slowest, r.now()-began)
-	return err
+// rival returns another port, which on a matrix takes a receiver from this one.
+func (t *switchTimer) rival(port int) int {
+	return t.order[(slices.Index(t.order, port)+1)%len(t.order)]
 }
 
-// time moves a port with its light on, as a switch can only be seen to settle so.
-func (r *router) time(ctx context.Context, port int, m move) (t timing, err error) {
-	onu := r.members[port][0]
+func (t *switchTimer) measureByCommands(ctx context.Context, port int, ways []move) ([]moveResult, error) {
+	began := t.now()
+	if err := t.rig.Settle(ctx, t.members[port][0], ways[0].from); err != nil {
+		return nil, err
+	}
+	t.slowest = max(t.slowest, t.now()-began)
+	return t.timeByCommands(ctx, ways, func(m move) (moveSample, error) {
+		s, err := t.sample(ctx, port, m)
+		t.slowest = max(t.slowest, s.light)
+		return s, err
+	})
+}
+
+func (t *switchTimer) sample(ctx context.Context, port int, m move) (s moveSample, err error) {
 	if m.from == m.to {
-		if err := r.displace(ctx, port, m.to); err != nil {
-			return t, err
+		if err := t.rig.Switch.Connect(ctx, t.rival(port), m.to); err != nil {
+			return s, err
+		}
+		if err := t.rig.Sleep(ctx, t.slowest); err != nil {
+			return s, err
 		}
 	}
-	if err := r.rest(ctx, 0); err != nil {
-		return t, err
+	if err := t.rest(ctx); err != nil {
+		return s, err
 	}
-	err = r.withLight(ctx, onu, func() error {
-		w := watch{receiver: m.to}
-		arrived := r.now() + r.profile.Schedule.Delays[onu][m.to] + leastDwell + r.limits.Latency
-		if err := r.sleepUntil(ctx, arrived); err != nil {
+	if t.atLineRate() {
+		return t.sampleInCaptures(ctx, port, m.to)
+	}
+	onu := t.members[port][0]
+	err = t.withLight(ctx, onu, func() error {
+		if err := t.rig.Sleep(ctx, t.profile.Schedule.Delays[onu][m.to]+leastDwell+t.limits.Latency); err != nil {
 			return err
 		}
-		before := r.now()
-		if err := r.rig.Switch.Connect(ctx, port, m.to); err != nil {
+		before := t.now()
+		if err := t.rig.Switch.Connect(ctx, port, m.to); err != nil {
 			return err
 		}
-		accepted := r.now()
-		err := r.awaitStable(ctx, &w, true, accepted)
+		accepted := t.now()
+		d := detectState{receiver: m.to}
+		err := t.awaitStable(ctx, &d, true, accepted)
 		// Light from before the command shows a route that was never lost.
-		t = timing{command: accepted - before, light: max(w.changed-r.skews[m.to], before) - accepted, bounces: max(w.rises-1, 0)}
-		r.slowest = max(r.slowest, t.light)
+		settled := max(d.changed-t.skews[m.to], before)
+		s = moveSample{command: accepted - before, light: settled - accepted, bounces: d.bounces()}
 		return err
 	})
-	return t, err
+	return s, err
 }
 
-// displace leads another port to a receiver, which on a matrix takes it from this one.
-func (r *router) displace(ctx context.Context, port, receiver int) error {
-	other := r.order[(slices.Index(r.order, port)+1)%len(r.order)]
-	if err := r.rig.Switch.Connect(ctx, other, receiver); err != nil {
-		return err
+// sampleInCaptures is for a switch that the host commands, on a line-rate bench.
+func (t *switchTimer) sampleInCaptures(ctx context.Context, port, receiver int) (moveSample, error) {
+	before := t.now()
+	if err := t.rig.Switch.Connect(ctx, port, receiver); err != nil {
+		return moveSample{}, err
 	}
-	return r.sleepUntil(ctx, r.now()+r.slowest)
+	accepted := t.now()
+	light, err := t.awaitStableInCaptures(ctx, t.members[port][0], receiver, accepted, accepted)
+	return moveSample{
+		command: accepted - before, light: light.latest - accepted,
+		lightUncertainty: light.latest - light.earliest, bounces: light.bounces,
+	}, err
 }
 
 // scheduleSwitch sets the switch time. A receiver that is slower than the rest
 // needs more, but for what the guard gives: a route is commanded in its middle.
-func (s *survey) scheduleSwitch() {
-	m, schedule := s.profile.Measured.Switch, &s.profile.Schedule
+func (c *calibrator) scheduleSwitch() {
+	m, schedule := c.profile.Measured.Switch, &c.profile.Schedule
 	if m == nil || m.Slowest.Samples == 0 {
 		return
 	}
 	var guard drivers.Time
-	if g := s.profile.Measured.Guard; g != nil && g.SameRoute != nil {
+	if g := c.profile.Measured.Guard; g != nil && g.SameRoute != nil {
 		guard = g.SameRoute.Gap
 	}
-	total, accepting := s.allow(m, s.rig.SlowSwitch, min(len(m.Devices), len(s.rig.Receivers)))
-	schedule.SwitchSettle = new(withMargin(total + max(slices.Max(s.profile.skews())-guard/2, 0)))
-	if s.rig.SlowSwitch {
+	total, accepting := c.timeToAllow(m, c.rig.SlowSwitch, min(len(m.Devices), len(c.rig.Receivers)))
+	skew := slices.Max(twin.Skews(schedule.Delays))
+	schedule.SwitchSettle = new(withMargin(total + max(skew-guard/2, 0)))
+	if c.rig.SlowSwitch {
 		schedule.SwitchCommand = &accepting
 	}
 }

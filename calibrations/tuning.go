@@ -17,113 +17,156 @@ const (
 	longestPoll  = drivers.Millisecond
 )
 
-func (s *survey) measureTuning(ctx context.Context) error {
-	m := &s.profile.Measured
+func (c *calibrator) measureTuning(ctx context.Context) error {
+	m := &c.profile.Measured
 	if m.Tuning == nil {
 		m.Tuning = new(Moves)
 	}
 	spread, _ := m.RTT.noise()
 	mech := &mechanism{
-		name: "ONU", devices: s.onus, floor: 2*spread + s.limits.Resolution, place: s.placeLaser, time: s.timeTuning, finish: s.homeLaser,
+		name: "ONU", devices: c.onus, floor: 2*spread + c.limits.Resolution,
+		measure: c.timeLaser, finish: c.homeLaser,
 	}
 	var checked *Moves
-	if s.checked != nil {
-		checked = s.checked.Measured.Tuning
+	if c.checked != nil {
+		checked = c.checked.Measured.Tuning
 	}
-	if err := s.measureMoves(ctx, mech, m.Tuning, checked); err != nil || m.Tuning.Slowest.Samples == 0 {
+	if err := c.measureMoves(ctx, mech, m.Tuning, checked); err != nil {
 		return err
 	}
-	total, accepting := s.allow(m.Tuning, s.rig.RealTime, 1)
-	if s.rig.RealTime {
+	if m.Tuning.Slowest.Samples > 0 {
+		c.scheduleTuning()
+	}
+	return nil
+}
+
+func (c *calibrator) scheduleTuning() {
+	m, schedule := &c.profile.Measured, &c.profile.Schedule
+	total, accepting := c.timeToAllow(m.Tuning, c.rig.RealTime, 1)
+	if c.rig.RealTime {
 		// A run counts a round of asking for the lock as part of the command.
 		asking := roundUp(longestPoll+2*m.Host.slowestLaser(), 2)
-		total, s.profile.Schedule.LaserCommand = total+asking, new(accepting+asking)
+		total += asking
+		schedule.LaserCommand = new(accepting + asking)
 	}
-	s.profile.Schedule.LaserTuning = new(withMargin(total))
-	return nil
+	schedule.LaserTuning = new(withMargin(total))
 }
 
 // receiverOf returns where an ONU's light is watched for on a channel. Only on
 // a splitter does the channel choose that.
-func (s *survey) receiverOf(onu, channel int) int {
-	if s.network.Architecture == scheduler.Splitter {
+func (c *calibrator) receiverOf(onu, channel int) int {
+	if c.network.Architecture == scheduler.Splitter {
 		return channel
 	}
-	return s.network.Home(onu)
+	return c.network.Home(onu)
 }
 
-func (s *survey) placeLaser(ctx context.Context, onu, channel int) error {
-	if _, err := s.tune(ctx, onu, channel); err != nil {
-		return err
+func (c *calibrator) timeLaser(ctx context.Context, onu int, ways []move) ([]moveResult, error) {
+	if err := c.placeLaser(ctx, onu, ways[0].from); err != nil {
+		return nil, err
 	}
-	if _, _, err := s.awaitLock(ctx, onu, s.now()); err != nil {
-		return err
-	}
-	return s.rig.Settle(ctx, onu, s.receiverOf(onu, channel))
+	return c.timeByCommands(ctx, ways, func(m move) (moveSample, error) { return c.sampleTuning(ctx, onu, m.to) })
 }
 
-func (s *survey) homeLaser(ctx context.Context, onu int) error {
-	if err := s.placeLaser(ctx, onu, s.network.Home(onu)); !errors.Is(err, errFixed) {
+func (c *calibrator) placeLaser(ctx context.Context, onu, channel int) error {
+	if _, err := c.tune(ctx, onu, channel); err != nil {
+		return err
+	}
+	if _, _, err := c.awaitLock(ctx, onu, c.now()); err != nil {
+		return err
+	}
+	return c.rig.Settle(ctx, onu, c.receiverOf(onu, channel))
+}
+
+func (c *calibrator) homeLaser(ctx context.Context, onu int) error {
+	if err := c.placeLaser(ctx, onu, c.network.Home(onu)); !errors.Is(err, errFixed) {
 		return err
 	}
 	return nil
 }
 
 // tune returns how long the laser took over the command.
-func (s *survey) tune(ctx context.Context, onu, channel int) (drivers.Time, error) {
-	laser, before := s.rig.ONUs[onu].Laser, s.now()
-	err := laser.Tune(ctx, s.config.Channel(channel))
-	if errors.Is(err, drivers.ErrUnsupported) && s.network.Architecture != scheduler.Splitter {
-		// A refusal leaves a laser dark.
-		if err = laser.Enable(ctx, true); err == nil {
-			err = errFixed
-		}
+func (c *calibrator) tune(ctx context.Context, onu, channel int) (drivers.Time, error) {
+	laser := c.rig.ONUs[onu].Laser
+	before := c.now()
+	err := laser.Tune(ctx, c.config.Channel(channel))
+	if !errors.Is(err, drivers.ErrUnsupported) || c.network.Architecture == scheduler.Splitter {
+		return c.now() - before, err
 	}
-	return s.now() - before, err
+	// A refusal leaves a laser dark.
+	if err := laser.Enable(ctx, true); err != nil {
+		return 0, err
+	}
+	return 0, errFixed
 }
 
-// timeTuning opens the gate only after the command. The receiver is then
+// sampleTuning opens the gate only after the command. The receiver is then
 // rested, and shows even a darkness too short for it to recover from.
-func (s *survey) timeTuning(ctx context.Context, onu int, m move) (t timing, err error) {
-	if err := s.rest(ctx, 0); err != nil {
-		return t, err
+func (c *calibrator) sampleTuning(ctx context.Context, onu, channel int) (s moveSample, err error) {
+	if err := c.rest(ctx); err != nil {
+		return s, err
 	}
-	if t.command, err = s.tune(ctx, onu, m.to); err != nil {
-		return t, err
+	s.command, err = c.tune(ctx, onu, channel)
+	if err != nil {
+		return s, err
 	}
-	accepted, w := s.now(), watch{receiver: s.receiverOf(onu, m.to)}
-	err = s.withLight(ctx, onu, func() error {
-		unlocked, locked, err := s.awaitLock(ctx, onu, accepted)
+	accepted := c.now()
+	receiver := c.receiverOf(onu, channel)
+	delay := c.profile.Schedule.Delays[onu][receiver]
+
+	var unlocked, locked drivers.Time
+	if c.atLineRate() {
+		unlocked, locked, err = c.awaitLock(ctx, onu, accepted)
 		if err != nil {
-			return err
+			return s, err
 		}
-		t.lock, t.lockDoubt = (unlocked+locked)/2-accepted, (locked-unlocked)/2
-		if s.rig.RealTime {
+		var light arrival
+		light, err = c.awaitStableInCaptures(ctx, onu, receiver, accepted, unlocked+delay)
+		s.light = light.latest - delay - accepted
+		s.lightUncertainty = light.latest - light.earliest
+		s.bounces = light.bounces
+	} else {
+		d := detectState{receiver: receiver}
+		err = c.withLight(ctx, onu, func() (err error) {
+			unlocked, locked, err = c.awaitLock(ctx, onu, accepted)
+			if err != nil {
+				return err
+			}
+			return c.awaitStable(ctx, &d, true, accepted)
+		})
+		s.light = d.changed - delay - accepted
+		s.bounces = d.bounces()
+		if c.rig.RealTime {
 			// Some drivers light a laser only when they find it locked.
-			t.lightDoubt = locked - unlocked
+			s.lightUncertainty = locked - unlocked
 		}
-		return s.awaitStable(ctx, &w, true, accepted)
-	})
-	t.light, t.bounces = w.changed-s.profile.Schedule.Delays[onu][w.receiver]-accepted, max(w.rises-1, 0)
-	return t, err
+	}
+	s.lock = (unlocked+locked)/2 - accepted
+	s.lockUncertainty = (locked - unlocked) / 2
+	return s, err
 }
 
 // awaitLock returns two times between which a laser locked.
-func (s *survey) awaitLock(ctx context.Context, onu int, since drivers.Time) (unlocked, locked drivers.Time, err error) {
-	laser, limit := s.rig.ONUs[onu].Laser, s.config.Timing.LockLimit
-	for unlocked = since; err == nil; {
-		asked := s.now()
+func (c *calibrator) awaitLock(
+	ctx context.Context, onu int, since drivers.Time,
+) (unlocked, locked drivers.Time, err error) {
+	laser, limit := c.rig.ONUs[onu].Laser, c.config.Timing.LockLimit
+	unlocked = since
+	for {
+		asked := c.now()
 		if ok, err := laser.Locked(ctx); ok || err != nil {
-			return unlocked, s.now(), err
+			return unlocked, c.now(), err
 		}
-		if unlocked = asked; asked-since > limit {
+		unlocked = asked
+		if asked-since > limit {
 			return 0, 0, fmt.Errorf("%v: no lock within %v (timing.lock_limit)", laser, limit)
 		}
 		wait := max((asked-since)/pollShare, shortestPoll)
-		if s.rig.RealTime {
+		if c.rig.RealTime {
 			wait = min(wait, longestPoll)
 		}
-		err = s.sleepUntil(ctx, s.now()+wait)
+		if err := c.rig.Sleep(ctx, wait); err != nil {
+			return 0, 0, err
+		}
 	}
-	return 0, 0, err
 }

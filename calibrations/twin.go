@@ -7,10 +7,17 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/drivers/sim"
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/rig"
+	"github.com/ponbench/ponbench/testbed/twin"
 )
+
+// NeedsTwin reports whether c can take the profile only through Twin: c is simulated, and the profile's bench was not.
+func (p *Profile) NeedsTwin(c *config.Config) bool {
+	return c.Backend == config.Sim && p.Backend != config.Sim
+}
 
 // Twin makes c, whose backend must be sim, a digital twin of the profile's
 // bench: the model takes what was measured as its truth, and the run is
@@ -23,32 +30,42 @@ func (p *Profile) Twin(ctx context.Context, c *config.Config) error {
 	if err := p.usable(c); err != nil {
 		return err
 	}
-	if p.Measured.RTT == nil || len(p.Schedule.RTT) == 0 {
-		return config.Invalid(errors.New("a twin needs the fibres, which this profile lacks: calibrate with the rtt step"))
+	if p.Measured.RTT == nil || len(p.Measured.RTT.ONUs) == 0 || len(p.Schedule.RTT) == 0 {
+		return config.Invalid(errors.New(
+			"a twin needs the fibres, which this profile lacks: calibrate with the rtt step"))
 	}
 	modelled, err := p.rangeVirtual(ctx, c)
 	if err != nil {
 		return err
 	}
-	p.setFibres(c, modelled.RTT)
-	p.setDevices(c)
-	if modelled, err = p.rangeVirtual(ctx, c); err != nil {
+	known := p.known(c)
+	known.OtherRTT = modelled.RTT
+	known.Imitate(c)
+	modelled, err = p.rangeVirtual(ctx, c)
+	if err != nil {
 		return err
 	}
 
 	// The bench itself settles what a simulation would settle otherwise.
 	bench := *c
 	bench.Backend = p.Backend
+	if p.AtLineRate() && !c.Overridden("time_scale") {
+		bench.TimeScale = 1
+	}
 	p.setTiming(&bench)
 	for _, onu := range p.Shape.Virtual {
-		bench.Timing.RTT[onu], bench.Timing.Delays[onu] = modelled.RTT[onu], modelled.Delays[onu]
+		bench.Timing.RTT[onu] = modelled.RTT[onu]
+		bench.Timing.Delays[onu] = modelled.Delays[onu]
 	}
 	d := p.Detection
-	if _, err := testbed.Resolve(&bench, drivers.EdgeLimits{Resolution: d.Resolution, Spacing: d.Spacing, Latency: d.Latency}); err != nil {
+	limits := drivers.EdgeLimits{Resolution: d.Resolution, Spacing: d.Spacing, Latency: d.Latency}
+	if _, err := testbed.Resolve(&bench, limits); err != nil {
 		return err
 	}
-	c.Bench, c.Backend = bench.Bench, config.Sim
+	c.Bench = bench.Bench
+	c.Backend = config.Sim
 	c.Timing.HostLead += d.Latency
+	twin.MatchLaserStart(c)
 	return c.Validate()
 }
 
@@ -58,73 +75,108 @@ func (p *Profile) rangeVirtual(ctx context.Context, c *config.Config) (ranged ri
 		return ranged, nil
 	}
 	err = rig.Use(ctx, c, rig.Options{}, func(ctx context.Context, r *rig.Rig) error {
-		if err = r.Prepare(ctx); err == nil {
-			ranged, err = r.Range(ctx)
+		if err := r.Prepare(ctx); err != nil {
+			return err
 		}
+		ranged, err = r.Range(ctx)
 		return err
 	})
 	return ranged, err
 }
 
-// setModel gives a key of the model its measured value, unless the user gave it one.
-func setModel[T any](c *config.Config, place *T, value T, keys ...string) {
-	if !slices.ContainsFunc(keys, func(key string) bool { return c.Overridden("model." + key) }) {
-		*place = value
+// known returns what the profile says of its bench.
+func (p *Profile) known(c *config.Config) *twin.Bench {
+	m := &p.Measured
+	b := &twin.Bench{
+		Delays: p.Schedule.Delays, Laser: p.laser(&c.Model), Latches: new(p.Detection.Resets),
+		Jitter: new(p.jitter()), Resolution: new(p.Detection.Resolution), Recovery: m.Guard.recovery(),
 	}
+	if p.Backend != config.Sim {
+		// A driver states a bound on its error, not a step. What there is of it shows in the jitter.
+		*b.Resolution = min(*b.Resolution, drivers.Nanosecond)
+	}
+	if m.Switch != nil && m.Switch.Slowest.Samples > 0 {
+		b.Switch = &twin.Moves{Slowest: m.Switch.Slowest.Median, Each: p.routeTimes()}
+	}
+	if m.Tuning != nil && m.Tuning.Slowest.Samples > 0 {
+		b.Tuning = &twin.Moves{Slowest: m.Tuning.Slowest.Median, Each: m.Tuning.worst()}
+	}
+	if m.Power != nil && len(m.Power.Paths) > 0 {
+		b.Power = m.Power.model(c)
+		p.addLoudSoftLaw(b)
+	}
+	return b
 }
 
-// setFibres divides each path's delay between the laser, the fibre and the
-// receiver, so that the sum is what was measured.
-func (p *Profile) setFibres(c *config.Config, modelledRTT []drivers.Time) {
-	m, skews, network := &c.Model, p.skews(), c.Network()
-	rtt := make([]drivers.Time, c.ONUs())
-	copy(rtt, modelledRTT)
-	var electronics, spreads samples
-	flights := map[int]drivers.Time{}
-	for _, r := range p.Measured.RTT.ONUs {
-		home := network.Home(r.ONU)
-		flights[r.ONU] = p.Schedule.Delays[r.ONU][home] - skews[home]
-		electronics, spreads = append(electronics, flights[r.ONU]-r.RTT.Median/2), append(spreads, r.RTT.Spread/2)
-	}
-	if len(flights) == 0 {
-		return
-	}
+// laser takes the delay of the electronics for the laser's, since light cannot tell them apart.
+func (p *Profile) laser(m *sim.Model) *twin.Laser {
+	skews := twin.Skews(p.Schedule.Delays)
+	electronics := column(p.Measured.RTT.ONUs, func(r Range) drivers.Time {
+		flight, _ := twin.Flight(p.Schedule.Delays[r.ONU], skews)
+		return flight - p.Schedule.RTT[r.ONU]/2
+	})
 	tail := m.LaserOff - m.LaserOn
 	if g := p.Measured.Guard; g != nil {
 		tail = g.Tail.Median
 	}
 	on := max(electronics.median(), -tail, 0)
-	for onu, flight := range flights {
-		rtt[onu] = 2 * max(flight-on, 0)
-	}
-	setModel(c, &m.RTT, rtt, "rtt", "fibre", "rtt_min", "rtt_max")
-	setModel(c, &m.Fibre, nil, "fibre")
-	setModel(c, &m.ReceiverDelay, skews, "receiver_delay", "receiver_skew")
-	setModel(c, &m.LaserOn, on, "laser_on")
-	setModel(c, &m.LaserOff, on+tail, "laser_off")
-	setModel(c, &m.Jitter, spreads.median(), "jitter")
-	resolution := p.Detection.Resolution
-	if p.Backend != config.Sim {
-		// A driver states a bound on its error, not a step. What there is of it shows in the jitter.
-		resolution = min(resolution, drivers.Nanosecond)
-	}
-	setModel(c, &m.Resolution, resolution, "resolution")
+	return &twin.Laser{On: on, Off: on + tail}
 }
 
-func (p *Profile) setDevices(c *config.Config) {
-	m, measured := &c.Model, &p.Measured
-	setModel(c, &m.ReceiverLatches, p.Detection.Resets, "receiver_latches")
-	if g := measured.Guard; g != nil && g.Darkness > 0 {
-		setModel(c, &m.ReceiverReset, g.Darkness, "receiver_reset")
+func (p *Profile) jitter() drivers.Time {
+	spread := column(p.Measured.RTT.ONUs, func(r Range) drivers.Time { return r.RTT.Spread / 2 }).median()
+	if p.AtLineRate() {
+		return withoutSampling(spread, p.Detection.Period)
 	}
-	if moves := measured.Switch; moves != nil && moves.Slowest.Samples > 0 {
-		setModel(c, &m.SwitchSettle, moves.Slowest.Median, "switch_settle")
-		setModel(c, &m.SwitchSettles, p.routeTimes(), "switch_settle", "switch_settles")
-		// The times hold any bounce already.
-		setModel(c, &m.SwitchBounces, 0, "switch_bounces")
+	return spread
+}
+
+// recovery returns the most that the receivers are known to need, or nil. It takes a nil g.
+func (g *Guard) recovery() *drivers.Time {
+	switch {
+	case g == nil:
+		return nil
+	case g.Recovery != nil && g.Recovery.AtMost == 0:
+		return new(g.Recovery.Median)
+	case g.Darkness > 0:
+		return new(g.Darkness)
 	}
-	if moves := measured.Tuning; moves != nil && moves.Slowest.Samples > 0 {
-		setModel(c, &m.LaserTuning, moves.Slowest.Median, "laser_tuning")
-		setModel(c, &m.LaserTunings, moves.worst(), "laser_tuning", "laser_tunings")
+	return nil
+}
+
+// model gives each ONU its least loss to any receiver. Its receivers take any
+// of these levels, as those of the bench did.
+func (l *Levels) model(c *config.Config) *sim.PowerModel {
+	const unknown = 100 * drivers.DB
+	losses := slices.Repeat([]drivers.Decibels{unknown}, c.ONUs())
+	for _, path := range l.Paths {
+		// The twin's own attenuator adds its setting again.
+		loss := max(ratioOf(c.Safety.Power, path.Power)-c.Attenuation(path.ONU), 0)
+		losses[path.ONU] = min(losses[path.ONU], loss)
 	}
+	least := slices.Min(losses)
+	for onu := range losses {
+		if losses[onu] == unknown {
+			losses[onu] = least
+		}
+	}
+	return &sim.PowerModel{
+		Loss: new(drivers.Decibels), ONULoss: losses,
+		Sensitivity: []drivers.Power{drivers.Dark + drivers.DBm}, Overload: []drivers.Power{-drivers.Dark},
+	}
+}
+
+// addLoudSoftLaw puts the line through the curve in the place of the worst pair's recovery.
+func (p *Profile) addLoudSoftLaw(b *twin.Bench) {
+	g := p.Measured.Guard
+	if g == nil || g.LoudSoft == nil || g.LoudSoft.PerDB == nil || len(g.LoudSoft.Points) == 0 {
+		return
+	}
+	last := g.LoudSoft.Points[len(g.LoudSoft.Points)-1]
+	if last.Recovery == nil || last.Recovery.AtMost > 0 {
+		return
+	}
+	slope := max(g.LoudSoft.PerDB.Median, 0)
+	b.Power.RecoveryPerDB = slope
+	b.Recovery = new(max(last.Recovery.Median-slope*drivers.Time(last.Ratio)/drivers.Time(drivers.DB), 0))
 }

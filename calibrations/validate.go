@@ -27,7 +27,14 @@ func (p *Profile) validate() error {
 	case !allBelow(s.Virtual, len(s.Groups)) || !allBelow(s.Groups, len(s.Groups)):
 		return fmt.Errorf("shape: a group or a virtual ONU is not from 0 to %d", len(s.Groups)-1)
 	}
-	return cmp.Or(p.validateSchedule(), p.validateRanges(), p.validateMoves("switch", p.Measured.Switch), p.validateMoves("tuning", p.Measured.Tuning))
+	return cmp.Or(
+		p.validateSchedule(),
+		p.validateRanges(),
+		p.validateMoves("switch", p.Measured.Switch),
+		p.validateMoves("tuning", p.Measured.Tuning),
+		p.validateLevels(),
+		p.validateGuard(),
+	)
 }
 
 func (p *Profile) validateSchedule() error {
@@ -38,8 +45,12 @@ func (p *Profile) validateSchedule() error {
 			return fmt.Errorf("schedule.%s: %v is more than the limit, %v", e.key, *e.value, longestTime)
 		}
 	}
+	if n := len(s.LaserStart); n > 0 && (n != onus || slices.Max(s.LaserStart) > longestTime) {
+		return fmt.Errorf("schedule.laser_start: needs %d times of at most %v, one for each ONU", onus, longestTime)
+	}
 	if len(s.RTT) == 0 && len(s.Delays) == 0 {
-		if p.Measured.RTT == nil && !p.Incomplete && !slices.ContainsFunc(entries, func(e entry) bool { return e.value != nil }) {
+		hasTimes := slices.ContainsFunc(entries, func(e entry) bool { return e.value != nil })
+		if !hasTimes && p.Measured.RTT == nil && p.Measured.Power == nil && !p.Incomplete {
 			return errors.New("schedule: is empty, so the file may have been cut short; calibrate again")
 		}
 		return nil
@@ -76,6 +87,32 @@ func (p *Profile) validateMoves(step string, m *Moves) error {
 			if err := checkTable(key, table, receivers, receivers); err != nil && len(table) > 0 {
 				return err
 			}
+		}
+	}
+	return nil
+}
+
+func (p *Profile) validateLevels() error {
+	if p.Measured.Power == nil {
+		return nil
+	}
+	for _, l := range p.Measured.Power.Paths {
+		if !allBelow([]int{l.ONU}, len(p.Shape.Groups)) || !allBelow([]int{l.Receiver}, len(p.Shape.Channels)) {
+			return fmt.Errorf("measured.power: the bench has no path from ONU %d to receiver %d", l.ONU, l.Receiver)
+		}
+	}
+	return nil
+}
+
+func (p *Profile) validateGuard() error {
+	g := p.Measured.Guard
+	if g == nil || g.LoudSoft == nil {
+		return nil
+	}
+	points := g.LoudSoft.Points
+	for i := 1; i < len(points); i++ {
+		if points[i].Ratio <= points[i-1].Ratio {
+			return errors.New("measured.guard.loud_soft.points: must be in order of ratio, each ratio once")
 		}
 	}
 	return nil

@@ -53,8 +53,10 @@ func New(out string, c *config.Config, o *calibrations.Options) (*Store, error) 
 		return nil, err
 	}
 	work := sha256.Sum256(fmt.Append(bench, o.Steps, o.Quick))
-	s := &Store{out: out, stem: filepath.Join(defaultFolder, unsafeInName.ReplaceAllString(c.Name, "-")), began: time.Now()}
-	s.Checkpoint = fmt.Sprintf("%s-%x.partial", cmp.Or(strings.TrimSuffix(out, filepath.Ext(out)), s.stem), work[:4])
+	name := unsafeInName.ReplaceAllString(c.Name, "-")
+	s := &Store{out: out, stem: filepath.Join(defaultFolder, name), began: time.Now()}
+	beside := cmp.Or(strings.TrimSuffix(out, filepath.Ext(out)), s.stem)
+	s.Checkpoint = fmt.Sprintf("%s-%x.partial", beside, work[:4])
 
 	probe, err := s.temporary()
 	if err != nil {
@@ -84,7 +86,8 @@ func (s *Store) Unfinished() *calibrations.Profile {
 
 // Keep notes the profile so far, and saves it unless that was done a moment ago.
 func (s *Store) Keep(p *calibrations.Profile) error {
-	if s.latest = p; time.Since(cmp.Or(s.saved, s.began)) < saveEvery {
+	s.latest = p
+	if time.Since(cmp.Or(s.saved, s.began)) < saveEvery {
 		return nil
 	}
 	return s.save()
@@ -96,7 +99,8 @@ func (s *Store) save() error {
 	if err != nil {
 		return err
 	}
-	if err = write(f, s.latest); err == nil {
+	err = write(f, s.latest)
+	if err == nil {
 		err = os.Rename(f.Name(), s.Checkpoint)
 	}
 	s.saved = time.Now()
@@ -109,7 +113,7 @@ func write(f *os.File, p *calibrations.Profile) error {
 	if err == nil {
 		_, err = f.Write(text)
 	}
-	if err = cmp.Or(err, f.Sync(), f.Close()); err != nil {
+	if err := cmp.Or(err, f.Sync(), f.Close()); err != nil {
 		return errors.Join(err, os.Remove(f.Name()))
 	}
 	return nil
@@ -146,7 +150,8 @@ func (s *Store) Finish(p *calibrations.Profile) (string, error) {
 			_ = os.Remove(s.Checkpoint) // there may be none
 			return path, nil
 		}
-		if s.latest = p; s.Abandon(true) {
+		s.latest = p
+		if s.Abandon(true) {
 			err = fmt.Errorf("%w; the profile is in %s", err, s.Checkpoint)
 		}
 		return "", err
