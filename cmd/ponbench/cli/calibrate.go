@@ -23,22 +23,35 @@ type calibrateJob struct {
 	fresh bool
 }
 
+// calibrateResult is what calibrate --json prints.
+type calibrateResult struct {
+	File    string         `json:"file"`
+	Bench   string         `json:"bench"`
+	Backend config.Backend `json:"backend"`
+	calibrations.Summary
+	Profile *calibrations.Profile `json:"profile"`
+}
+
 func newCalibrateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "calibrate",
 		Short: "Measure how fast a bench can safely go",
-		Long: `Measure the host's lateness, the round trips, switch settling, laser tuning and
-the guard time, and write a profile that 'run --calibration' schedules from.
+		Long: `Measure the round trips, switch settling, laser tuning and the guard time, and
+write a profile that 'run --calibration' schedules from. With a sequencer, these
+are the optics' own times. Without one, this computer's timing limits them.
+With power meters and attenuators, it adds each path's level, and the guard
+against the loud/soft ratio.
 
 Work is saved as it goes. After an interruption, the same command goes on from there.`,
-		Example: `  ponbench calibrate --bench desk --out desk.yaml
+		Example: `  ponbench calibrate --bench desk-fast --out desk-fast.yaml
   ponbench calibrate --bench my-bench.yaml --steps rtt,switch
   ponbench calibrate --set model.switch_settle=37us --target-error-rate 1e-5 --json`,
 		Args: noSuchCommand,
 	}
 	var job calibrateJob
 	flags := addConfigFlags(cmd, benchFlags(), influxFlags())
-	steps := cmd.Flags().StringSlice("steps", nil, "only these `steps`, and those they build on: "+strings.Join(words(calibrations.Steps()), ", "))
+	steps := cmd.Flags().StringSlice("steps", nil,
+		"only these `steps`, and those they build on: "+strings.Join(words(calibrations.Steps()), ", "))
 	addErrorRateFlag(cmd, &job.Options)
 	cmd.Flags().BoolVar(&job.Quick, "quick", false, "take fewer samples and trials")
 	cmd.Flags().BoolVar(&job.fresh, "fresh", false, "start again, rather than resume an interrupted calibration")
@@ -58,16 +71,11 @@ Work is saved as it goes. After an interruption, the same command goes on from t
 			return err
 		}
 		if *asJSON {
-			return term.JSON(cmd.OutOrStdout(), struct {
-				File    string         `json:"file"`
-				Bench   string         `json:"bench"`
-				Backend config.Backend `json:"backend"`
-				calibrations.Summary
-				Profile *calibrations.Profile `json:"profile"`
-			}{file, p.Bench, p.Backend, p.Summary(), p})
+			return term.JSON(cmd.OutOrStdout(), calibrateResult{file, p.Bench, p.Backend, p.Summary(), p})
 		}
 		term.Profile(cmd.OutOrStdout(), p)
-		fmt.Fprintf(cmd.OutOrStdout(), "\nSaved as %s. To schedule from it:\n  ponbench run%s --calibration %s\n", file, benchWords(flags), shellWord(file))
+		fmt.Fprintf(cmd.OutOrStdout(), "\nSaved as %s. To schedule from it:\n  ponbench run%s --calibration %s\n",
+			file, benchWords(flags), shellWord(file))
 		return nil
 	}
 	cmd.AddCommand(newCalibrateCheckCommand(), newCalibrateDiffCommand())
@@ -114,7 +122,8 @@ func (j calibrateJob) run(cmd *cobra.Command, c *config.Config) (p *calibrations
 	if j.Resume != nil {
 		live.Print("Resuming from %s; --fresh starts again", store.Checkpoint)
 	}
-	j.Started, j.Progress = live.Start, func(at calibrations.Progress) error {
+	j.Started = live.Start
+	j.Progress = func(at calibrations.Progress) error {
 		live.Update(at)
 		return store.Keep(at.Profile)
 	}
@@ -126,11 +135,13 @@ func (j calibrateJob) run(cmd *cobra.Command, c *config.Config) (p *calibrations
 	live.Clear()
 	if err != nil {
 		if store.Abandon(cmd.Context().Err() != nil || j.Resume != nil) {
-			live.Print("What was measured is kept in %s. The same command goes on from there; --fresh starts again.", store.Checkpoint)
+			live.Print("What was measured is kept in %s. The same command goes on from there; --fresh starts again.",
+				store.Checkpoint)
 		}
 		return nil, "", err
 	}
-	if file, err = store.Finish(p); err != nil {
+	file, err = store.Finish(p)
+	if err != nil {
 		return nil, "", err
 	}
 	upload.calibration(p.Influx())

@@ -43,7 +43,10 @@ The exit status is 0 in tolerance, and 1 out of tolerance or on a fault.`,
 		}
 		var defaults []config.Setting
 		if !cmd.Flags().Changed("bench") {
-			defaults = []config.Setting{{Key: "bench", Value: p.Source, Source: path}, {Key: "backend", Value: string(p.Backend), Source: path}}
+			defaults = []config.Setting{
+				{Key: "bench", Value: p.Source, Source: path},
+				{Key: "backend", Value: string(p.Backend), Source: path},
+			}
 		}
 		c, err := flags.load(nil, defaults...)
 		if err != nil {
@@ -62,7 +65,9 @@ The exit status is 0 in tolerance, and 1 out of tolerance or on a fault.`,
 	return cmd
 }
 
-func checkProfile(cmd *cobra.Command, p *calibrations.Profile, c *config.Config, o calibrations.Options) (result calibrations.Comparison, err error) {
+func checkProfile(
+	cmd *cobra.Command, p *calibrations.Profile, c *config.Config, o calibrations.Options,
+) (result calibrations.Comparison, err error) {
 	live := term.NewCalibrationProgress(cmd.ErrOrStderr(), c)
 	defer live.Clear()
 	o.Progress = func(at calibrations.Progress) error {
@@ -89,14 +94,15 @@ than their tolerance. Differences are a result: the exit status is 0.`,
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print the comparison as JSON")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		var profiles [2]*calibrations.Profile
-		for i, path := range args {
-			var err error
-			if profiles[i], err = calibrations.Read(path); err != nil {
-				return err
-			}
+		before, err := calibrations.Read(args[0])
+		if err != nil {
+			return err
 		}
-		result := calibrations.Compare(profiles[0], profiles[1])
+		after, err := calibrations.Read(args[1])
+		if err != nil {
+			return err
+		}
+		result := calibrations.Compare(before, after)
 		return printComparison(cmd, args[0]+" against "+args[1], &result, *asJSON)
 	}
 	return cmd

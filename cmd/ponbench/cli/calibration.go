@@ -31,40 +31,59 @@ func applyCalibration(cmd *cobra.Command, c *config.Config) (json.RawMessage, er
 		if twin {
 			return nil, usageError(cmd, errors.New("--twin needs a profile: add --calibration FILE"))
 		}
-		if c.Backend == config.Hardware {
-			if err := c.ValidateNetwork(); err != nil {
-				return nil, err
-			}
-			sayOnce(cmd, "Warning: %s is not calibrated, so its times are only as configured. Measure them with\n"+
-				"  ponbench calibrate --bench %s --backend hardware\nand give the profile as --calibration FILE.", c.Name, shellWord(c.BenchSource))
-		}
-		return nil, nil
+		return nil, warnUncalibrated(cmd, c)
 	}
-	p, err := once("read "+c.Calibration, func() (*calibrations.Profile, error) { return calibrations.Read(c.Calibration) })
+	p, err := once("read "+c.Calibration, func() (*calibrations.Profile, error) {
+		return calibrations.Read(c.Calibration)
+	})
 	if err != nil {
 		return nil, err
 	}
-	if twin = twin || noFlag != nil && c.Backend == config.Sim && p.Backend != config.Sim; twin {
-		if err = p.Twin(cmd.Context(), c); err == nil {
-			sayOnce(cmd, "Simulating a twin of %s (%s), as measured on %s", p.Bench, term.Provenance(p.Backend), p.Date.Format(time.DateOnly))
-		}
-	} else if err = p.Apply(c); err == nil {
-		err = verifyInstruments(cmd, p, c)
+	use := scheduleFrom
+	if twin || noFlag != nil && p.NeedsTwin(c) {
+		use = simulateTwin
 	}
-	if err != nil {
+	if err := use(cmd, p, c); err != nil {
 		return nil, fmt.Errorf("%s: %w", c.Calibration, err)
-	}
-	if !twin && p.Stale(time.Now()) && !calibrations.IsShipped(c.Calibration) {
-		sayOnce(cmd, "Warning: %s is stale: it was measured %.0f days ago. See whether it holds with\n  ponbench calibrate check %s --bench %s --backend %s",
-			c.Calibration, time.Since(p.Date).Hours()/24, shellWord(c.Calibration), shellWord(c.BenchSource), c.Backend)
 	}
 	return json.Marshal(p)
 }
 
-func verifyInstruments(cmd *cobra.Command, p *calibrations.Profile, c *config.Config) error {
+func warnUncalibrated(cmd *cobra.Command, c *config.Config) error {
+	if c.Backend != config.Hardware {
+		return nil
+	}
+	if err := c.ValidateNetwork(); err != nil {
+		return err
+	}
+	sayOnce(cmd, "Warning: %s is not calibrated, so its times are only as configured. Measure them with\n"+
+		"  ponbench calibrate --bench %s --backend hardware\nand give the profile as --calibration FILE.",
+		c.Name, shellWord(c.BenchSource))
+	return nil
+}
+
+func simulateTwin(cmd *cobra.Command, p *calibrations.Profile, c *config.Config) error {
+	if err := p.Twin(cmd.Context(), c); err != nil {
+		return err
+	}
+	sayOnce(cmd, "Simulating a twin of %s (%s), as measured on %s",
+		p.Bench, term.Provenance(p.Backend), p.Date.Format(time.DateOnly))
+	return nil
+}
+
+func scheduleFrom(cmd *cobra.Command, p *calibrations.Profile, c *config.Config) error {
+	if err := p.Apply(c); err != nil {
+		return err
+	}
 	_, err := once(fmt.Sprint("verify ", c.Calibration, " ", c.BenchSource, " ", c.Name), func() (struct{}, error) {
 		return struct{}{}, withWireLog(cmd, func(o rig.Options) error { return p.Verify(cmd.Context(), c, o) })
 	})
+	if err == nil && p.Stale(time.Now()) && !calibrations.IsShipped(c.Calibration) {
+		days := time.Since(p.Date).Hours() / 24
+		sayOnce(cmd, "Warning: %s is stale: it was measured %.0f days ago. See whether it holds with\n"+
+			"  ponbench calibrate check %s --bench %s --backend %s",
+			c.Calibration, days, shellWord(c.Calibration), shellWord(c.BenchSource), c.Backend)
+	}
 	return err
 }
 

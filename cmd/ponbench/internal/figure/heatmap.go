@@ -19,6 +19,8 @@ type HeatMap struct {
 	Columns, Rows []string
 	// Values is by row, from the top, then by column. NaN leaves a cell blank.
 	Values [][]float64
+	// Source is as in Chart.
+	Source string
 	Size   Size
 }
 
@@ -26,7 +28,7 @@ func (h HeatMap) size() Size { return h.Size.orDefault() }
 
 func (h HeatMap) draw(c draw.Canvas) {
 	const barRoom, barWidth = 62, 9
-	c = frame(c, h.Title, nil)
+	c = frame(drawSource(c, h.Source), h.Title, nil)
 	bar := newPlot(drawShades)
 	h.Z.apply(&bar.Y, slices.Concat(h.Values...))
 	bar.HideX()

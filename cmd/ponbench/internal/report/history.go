@@ -46,10 +46,12 @@ func newHistory(duration, window drivers.Time, bins int) history {
 		return nil
 	}
 	window = max(window, 1)
-	width := (max(duration/drivers.Time(bins)-1, 0)/window + 1) * window
+	share := max(duration/drivers.Time(bins), 1)
+	width := (share + window - 1) / window * window
 	h := make(history, max(duration/width, 1))
 	for i := range h {
-		h[i].start, h[i].end = drivers.Time(i)*width, drivers.Time(i+1)*width
+		h[i].start = drivers.Time(i) * width
+		h[i].end = h[i].start + width
 	}
 	h[len(h)-1].end = duration
 	return h
@@ -66,7 +68,8 @@ func readHistory(ctx context.Context, r *run, bins int) (history, error) {
 			return nil, context.Cause(ctx)
 		// The rows of a killed run can reach beyond its last checkpoint.
 		case 0 <= w.Start && w.Start < r.duration():
-			h[min(w.Start/h[0].end, drivers.Time(len(h)-1))].add(&w)
+			width := h[0].end
+			h[min(int(w.Start/width), len(h)-1)].add(&w)
 		}
 	}
 	return h, nil

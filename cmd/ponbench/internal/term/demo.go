@@ -4,26 +4,42 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/ponbench/ponbench/calibrations"
 	"github.com/ponbench/ponbench/testbed/record"
 )
 
-// Demo compares runs of the same traffic on one bench.
-func Demo(w io.Writer, runs []record.Summary, report string) {
+// Demo shows a whole calibration in brief, and compares runs of the same traffic that were scheduled from it.
+func Demo(w io.Writer, p *calibrations.Profile, runs []record.Summary, report string) {
+	fmt.Fprintf(w, "\nCalibration of %s (%s)\n\n", p.Bench, Provenance(p.Backend))
+	figures := [][]string{
+		{"", "Scheduled", "Measured"},
+		{"Guard", p.Schedule.Guard.Brief(), limitedFigure(p, p.LeastGuard())},
+	}
+	if settle := p.Schedule.SwitchSettle; settle != nil {
+		figures = append(figures, []string{"Switch settling", settle.Brief(), limitedFigure(p, p.Measured.Switch.Slowest)})
+	}
+	Table(w, figures)
+
 	first := &runs[0]
-	fmt.Fprintf(w, "\n%s (%s), %s at time scale %d, with %s offered\n\n",
-		first.Bench, Provenance(first.Backend), Seconds(first.DurationS), first.TimeScale, Percent(first.OfferedPct))
+	speed := fmt.Sprint("time scale ", first.TimeScale)
+	if p.AtLineRate() {
+		speed = "line rate"
+	}
+	fmt.Fprintf(w, "\n%s at %s, with %s offered\n\n", Seconds(first.DurationS), speed, Percent(first.OfferedPct))
 	rows := [][]string{{"Scheduler", "Throughput", "Mean delay", "Bursts"}}
+	var late int64
 	for i := range runs {
 		s := &runs[i]
-		delay := Microseconds(s.DelayUS.Mean)
-		rows = append(rows, []string{s.Scheduler, Percent(s.ThroughputPct), delay, Verdicts(s.Bursts)})
+		rows = append(rows, []string{s.Scheduler, Percent(s.ThroughputPct), Microseconds(s.DelayUS.Mean), Verdicts(s.Bursts)})
+		late += s.Bursts.Late
 	}
 	Table(w, rows)
-	fmt.Fprintf(w, `
+	fmt.Fprint(w, `
 A switch port reaches one receiver at a time. EFT-VF books only receivers, so two
-ONUs behind one port can collide; CEVF books the port too. A late burst is one for
-which this computer missed a deadline.
-
-Open %s to see each burst. Then try 'ponbench run' or 'ponbench init'.
-`, report)
+ONUs behind one port can collide; CEVF books the port too.
+`)
+	if late > 0 {
+		fmt.Fprintln(w, "A late burst is one for which this computer missed a deadline.")
+	}
+	fmt.Fprintf(w, "\nOpen %s to see each burst. Then try 'ponbench run' or 'ponbench init'.\n", report)
 }

@@ -1,0 +1,47 @@
+package term
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/ponbench/ponbench/calibrations"
+	"github.com/ponbench/ponbench/testbed/config"
+)
+
+// CalibrationProgress shows a calibration as it goes.
+type CalibrationProgress struct {
+	*Live
+	realTime bool
+	step     calibrations.Step
+}
+
+// NewCalibrationProgress says that the work has begun.
+func NewCalibrationProgress(w io.Writer, c *config.Config) *CalibrationProgress {
+	p := &CalibrationProgress{Live: NewLive(w), realTime: c.Backend != config.Sim}
+	p.Print("Measuring %s (%s)", c.Name, Provenance(c.Backend))
+	return p
+}
+
+// Start says how long the steps may take, where that is real time.
+func (p *CalibrationProgress) Start(steps []calibrations.Step, estimate time.Duration) {
+	if !p.realTime {
+		return
+	}
+	precision := time.Second
+	if estimate > 10*time.Minute {
+		precision = time.Minute
+	}
+	p.Print("Steps %s: about %v in all. It can be interrupted and resumed.",
+		strings.Trim(fmt.Sprint(steps), "[]"), max(estimate.Round(precision), time.Second))
+}
+
+// Update shows how far the present step has come.
+func (p *CalibrationProgress) Update(at calibrations.Progress) {
+	if at.Step != p.step && p.realTime && p.width == 0 {
+		p.Print("Step %s", at.Step)
+	}
+	p.step = at.Step
+	p.Set("%s: %s of %s", at.Step, Count(at.Done), Count(at.Total))
+}
