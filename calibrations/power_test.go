@@ -44,7 +44,7 @@ func TestThePowerStepNeedsAMeter(t *testing.T) {
 
 func TestAPlantedLoudSoftLawIsRecovered(t *testing.T) {
 	const (
-		law   = "model.power.recovery_per_db=20ns "
+		law   = "model.power.recovery_per_db=17ns "
 		step  = "model.power.onu_loss=[0dB,15dB,0dB,0dB] "
 		// Under cevf, the switch time in every gap would hide a guard that is too short.
 		brief = "scheduler=cevf-route duration=10ms load=0.9 feedback=open "
@@ -55,9 +55,9 @@ func TestAPlantedLoudSoftLawIsRecovered(t *testing.T) {
 				equal := measure(t, bench+law, quickEmulated)
 				curve := equal.Measured.Guard.LoudSoft
 				t.Logf("each decibel adds %v ± %v", curve.PerDB.Median, curve.PerDB.Uncertainty)
-				near(t, "the slope", curve.PerDB.Median, 20*ns, 2*ns)
+				near(t, "the slope", curve.PerDB.Median, 17*ns, 17*ns/10)
 				for _, point := range curve.Points {
-					want := 200*ns + 20*ns*drivers.Time(point.Ratio/dB)
+					want := 200*ns + 17*ns*drivers.Time(point.Ratio/dB)
 					near(t, fmt.Sprint("the recovery at ", point.Ratio), point.Recovery.Median, want, want/10)
 				}
 				// The soft burst starts at -14 dBm, and stays 1 dB above the sensitivity.

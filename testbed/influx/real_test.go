@@ -260,6 +260,12 @@ func writeCalibration(t *testing.T, db database, at time.Time) {
 		Bench: "my bench", Backend: "sim", At: at,
 		Guard: 2 * us, SwitchSettle: 37 * us, LaserTuning: 3000 * us, HostJitter: us,
 		RTT: []drivers.Time{100 * us, 150 * us}, SwitchSettles: [][]drivers.Time{{0, 30 * us}, {37 * us, 0}},
+		Figures: []Figure{
+			{Name: "least_guard", AtMost: 425 * us, LimitedBy: "host", Advice: "Use a sequencer."},
+			{Name: "rtt", ONU: new(1), Value: 150 * us, Uncertainty: 4 * us, LimitedBy: "instrument"},
+			{Name: "ratio_guard", Ratio: new(15 * drivers.DB), Value: 3 * us, Uncertainty: us, LimitedBy: "optics"},
+		},
+		Levels: []Level{{ONU: 1, Power: -14 * drivers.DBm, Loss: new(20 * drivers.DB)}},
 	}))
 }
 
@@ -272,6 +278,11 @@ func testCalibration(t *testing.T, db database) {
 		`SELECT rtt_us FROM calibration WHERE onu = '1'`:                         150,
 		`SELECT route_settle_us FROM calibration WHERE to_receiver = '1'`:        30,
 		`SELECT count(route_settle_us) FROM calibration`:                         2,
+
+		`SELECT least_guard_at_most_us FROM calibration WHERE least_guard_limited_by = 'host'`: 425,
+		`SELECT rtt_uncertainty_us FROM calibration WHERE onu = '1'`:                           4,
+		`SELECT ratio_guard_us FROM calibration WHERE ratio_db = '15'`:                         3,
+		`SELECT loss_db FROM calibration WHERE onu = '1' AND receiver = '0'`:                   20,
 	})
 }
 

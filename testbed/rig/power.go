@@ -63,6 +63,13 @@ type tappedMeter struct {
 	tap drivers.Decibels
 }
 
+func (m tappedMeter) Identity() drivers.Identity {
+	if meter, ok := m.PowerMeter.(drivers.Identified); ok {
+		return meter.Identity()
+	}
+	return drivers.Identity{}
+}
+
 func (m tappedMeter) Power(ctx context.Context) (drivers.Power, error) {
 	power, err := m.PowerMeter.Power(ctx)
 	if err != nil || power == drivers.Dark {

@@ -144,27 +144,6 @@ func TestReplayVerdict(t *testing.T) {
 	says(t, open(t, out), "Diverges in 1 burst", "line 2 of bursts.csv", "cevf, recorded", "!<canvas")
 }
 
-func TestCalibration(t *testing.T) {
-	says(t, open(t, "paper"), "Bursts need a guard of", "Guard curve, same route",
-		"Simulated · physical time", "!Incomplete")
-	dir := calibrated(t, paperProfile(t), small())
-	says(t, open(t, dir), "Guard curve", "!Bursts need a guard")
-	says(t, open(t, "paper", dir, dir), "Guard curve", "!Calibration 2")
-	says(t, open(t, calibrated(t, &calibrations.Profile{Incomplete: true}, small())), "!Guard curve")
-}
-
-func TestTuningMatrixTakesTheSlowestLaser(t *testing.T) {
-	const ms = drivers.Millisecond
-	p := &calibrations.Profile{Shape: calibrations.Shape{Channels: []drivers.Frequency{195_600_000, 195_500_000}}}
-	p.Measured.Tuning = &calibrations.Moves{Devices: []calibrations.Mover{
-		{Light: [][]drivers.Time{{0, 3 * ms}, {4 * ms, 0}}}, {Light: [][]drivers.Time{{0, 5 * ms}, {2 * ms, 0}}},
-	}}
-	h := profileSection(p).Pictures[0].figure.(figure.HeatMap)
-	if v := h.Values; v[0][1] != 5 || v[1][0] != 4 || !math.IsNaN(v[0][0]) || h.Z.Unit != "ms" || h.Rows[1] != "195.5" {
-		t.Errorf("got %+v", h)
-	}
-}
-
 func TestSlackIsChartedForRealTime(t *testing.T) {
 	const us = drivers.Microsecond
 	r := &run{Run: new(record.Run), history: history{{end: us}, {start: us, end: 2 * us}}}

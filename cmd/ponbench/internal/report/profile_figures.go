@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -135,7 +136,7 @@ func (k kindOfMove) matrix() []picture {
 	if _, isBound := k.Slowest.Bound(); isBound || places == 0 {
 		return nil
 	}
-	unit := unitFor(k.Slowest.Median)
+	unit := unitFor(slices.Max(slices.Collect(maps.Values(times))))
 	h := figure.HeatMap{
 		X: figure.Axis{Label: "To " + k.place}, Y: figure.Axis{Label: "From " + k.place},
 		Z: unit.axis("Time to stable light"), Source: profileSource(k.profile),
