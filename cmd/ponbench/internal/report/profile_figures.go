@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -40,6 +41,13 @@ func errorRateCurve(p *calibrations.Profile, kind string, s *calibrations.Search
 	chart := figure.Chart{
 		X: unit.axis("Gap between bursts"), Y: figure.Axis{Label: "Error rate", Log: true},
 		Series: []figure.Series{search, confirmation}, Source: profileSource(p),
+	}
+	if s.Confirmed.Trials > 0 && s.Confirmed.Failed == 0 {
+		// This leaves room for the arrow below the lowest limit.
+		lowest := slices.MinFunc(slices.Concat(search.Points, confirmation.Points), func(a, b figure.Point) int {
+			return cmp.Compare(a.High, b.High)
+		})
+		chart.Y.Min, chart.Y.Max = lowest.High/10, 1
 	}
 
 	caption := "No trial failed at any gap that was tried, so the least gap is at most " + brief(s.Gap) + "."

@@ -22,11 +22,11 @@ func TestCalibration(t *testing.T) {
 
 func TestAGuardThatTheHostSetsIsGivenAsABound(t *testing.T) {
 	says(t, open(t, "desk"), "The optics need a guard of at most 71.64", "upper bound, set by the host",
-		"pulse sequencer", "at most 11\u00a0km", "!3.8657", "!Bursts are safe")
+		"pulse sequencer", "at most 11 km", "!3.8657", "!Bursts are safe")
 }
 
 func TestALineRateCalibrationStatesItsMethod(t *testing.T) {
-	says(t, open(t, "desk-fast"), "limited by the optics", "Switch settling", "signal-detect every 20\u00a0ns",
+	says(t, open(t, "desk-fast"), "limited by the optics", "Switch settling", "signal-detect every 20 ns",
 		"with no hardware", "Clopper-Pearson", "!upper bound, set by", "!Host jitter")
 }
 
@@ -57,7 +57,7 @@ func TestTheLoudSoftCurveAndTheLevelsAreShown(t *testing.T) {
 	check(t, err)
 	path := filepath.Join(t.TempDir(), "profile.yaml")
 	check(t, os.WriteFile(path, text, 0o666))
-	says(t, open(t, path), "Guard against loud/soft ratio", "Each decibel adds 20", "-14\u00a0dBm", "18\u00a0dB")
+	says(t, open(t, path), "Guard against loud/soft ratio", "Each decibel adds 20", "-14 dBm", "18 dB")
 }
 
 func TestTuningMatrixTakesTheSlowestLaser(t *testing.T) {
