@@ -23,6 +23,7 @@ type Laser struct {
 	unconfirmed      failsafe.Unconfirmed
 	// enabled is true if light is wanted, and lit once it has been asked of the laser.
 	enabled, lit bool
+	linkWasLost  bool
 	// tuning is the move that is under way, and lighting what remains of switching on.
 	tuning   *change
 	lighting []*change

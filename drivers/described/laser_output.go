@@ -21,8 +21,14 @@ func (l *Laser) Halt() error {
 	})
 }
 
-func (l *Laser) darkenAtOnce(t *serialport.Turn) error {
+func (l *Laser) darkenAtOnce(t *serialport.Turn) (err error) {
 	l.enabled = false
+	// A halt opens a lost port again, and a new connection may need its login.
+	// Where the old login still holds it may be refused, so only the read-back decides.
+	if l.linkWasLost {
+		_ = l.run(t, l.d.login, nil)
+	}
+	defer func() { l.linkWasLost = err != nil && (l.linkWasLost || errors.Is(err, serialport.ErrUnplugged)) }()
 	if l.outOfStep {
 		if err := l.sendOffUnchecked(t); err != nil {
 			return err

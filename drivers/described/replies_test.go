@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -159,4 +160,38 @@ func TestAValueThatCannotBeWrittenIsRefused(t *testing.T) {
 		ok(t, err)
 		fails(t, laser.Tune(t.Context(), 193_120*drivers.Gigahertz), "can give 193.1THz, but not 193.12THz")
 	})
+}
+
+func TestAHaltLogsInAgainOnANewConnection(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := fromTestdata(t, "framed")
+		var truth serialtest.Light
+		laser := &guarded{Instrument: described.Emulate(d, described.EmulatorOpts{Source: &truth})}
+		port, socket := serialtest.PlugSocket(t, laser)
+		l, err := described.NewLaser(t.Context(), port, d, described.Opts{Password: password})
+		ok(t, err)
+		ok(t, light(t, l, 193_100*drivers.Gigahertz, 0))
+		socket.Unplug(300 * time.Millisecond)
+		laser.loggedIn.Store(false)
+		ok(t, l.Halt())
+		if truth.Beam().On {
+			t.Error("the laser is lit")
+		}
+	})
+}
+
+// guarded is an instrument that hears nothing before its login.
+type guarded struct {
+	emulator.Instrument
+	loggedIn atomic.Bool
+}
+
+func (g *guarded) Receive(data []byte) []byte {
+	if string(data) == "USER lab "+password+";" {
+		g.loggedIn.Store(true)
+	}
+	if !g.loggedIn.Load() {
+		return nil
+	}
+	return g.Instrument.Receive(data)
 }

@@ -50,7 +50,7 @@ func TestTheSlotsOfAMainframeShareOneConnection(t *testing.T) {
 	}
 	c.Backend = config.Hardware
 	names := []string{"meter0", "meter1"}
-	err = rig.UseDevices(t.Context(), &c, rig.Options{}, names, func(ctx context.Context, meters []drivers.Device) error {
+	read := func(ctx context.Context, meters []drivers.Device) error {
 		var reading sync.WaitGroup
 		for i, want := range []drivers.Power{0, 602} {
 			reading.Go(func() {
@@ -64,8 +64,8 @@ func TestTheSlotsOfAMainframeShareOneConnection(t *testing.T) {
 		}
 		reading.Wait()
 		return nil
-	})
-	if err != nil {
+	}
+	if err := rig.UseDevices(t.Context(), &c, rig.Options{}, names, read); err != nil {
 		t.Fatal(err)
 	}
 }

@@ -26,7 +26,7 @@ func (t *target) loadDescription() error {
 		return nil
 	}
 	if t.description == "" {
-		return config.Invalid(errors.New("--description is missing: give a file, or a name that 'ponbench drivers' lists"))
+		return config.Invalid(errors.New("--description is missing: give a file, or a name from 'ponbench drivers'"))
 	}
 	file, err := config.ReadOptionFile(t.description)
 	if err != nil {
