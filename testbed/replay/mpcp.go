@@ -157,17 +157,16 @@ func (p *oltPort) compareGates(ctx context.Context, path, dir string, runs []Run
 		if err != nil {
 			return nil, err
 		}
-		plan, err := controller.Planner(&run.Manifest)
-		if err != nil {
-			return nil, err
-		}
 		c := &oltComparison{
 			config: &run.Config,
-			plan:   plan,
 			onus:   make([]comparedONU, min(len(p.ONUs), run.Config.ONUs())),
 			ours:   Grants{Scheduler: r.Scheduler},
 		}
-		if err := c.play(ctx, path); err != nil {
+		err = controller.WithPlanner(&run.Manifest, func(plan controller.PlanFunc) error {
+			c.plan = plan
+			return c.play(ctx, path)
+		})
+		if err != nil {
 			return nil, err
 		}
 		gates.Captured = c.theirs
@@ -179,7 +178,7 @@ func (p *oltPort) compareGates(ctx context.Context, path, dir string, runs []Run
 // An oltComparison has a scheduler answer the same REPORTs as a captured OLT did.
 type oltComparison struct {
 	config       *config.Config
-	plan         func(record.Report) (record.Burst, error)
+	plan         controller.PlanFunc
 	onus         []comparedONU
 	now          drivers.Time
 	ours, theirs Grants

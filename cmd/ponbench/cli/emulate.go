@@ -20,10 +20,6 @@ import (
 func newEmulateCommand() *cobra.Command {
 	emulators := standAloneEmulators()
 	names := slices.Sorted(maps.Keys(emulators))
-	var variants strings.Builder
-	for _, name := range names {
-		fmt.Fprintf(&variants, "\n  %-13s %s", name, strings.Join(emulators[name].Variants(), ", "))
-	}
 	cmd := &cobra.Command{
 		Use:   "emulate DRIVER",
 		Short: "Serve one instrument's emulator on a pseudo-terminal or a TCP port",
@@ -33,13 +29,20 @@ The first line of output is the path of its port, or a loopback address for an
 instrument that has only a network port. The instrument is then ready, with its
 output off, and keeps its state as clients come and go.
 
-The drivers, and their variants with the default first:` + variants.String(),
+The drivers, and their variants with the default first:`,
 		Example: `  ponbench emulate itla
   ponbench emulate santec --variant tsl-570 --tcp
   ponbench emulate dicon --move 20ms --garble 0.01`,
 		Args:      cobra.ExactArgs(1),
 		ValidArgs: names,
 	}
+	// Listing the variants reads every shipped description, which no other command should wait for.
+	cmd.SetHelpFunc(func(cmd *cobra.Command, args []string) {
+		for _, name := range names {
+			cmd.Long += fmt.Sprintf("\n  %-13s %s", name, strings.Join(emulators[name].Variants(), ", "))
+		}
+		cmd.Root().HelpFunc()(cmd, args)
+	})
 	var (
 		o      emulator.StandAloneOpts
 		faults emulator.Faults

@@ -71,14 +71,17 @@ func words[T ~string](list []T) []string {
 
 // configFlags is the flags of a command that override keys of the files.
 type configFlags struct {
+	cmd   *cobra.Command
 	flags *pflag.FlagSet
 	keys  []keyFlag
 	sets  []string
+	// programs are the scheduler commands that have no name yet, and programNames the names of the others.
+	programs, programNames []string
 }
 
 // addConfigFlags gives a command some groups of flags, and --set.
 func addConfigFlags(cmd *cobra.Command, groups ...[]keyFlag) *configFlags {
-	f := &configFlags{flags: cmd.Flags(), keys: slices.Concat(groups...)}
+	f := &configFlags{cmd: cmd, flags: cmd.Flags(), keys: slices.Concat(groups...)}
 	f.flags.SortFlags = false
 	for _, k := range f.keys {
 		if k.choices == nil {
@@ -91,6 +94,9 @@ func addConfigFlags(cmd *cobra.Command, groups ...[]keyFlag) *configFlags {
 			directive = cobra.ShellCompDirectiveDefault
 		}
 		cobra.CheckErr(cmd.RegisterFlagCompletionFunc(k.name, cobra.FixedCompletions(k.choices, directive)))
+	}
+	if f.flags.Lookup("scheduler") != nil {
+		f.addProgramFlag()
 	}
 	f.flags.StringArrayVar(&f.sets, "set", nil,
 		"set any `key=value` of the files, such as model.switch_settle=37us (repeatable)")
@@ -118,7 +124,7 @@ func (f *configFlags) settings() ([]config.Setting, error) {
 		}
 		settings = append(settings, config.Setting{Key: key, Value: value, Source: "--set"})
 	}
-	return settings, nil
+	return f.withPrograms(settings)
 }
 
 // load reads the experiment file, if args names one, and applies the flags over any defaults of the command's own.

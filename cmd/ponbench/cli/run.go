@@ -2,6 +2,9 @@ package cli
 
 import (
 	"cmp"
+	"context"
+	"errors"
+	"fmt"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -11,6 +14,7 @@ import (
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/rig"
 )
 
 func newRunCommand() *cobra.Command {
@@ -31,6 +35,7 @@ the experiment file, which overrides the bench file.`,
 	flags := addConfigFlags(cmd, benchFlags(), experimentFlags(), influxFlags())
 	out := cmd.Flags().String("out", "", "new `folder` for the record (default runs/<id>)")
 	asJSON := cmd.Flags().Bool("json", false, "print the summary as JSON")
+	cmd.MarkFlagsMutuallyExclusive("scheduler", programFlag)
 	addCalibrationFlags(cmd)
 	addWireLogFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -51,9 +56,22 @@ the experiment file, which overrides the bench file.`,
 		default:
 			term.Summary(cmd.OutOrStdout(), &summary)
 		}
+		if errors.Is(err, context.Canceled) && !errors.Is(err, rig.ErrLit) {
+			sayInterrupted(cmd, &c, &summary, o.Out)
+		}
 		return err
 	}
 	return cmd
+}
+
+// sayInterrupted tells what state an interrupted run has left things in.
+func sayInterrupted(cmd *cobra.Command, c *config.Config, s *record.Summary, dir string) {
+	if c.Backend.RealTime() {
+		fmt.Fprintln(cmd.ErrOrStderr(), "The bench is dark: every gate is closed, and every laser that can be is off.")
+	}
+	if s.Bursts.Granted > 0 {
+		fmt.Fprintf(cmd.ErrOrStderr(), "To see the results so far: ponbench report %s\n", shellWord(dir))
+	}
 }
 
 // runRecorded runs an experiment into o.Out, shows its progress, and copies it

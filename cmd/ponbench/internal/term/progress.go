@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -16,12 +17,16 @@ type RunProgress struct {
 	live     *Live
 	duration drivers.Time
 	began    time.Time
+	// sequenced is true at line rate, where notes may offer a quicker way, and so come at once.
+	sequenced bool
+	// noted holds how each note that has been shown begins.
+	noted map[string]bool
 }
 
 // NewRunProgress says, for a bench in real time, that the wait has begun.
 func NewRunProgress(w io.Writer, c *config.Config) *RunProgress {
-	p := &RunProgress{live: NewLive(w)}
-	if c.Backend != config.Sim {
+	p := &RunProgress{live: NewLive(w), noted: map[string]bool{}}
+	if c.Backend.RealTime() {
 		p.live.Print("Opening and ranging %s (%s)", c.Name, Provenance(c.Backend))
 	}
 	return p
@@ -33,11 +38,14 @@ func (p *RunProgress) Start(m *record.Manifest, dir string, size drivers.Bytes) 
 	c := &m.Config
 	p.duration = c.Duration
 	p.began = time.Now()
+	p.sequenced = m.Sequenced
 	length := "until the trace is delivered"
 	if c.Duration > 0 {
 		length = "for " + c.Duration.Brief()
 	}
-	if c.Backend != config.Sim {
+	if m.Sequenced {
+		length += " at line rate"
+	} else if c.Backend.RealTime() {
 		length += fmt.Sprintf(" at time scale %d", c.TimeScale)
 		if c.Duration > 0 {
 			length += ": " + (c.Duration * drivers.Time(c.TimeScale)).Brief() + " of wall time"
@@ -61,11 +69,30 @@ func (p *RunProgress) Update(s record.Summary) {
 		left = timeLeft(time.Since(p.began), share)
 	}
 	var host string
-	if s.Backend != config.Sim {
-		host = fmt.Sprintf("  late %s  slack %s", Count(s.Bursts.Late), Microseconds(s.SlackUS.Min))
+	switch {
+	case p.sequenced:
+		done = Seconds(s.DurationS) + " played"
+		if p.duration > 0 {
+			done = fmt.Sprintf("%s of %s played", Seconds(s.DurationS), Seconds(p.duration.Seconds()))
+		}
+		done += " in " + Counted(s.Segments.Played, "segment")
+		p.showNewNotes(s.Notes)
+	case s.Backend.RealTime():
+		host = "  late " + Count(s.Bursts.Late)
 	}
 	p.live.Set("%s%s  throughput %s  bursts %s  damaged %s%s",
 		done, left, Percent(s.ThroughputPct), Count(s.Bursts.Granted), Count(s.Bursts.Damaged()), host)
+}
+
+// showNewNotes knows a note by its words before the colon, since its figures change.
+func (p *RunProgress) showNewNotes(notes []string) {
+	for _, note := range notes {
+		subject, _, _ := strings.Cut(note, ":")
+		if strings.Contains(note, "feedback") && !p.noted[subject] {
+			p.noted[subject] = true
+			p.live.Print("Note: %s", note)
+		}
+	}
 }
 
 // Stop removes the live line.

@@ -26,8 +26,11 @@ func Summary(w io.Writer, s *record.Summary) {
 		[]string{"Duration", duration(s)},
 		[]string{"Gaps", gaps(s)},
 	)
-	if s.Backend.RealTime() {
-		rows = append(rows, []string{"Host slack", fmt.Sprintf("least %s, mean %s", Microseconds(s.SlackUS.Min), Microseconds(s.SlackUS.Mean))})
+	switch {
+	case s.Segments.Played > 0:
+		rows = append(rows, []string{"Segments", segments(s)})
+	case s.Backend.RealTime():
+		rows = append(rows, []string{"Host timing", hostTiming(s.SlackUS)})
 	}
 	if drift := largestDrift(s); drift > 0 {
 		rows = append(rows, []string{"RTT drift", "followed by up to " + Microseconds(drift)})
@@ -47,7 +50,8 @@ func Notes(w io.Writer, notes []string) {
 func Headline(s *record.Summary) string {
 	var words string
 	share := func(n int64) string { return Percent(100 * float64(n) / float64(s.Bursts.Granted)) }
-	switch b := s.Bursts; {
+	b := s.Bursts
+	switch {
 	case b.Granted == 0:
 		words = "no burst was sent"
 	case b.Delivered == b.Granted:
@@ -90,15 +94,45 @@ func delay(s *record.Summary) string {
 		return "no packet was delivered"
 	}
 	d := s.DelayUS
-	return fmt.Sprintf("mean %s, median %s, p99 %s, max %s", Microseconds(d.Mean), Microseconds(d.P50), Microseconds(d.P99), Microseconds(d.Max))
+	return fmt.Sprintf("mean %s, median %s, p99 %s, max %s",
+		Microseconds(d.Mean), Microseconds(d.P50), Microseconds(d.P99), Microseconds(d.Max))
 }
 
 func duration(s *record.Summary) string {
 	text := fmt.Sprintf("%s of protocol time, at time scale %d", Seconds(s.DurationS), s.TimeScale)
+	switch {
+	case s.TimeScale > 1:
+		text += " (slow motion)"
+	case s.Segments.Played > 0:
+		text += " (line rate)"
+	}
 	if s.SkippedS > 0 {
 		text += fmt.Sprintf("; %s of silence skipped", Seconds(s.SkippedS))
 	}
 	return text
+}
+
+func segments(s *record.Summary) string {
+	text := fmt.Sprintf("%s played in %s of wall time", Count(s.Segments.Played), Seconds(s.WallS))
+	if n := s.Segments.Replanned; n > 0 {
+		text += fmt.Sprintf("; %s cut short by a wrong guess or by drift", Count(n))
+	}
+	if n := s.Segments.Retried; n > 0 {
+		text += fmt.Sprintf("; %s after a broken upload or capture", Counted(n, "repeat"))
+	}
+	return text
+}
+
+// hostTiming says how well the computer kept the deadlines of its commands.
+func hostTiming(slack record.Slack) string {
+	relative := func(us float64) string {
+		if us < 0 {
+			return Microseconds(-us) + " after"
+		}
+		return Microseconds(us) + " before"
+	}
+	return fmt.Sprintf("commands came %s their deadlines on average, and %s at worst",
+		relative(slack.Mean), relative(slack.Min))
 }
 
 func gaps(s *record.Summary) string {

@@ -34,27 +34,30 @@ func HasScheduler(m *record.Manifest) bool {
 	return slices.Contains(scheduler.Names(), m.Config.Scheduler)
 }
 
-// Planner returns a new instance of a recorded run's grant sizing and
-// scheduler. It answers reports, in order of time, with the planned part of a
-// burst, whose Bytes are the room for payload.
-func Planner(m *record.Manifest) (func(record.Report) (record.Burst, error), error) {
+// PlanFunc answers reports, in order of time, with the planned part of a burst,
+// whose Bytes are the room for payload.
+type PlanFunc func(record.Report) (record.Burst, error)
+
+// WithPlanner calls use with a new instance of a recorded run's grant sizing and scheduler.
+func WithPlanner(m *record.Manifest, use func(PlanFunc) error) error {
 	if m.Terms == nil {
-		return nil, errUnranged
+		return errUnranged
 	}
 	network := core.Network(&m.Config, m.Terms)
 	s, err := schedulers.Open(&m.Config, network, false)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	planner := core.NewPlanner(&m.Config, m.Terms, s)
-	return func(r record.Report) (record.Burst, error) {
+	err = use(func(r record.Report) (record.Burst, error) {
 		var g plan.Grant
 		_, err := planner.Plan(&r, &g)
 		return record.Burst{
 			ONU: r.ONU, Group: network.Groups[r.ONU], Receiver: g.Receiver, Bytes: g.Room,
 			Requested: r.At, RTT: r.RTT, Start: g.Start, End: g.End,
 		}, err
-	}, nil
+	})
+	return errors.Join(err, s.Close())
 }
 
 // Predict feeds a run's recorded reports to its scheduler, plays the grants on
@@ -82,7 +85,7 @@ type predictor struct {
 	grants []plan.Grant
 	ends   agenda.Agenda
 	now    drivers.Time
-	// traffic is kept only under fixed sizing. Any other grant is full.
+	// traffic is kept only if a grant need not be full.
 	traffic *traffic.ONUs
 	yield   func(record.Burst, error) bool
 }
@@ -100,7 +103,7 @@ func (p *predictor) predict(ctx context.Context, plant sim.Model) (err error) {
 	p.planner = core.NewPlanner(&p.run.Config, p.run.Terms, s)
 	p.grants = make([]plan.Grant, c.ONUs())
 	p.ends = agenda.New(c.ONUs())
-	if c.Sizing == scheduler.Fixed {
+	if c.Sizing == scheduler.Fixed || s.Sizes() {
 		arrivals := traffic.Generate(c)
 		if c.Trace.File != "" {
 			next, stop := RecordedArrivals(p.run)

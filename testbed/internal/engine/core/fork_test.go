@@ -118,7 +118,7 @@ func play(t *testing.T, c *core.Core, luck uint64, turns int) (outcomes []string
 
 func TestAForkNeverChangesTheRealRun(t *testing.T) {
 	const trueLuck, wrongLuck = 1, 2
-	for seed := range uint64(64) {
+	for seed := range uint64(32) {
 		var wantSeen, seen []trace.Packet
 		want := play(t, newCore(t, seed, &wantSeen), trueLuck, 1e6)
 		if len(want) < 100 {

@@ -12,7 +12,9 @@ import (
 
 // Scheduler is a scheduler as the core needs it: one that can fail, and be forked.
 type Scheduler interface {
-	Schedule(scheduler.Request) (scheduler.Grant, error)
+	// Sizes reports whether it chooses the length of a burst. Only then is it given a Demand.
+	Sizes() bool
+	Schedule(scheduler.Request, *scheduler.Demand) (scheduler.Grant, error)
 	// Fork returns a scheduler that gives the same answers from here on. It is
 	// valid until the original is next used.
 	Fork() Scheduler
@@ -46,6 +48,8 @@ type Planner struct {
 	config    *config.Config
 	network   scheduler.Network
 	scheduler Scheduler
+	// demand is nil unless the scheduler sizes its grants.
+	demand *scheduler.Demand
 	// timing is in protocol time, and routes are those of the bursts that have ended.
 	timing plan.Timing
 	routes plan.Routes
@@ -63,6 +67,9 @@ func NewPlanner(c *config.Config, terms *record.Terms, s Scheduler) Planner {
 		scheduler: s,
 		timing:    plan.NewTiming(c, terms.Rules),
 		horizon:   plan.EndOfClock / drivers.Time(c.TimeScale),
+	}
+	if s.Sizes() {
+		p.demand = new(scheduler.Demand)
 	}
 	p.timing.Scale = 1
 	p.routes = plan.NewRoutes(&p.network)
@@ -89,17 +96,23 @@ func (p *Planner) Plan(r *record.Report, g *plan.Grant) (sent bool, err error) {
 		ONU:     r.ONU,
 		Now:     scheduler.Time(r.At),
 		RTT:     scheduler.Time(r.RTT),
-		Length:  p.lineTime(room + c.ReportSize),
+		Length:  p.burstTime(room),
 		Backlog: p.lineTime(max(r.Queued-room, 0)),
 	}
-	answer, err := p.scheduler.Schedule(request)
+	if p.demand != nil {
+		p.describeDemand(r)
+	}
+	answer, err := p.scheduler.Schedule(request, p.demand)
 	if err != nil {
 		return false, err
 	}
 	if !p.isLegal(&request, &answer) {
 		return false, fmt.Errorf("scheduler %s answered %+v with %+v: "+
-			"a grant needs a receiver from 0 to %d, a start from %v on, and the length asked for",
+			"a grant needs a receiver from 0 to %d that the ONU can reach, a start from %v on, and the length asked for",
 			c.Scheduler, request, answer, c.Receivers-1, p.network.Earliest(request))
+	}
+	if length := answer.End - answer.Start; length != request.Length {
+		room = p.roomIn(length)
 	}
 	g.ONU, g.Receiver = r.ONU, answer.Receiver
 	g.Start, g.End = drivers.Time(answer.Start), drivers.Time(answer.End)
@@ -113,6 +126,30 @@ func (p *Planner) Plan(r *record.Report, g *plan.Grant) (sent bool, err error) {
 	return c.Duration == 0 || g.End <= c.Duration, nil
 }
 
+// burstTime returns the length of a burst with some payload.
+func (p *Planner) burstTime(payload drivers.Bytes) scheduler.Time {
+	return p.lineTime(payload + p.config.ReportSize)
+}
+
+// roomIn returns the most payload that a burst of some length holds, or all that a queue can.
+func (p *Planner) roomIn(length scheduler.Time) drivers.Bytes {
+	fits, tooMuch := drivers.Bytes(0), p.config.Buffer+1
+	for tooMuch-fits > 1 {
+		if half := (fits + tooMuch) / 2; p.burstTime(half) <= length {
+			fits = half
+		} else {
+			tooMuch = half
+		}
+	}
+	return fits
+}
+
+func (p *Planner) describeDemand(r *record.Report) {
+	p.demand.Shortest = p.burstTime(0)
+	p.demand.Queued[0] = scheduler.Bytes(r.Queued)
+	p.demand.Backlog[0] = p.lineTime(r.Queued)
+}
+
 func (p *Planner) lineTime(b drivers.Bytes) scheduler.Time {
 	if p.perByte != 0 {
 		return scheduler.Time(p.perByte) * scheduler.Time(b)
@@ -121,9 +158,17 @@ func (p *Planner) lineTime(b drivers.Bytes) scheduler.Time {
 }
 
 func (p *Planner) isLegal(r *scheduler.Request, g *scheduler.Grant) bool {
-	return g.Receiver >= 0 && g.Receiver < p.network.Receivers &&
-		g.Start >= p.network.Earliest(*r) && g.End-g.Start == r.Length &&
-		g.SwitchTime >= 0 && g.SwitchTime <= g.Start
+	n := &p.network
+	length := g.End - g.Start
+	switch {
+	case g.Receiver < 0 || g.Receiver >= n.Receivers || g.Start < n.Earliest(*r):
+		return false
+	case !p.timing.BySwitch && !p.timing.ByTuning && g.Receiver != n.Home(r.ONU):
+		return false
+	case g.SwitchTime < 0 || g.SwitchTime > g.Start:
+		return false
+	}
+	return length == r.Length || p.demand != nil && length >= p.demand.Shortest
 }
 
 // checkRoute takes the grants in order of End, and refuses one whose route had

@@ -8,8 +8,6 @@ import (
 	"io"
 	"math"
 	"os"
-
-	"github.com/ponbench/ponbench/scheduler"
 )
 
 // A history is every request of a run. It is kept in a temporary file, so that
@@ -34,23 +32,23 @@ func newHistory() (*history, error) {
 	return h, nil
 }
 
-func (h *history) add(r scheduler.Request) error {
+func (h *history) add(q question) error {
 	h.count++
-	return historyError(h.encoder.Encode(&r))
+	return historyError(h.encoder.Encode(&q))
 }
 
 // replay calls ask with each request, from the first.
-func (h *history) replay(ask func(scheduler.Request) error) error {
+func (h *history) replay(ask func(question) error) error {
 	if err := h.buffer.Flush(); err != nil {
 		return historyError(err)
 	}
 	decoder := gob.NewDecoder(io.NewSectionReader(h.file, 0, math.MaxInt64))
 	for range h.count {
-		var r scheduler.Request
-		if err := decoder.Decode(&r); err != nil {
+		var q question
+		if err := decoder.Decode(&q); err != nil {
 			return historyError(err)
 		}
-		if err := ask(r); err != nil {
+		if err := ask(q); err != nil {
 			return err
 		}
 	}

@@ -43,7 +43,10 @@ func Recorded(run *record.Run) Scheduler {
 	return s
 }
 
-func (s *recorded) Schedule(r scheduler.Request) (scheduler.Grant, error) {
+// Sizes is true, since the scheduler that made the record may have.
+func (*recorded) Sizes() bool { return true }
+
+func (s *recorded) Schedule(r scheduler.Request, _ *scheduler.Demand) (scheduler.Grant, error) {
 	for len(s.ahead[r.ONU]) == 0 {
 		b, err, ok := s.next()
 		if !ok {

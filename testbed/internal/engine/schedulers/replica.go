@@ -24,8 +24,25 @@ type replicated struct {
 }
 
 type exchange struct {
-	request scheduler.Request
+	request question
 	grant   scheduler.Grant
+}
+
+// A question is all that a scheduler is asked at once. The fields are exported for encoding/gob.
+type question struct {
+	Request scheduler.Request
+	Demand  scheduler.Demand
+}
+
+func newQuestion(r scheduler.Request, d *scheduler.Demand) question {
+	if d == nil {
+		return question{Request: r}
+	}
+	return question{Request: r, Demand: *d}
+}
+
+func (q question) putTo(s Scheduler) (scheduler.Grant, error) {
+	return s.Schedule(q.Request, &q.Demand)
 }
 
 func replicate(original Scheduler, open func() (Scheduler, error)) (Scheduler, error) {
@@ -36,22 +53,25 @@ func replicate(original Scheduler, open func() (Scheduler, error)) (Scheduler, e
 	return &replicated{original: original, history: h, open: open}, nil
 }
 
-func (s *replicated) Schedule(r scheduler.Request) (scheduler.Grant, error) {
-	if err := errors.Join(s.history.add(r), s.follow(r)); err != nil {
+func (s *replicated) Sizes() bool { return s.original.Sizes() }
+
+func (s *replicated) Schedule(r scheduler.Request, d *scheduler.Demand) (scheduler.Grant, error) {
+	q := newQuestion(r, d)
+	if err := errors.Join(s.history.add(q), s.follow(q)); err != nil {
 		return scheduler.Grant{}, err
 	}
-	return s.original.Schedule(r)
+	return s.original.Schedule(r, d)
 }
 
 // follow keeps the replica in step with a request to the original, if it can.
-func (s *replicated) follow(r scheduler.Request) error {
+func (s *replicated) follow(q question) error {
 	switch {
 	case s.replica == nil:
 		return nil
 	case len(s.ahead) == 0:
-		_, err := s.replica.Schedule(r)
+		_, err := q.putTo(s.replica)
 		return err
-	case s.ahead[0].request == r:
+	case s.ahead[0].request == q:
 		s.ahead = s.ahead[1:]
 		return nil
 	}
@@ -75,8 +95,8 @@ func (s *replicated) rebuild() error {
 		return err
 	}
 	s.replica = replica
-	ask := func(r scheduler.Request) error {
-		_, err := s.replica.Schedule(r)
+	ask := func(q question) error {
+		_, err := q.putTo(s.replica)
 		return err
 	}
 	if err := s.history.replay(ask); err != nil {
@@ -91,9 +111,9 @@ func (s *replicated) rebuild() error {
 }
 
 // askAhead answers request number i beyond the history.
-func (s *replicated) askAhead(i int, r scheduler.Request) (scheduler.Grant, error) {
+func (s *replicated) askAhead(i int, q question) (scheduler.Grant, error) {
 	if i < len(s.ahead) {
-		if s.ahead[i].request == r {
+		if s.ahead[i].request == q {
 			return s.ahead[i].grant, nil
 		}
 		s.ahead = s.ahead[:i]
@@ -106,11 +126,11 @@ func (s *replicated) askAhead(i int, r scheduler.Request) (scheduler.Grant, erro
 			return scheduler.Grant{}, errors.Join(err, s.dropReplica())
 		}
 	}
-	g, err := s.replica.Schedule(r)
+	g, err := q.putTo(s.replica)
 	if err != nil {
 		return g, errors.Join(err, s.dropReplica())
 	}
-	s.ahead = append(s.ahead, exchange{r, g})
+	s.ahead = append(s.ahead, exchange{q, g})
 	return g, nil
 }
 
@@ -126,9 +146,11 @@ type fork struct {
 	asked int
 }
 
-func (f *fork) Schedule(r scheduler.Request) (scheduler.Grant, error) {
+func (f *fork) Sizes() bool { return f.of.Sizes() }
+
+func (f *fork) Schedule(r scheduler.Request, d *scheduler.Demand) (scheduler.Grant, error) {
 	f.asked++
-	return f.of.askAhead(f.asked-1, r)
+	return f.of.askAhead(f.asked-1, newQuestion(r, d))
 }
 
 func (f *fork) Fork() core.Scheduler { return &fork{of: f.of, asked: f.asked} }
