@@ -10,7 +10,9 @@ import (
 
 var (
 	shellFence = regexp.MustCompile("(?ms)^```sh\n(.*?)^```")
-	localLink  = regexp.MustCompile(`\]\(([^):#]+)[^):]*\)`)
+	// savedFile is a block of code that the reader is told to save.
+	savedFile = regexp.MustCompile("(?ms)Save this as `([^`]+)`:\n\n```\\w*\n(.*?)^```")
+	localLink = regexp.MustCompile(`\]\(([^):#]+)[^):]*\)`)
 )
 
 // manual returns the text of the README and of each page of the docs, by path.
@@ -43,6 +45,12 @@ func scriptOf(page string) (script string) {
 				script += "exec " + line
 			}
 		}
+	}
+	if strings.Contains(script, "python3") {
+		script = "[!exec:python3] skip 'python3 is not installed'\n" + script
+	}
+	for _, file := range savedFile.FindAllStringSubmatch(page, -1) {
+		script += "-- " + file[1] + " --\n" + file[2]
 	}
 	return script
 }

@@ -128,13 +128,9 @@ func (p *Paths) lateness(e *Echo) (_ drivers.Time, ok bool) {
 	}
 	// Drift moves both edges alike. A receiver that is slow to recover, or a
 	// host that hiccups, moves only one. So only what they share counts.
-	switch {
-	case rise > 0 && fall > 0:
-		return min(rise, fall), true
-	case rise < 0 && fall < 0:
-		return max(rise, fall), true
-	}
-	return 0, true
+	bothLate := max(min(rise, fall), 0)
+	bothEarly := min(max(rise, fall), 0)
+	return bothLate + bothEarly, true
 }
 
 func abs(t drivers.Time) drivers.Time { return max(t, -t) }
