@@ -50,7 +50,8 @@ func TestDropsHaveTheirShareAndComeInRuns(t *testing.T) {
 				run = 0
 			}
 		}
-		if deviation := math.Sqrt(bursts * share * float64(length)); math.Abs(float64(dropped)-bursts*share) > 3*deviation {
+		deviation := math.Sqrt(bursts * share * float64(length))
+		if math.Abs(float64(dropped)-bursts*share) > 3*deviation {
 			t.Errorf("in runs of %d, %d of %d bursts were dropped", length, dropped, bursts)
 		}
 	}

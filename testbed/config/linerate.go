@@ -127,8 +127,8 @@ func (c *Config) checkRoutesStand() error {
 	s := &c.Devices.Switch
 	switch {
 	case c.Architecture == scheduler.Splitter && c.Receivers > 1:
-		return c.Errorf("architecture", "splitter steers by tuning, and no laser can be tuned while the sequencer plays: "+
-			waysOut)
+		return c.Errorf("architecture", "splitter steers by tuning, and no laser can be tuned while "+
+			"the sequencer plays: "+waysOut)
 	case !c.Architecture.HasSwitch() || c.Devices.SwitchTraits().PinMapped:
 		return nil
 	case c.Receivers > 1:

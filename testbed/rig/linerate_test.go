@@ -45,11 +45,12 @@ func TestEmulatedLineRateBenchesAreRanged(t *testing.T) {
 		deskFast + "devices.onus.1.laser.driver=itla devices.onus.2.laser.driver=santec model.laser_tuning=2s",
 		deskFast + "model.receiver_latches=true " +
 			"devices.receivers.0.reset=sequencer:10 devices.receivers.1.reset=sequencer:11",
-		deskFast + "receivers=1 devices.switch.driver=dicon devices.switch.selects=[] devices.switch.ports=[none,none] " +
-			"model.switch_settle=5ms",
+		deskFast + "receivers=1 devices.switch.driver=dicon devices.switch.selects=[] " +
+			"devices.switch.ports=[none,none] model.switch_settle=5ms",
 	} {
 		bubble(t, words, func(t *testing.T) {
-			err := useLineRate(t, words+" model.rtt=[20us,30us,40us,50us]", func(ctx context.Context, r *rig.Rig) error {
+			const fibres = " model.rtt=[20us,30us,40us,50us]"
+			err := useLineRate(t, words+fibres, func(ctx context.Context, r *rig.Rig) error {
 				got, err := r.Range(ctx)
 				for onu, rtt := range got.RTT {
 					// A routed ONU may reach only the receiver that is 20 ns later than the reference's.
@@ -210,6 +211,29 @@ func TestSafeAndDeviceNeedOnlyTheSequencer(t *testing.T) {
 	bubble(t, "device", func(t *testing.T) {
 		err := rig.UseDevice(t.Context(), configure(t, words), inMemory, "gate1",
 			func(_ context.Context, d drivers.Device) error { return d.(drivers.Line).Set(true) })
+		if err != nil {
+			t.Error(err)
+		}
+	})
+}
+
+func TestLaserThatMissesAnAnswerHoldsUpALookButDoesNotBlockIt(t *testing.T) {
+	const words = deskFast + "devices.onus.0.laser.driver=itla " +
+		"devices.faults.laser0.after=1ms devices.faults.laser0.silence=1 devices.faults.laser0.limit=1"
+	bubble(t, "", func(t *testing.T) {
+		err := useLineRate(t, words, func(ctx context.Context, r *rig.Rig) error {
+			r.Begin()
+			err := r.ONUs[0].Gate.Set(true)
+			var lit []bool
+			for began := time.Now(); err == nil && time.Since(began) < 2*time.Second; {
+				time.Sleep(5 * time.Millisecond)
+				lit, err = r.Look(ctx, []bool{true, false})
+			}
+			if !slices.Equal(lit, []bool{true, false}) {
+				t.Errorf("the receivers show %v", lit)
+			}
+			return err
+		})
 		if err != nil {
 			t.Error(err)
 		}

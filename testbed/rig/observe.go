@@ -11,7 +11,7 @@ import (
 
 // observe captures the light for a time, with more gates open than are between patterns.
 func (p *player) observe(ctx context.Context, span drivers.Time, gates drivers.Word) (edges []drivers.Edge, err error) {
-	err = p.use(ctx, func(ctx context.Context) error {
+	err = p.whenResumed(ctx, func(ctx context.Context) error {
 		held := p.on
 		recording, err := p.play(ctx, &linerate.Waveform{
 			Before: held | p.pins.allResets, Initial: held, Length: span, Last: held &^ p.pins.allGates,

@@ -38,7 +38,8 @@ type gatePulse struct {
 	atBorder bool
 }
 
-// translate returns a pattern as a waveform that the sequencer can play, and the time at which each action is then played.
+// translate returns a pattern as a waveform that the sequencer can play, and
+// the time at which each action is then played.
 func (p *player) translate(pattern *Pattern) (*linerate.Waveform, []drivers.Time, error) {
 	if err := p.checkSize(pattern); err != nil {
 		return nil, nil, err

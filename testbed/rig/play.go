@@ -92,7 +92,7 @@ func (r *Rig) checkInterlockChannel(w drivers.Word, pins *pinout) error {
 func (p *player) Limits() PlayerLimits { return p.limits }
 
 func (p *player) Play(ctx context.Context, pattern Pattern) (playback Playback, err error) {
-	err = p.use(ctx, func(ctx context.Context) error {
+	err = p.whenResumed(ctx, func(ctx context.Context) error {
 		waveform, played, err := p.translate(&pattern)
 		if err != nil {
 			return err
@@ -101,18 +101,22 @@ func (p *player) Play(ctx context.Context, pattern Pattern) (playback Playback, 
 		if err != nil {
 			return err
 		}
-		playback = Playback{Played: played, Edges: p.edgesOf(recording.Levels, pattern.Start), Retries: recording.Retries}
+		edges := p.edgesOf(recording.Levels, pattern.Start)
+		playback = Playback{Played: played, Edges: edges, Retries: recording.Retries}
 		return nil
 	})
 	return playback, err
 }
 
+// whenResumed is use for a program, which waits while a laser owes an answer. It
+// waits before its turn, since pausing and resuming need the turn to move the gates.
+func (p *player) whenResumed(ctx context.Context, f func(context.Context) error) error {
+	p.shutdown.awaitResume()
+	return p.use(ctx, f)
+}
+
 // play keeps track of the outputs. After a failure, they are all off.
 func (p *player) play(ctx context.Context, w *linerate.Waveform) (linerate.Recording, error) {
-	p.shutdown.awaitResume()
-	if err := p.shutdown.err(); err != nil {
-		return linerate.Recording{}, err
-	}
 	p.on = 0
 	recording, err := p.instruments.Play(ctx, w)
 	switch {

@@ -18,7 +18,8 @@ const (
 
 	// knownFibres has no noise. Light begins one way plus 50 ns after its gate
 	// opens, and ends one way plus 150 ns after it closes. Receiver 1 is 20 ns later.
-	knownFibres = "model.rtt=[20us,30us,40us,50us] model.jitter=0s model.switch_settle=300ns timing.switch_settle=400ns "
+	knownFibres = "model.rtt=[20us,30us,40us,50us] model.jitter=0s " +
+		"model.switch_settle=300ns timing.switch_settle=400ns "
 )
 
 // picoAndBeagle has the limits of a PrawnDO and a BeagleLogic at 50 MHz.
@@ -148,7 +149,7 @@ func TestResolutionBoundsEveryEdgeAndTheErrorsAreUnbiased(t *testing.T) {
 		bound, bias := r.Player.Limits().Edges.Resolution, sum/patterns/bursts
 		t.Logf("%+v: worst %.0f ps, bound %v, bias %.0f ps", c.instruments, worst, bound, bias)
 		if worst > float64(bound) || bound > c.resolution || math.Abs(bias) > 500 {
-			t.Errorf("%+v: errors reach %.0f ps with a bound of %v, and average %.0f ps", c.instruments, worst, bound, bias)
+			t.Errorf("want errors within the bound, a bound within %v, and a bias under 500 ps", c.resolution)
 		}
 	}
 }
@@ -172,7 +173,8 @@ func TestRangingAtLineRate(t *testing.T) {
 		for onu, rtt := range []drivers.Time{20 * us, 30 * us, 40 * us, 50 * us} {
 			delay := rtt/2 + c.laserOn + 20*ns
 			if !near(got.Delays[onu][1], delay, c.tolerance) || !near(got.RTT[onu], rtt, 4*c.tolerance) {
-				t.Errorf("%s: ONU %d has %v and %v, want %v and %v", c.words, onu, got.Delays[onu][1], got.RTT[onu], delay, rtt)
+				t.Errorf("%s: ONU %d has %v and %v, want %v and %v",
+					c.words, onu, got.Delays[onu][1], got.RTT[onu], delay, rtt)
 			}
 		}
 	}

@@ -144,6 +144,8 @@ func cut(from, to drivers.Time) damage {
 	return func(s []drivers.Step) []drivers.Step { return without(s, from, to) }
 }
 
+func intact(_ int, played []drivers.Step) []drivers.Step { return played }
+
 func noMarker(s []drivers.Step) []drivers.Step {
 	return rewired(s, func(w drivers.Word) drivers.Word { return w &^ 1 })
 }
@@ -235,7 +237,7 @@ func TestLostSamplesNeverShiftAnEdgeUnnoticed(t *testing.T) {
 }
 
 func TestProgramDoesNotStartIfTheCheckFailsAlready(t *testing.T) {
-	l := &loopback{damage: func(_ int, played []drivers.Step) []drivers.Step { return played }}
+	l := &loopback{damage: intact}
 	_, err := l.play(t.Context(), Opts{Check: func(drivers.Word) error { return io.ErrNoProgress }})
 	if !errors.Is(err, io.ErrNoProgress) || l.starts != 0 {
 		t.Errorf("got error %v after %d starts", err, l.starts)
@@ -251,7 +253,7 @@ func TestPlayStopsInTheMiddleAndIsNotRepeated(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			ctx, cancel := context.WithCancelCause(t.Context())
 			defer cancel(nil)
-			l := &loopback{playTime: time.Hour, damage: func(_ int, played []drivers.Step) []drivers.Step { return played }}
+			l := &loopback{playTime: time.Hour, damage: intact}
 			began := time.Now()
 			_, err := l.play(ctx, Opts{Check: func(w drivers.Word) error {
 				if w&2 == 0 {
@@ -260,7 +262,8 @@ func TestPlayStopsInTheMiddleAndIsNotRepeated(t *testing.T) {
 				return check(cancel)
 			}})
 			if !errors.Is(err, errOpen) || l.starts != 1 || l.halts != 1 || time.Since(began) > 0 {
-				t.Errorf("%s: error %v after %v, %d starts and %d halts", name, err, time.Since(began), l.starts, l.halts)
+				t.Errorf("%s: error %v after %v, %d starts and %d halts",
+					name, err, time.Since(began), l.starts, l.halts)
 			}
 		})
 	}
