@@ -3,7 +3,6 @@ package emulator
 import (
 	"context"
 	"io"
-	"net"
 
 	"github.com/ponbench/ponbench/drivers"
 )
@@ -36,7 +35,7 @@ type Socket struct {
 }
 
 // Connectors has a counterpart for each method of drivers.Ports. Faults from
-// the bench file are injected into all but Listen and Program.
+// the bench file are injected into all but Program.
 type Connectors interface {
 	// Serial plugs in an instrument that both Serial and Dial reach.
 	Serial(instrument Instrument)
@@ -46,8 +45,6 @@ type Connectors interface {
 	Module(index int, instrument Instrument)
 	SPI(port *SPI)
 	I2C(bus *I2C)
-	// Listen returns the listener that Dial reaches. It is closed with the bench.
-	Listen() net.Listener
 	Program(run Program)
 	// Line wires a pin among the options to an input. It ignores no pin, and a nil input.
 	Line(pin drivers.Pin, input *Pin)

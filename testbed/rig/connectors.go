@@ -1,11 +1,7 @@
 package rig
 
 import (
-	"context"
-	"net"
 	"strings"
-	"sync"
-	"syscall"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/emulator"
@@ -40,13 +36,6 @@ func (c connectors) SPI(port *emulator.SPI) { c.spis[c.name] = port }
 
 func (c connectors) I2C(bus *emulator.I2C) { c.i2cs[c.name] = bus }
 
-func (c connectors) Listen() net.Listener {
-	l := &pipeListener{clients: make(chan net.Conn), closed: make(chan struct{})}
-	c.listeners[c.name] = l
-	c.add(l)
-	return l
-}
-
 func (c connectors) Program(run emulator.Program) { c.programs[c.name] = &run }
 
 func (c connectors) Line(pin drivers.Pin, input *emulator.Pin) {
@@ -59,42 +48,3 @@ func (c connectors) Line(pin drivers.Pin, input *emulator.Pin) {
 
 // Inputs takes the queue of a timestamper that reads the receivers' detect pins.
 func (c connectors) Inputs(queue *gpioedgeemu.Queue) { c.edges = queue }
-
-// pipeListener is a net.Listener in memory.
-type pipeListener struct {
-	clients chan net.Conn
-	closed  chan struct{}
-	closing sync.Once
-	// accepted holds the server's end of each connection.
-	accepted closers
-}
-
-func (l *pipeListener) dial(ctx context.Context) (net.Conn, error) {
-	server, client := net.Pipe()
-	select {
-	case l.clients <- server:
-		l.accepted.add(server)
-		return client, nil
-	case <-l.closed:
-		return nil, syscall.ECONNREFUSED
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
-	}
-}
-
-func (l *pipeListener) Accept() (net.Conn, error) {
-	select {
-	case conn := <-l.clients:
-		return conn, nil
-	case <-l.closed:
-		return nil, net.ErrClosed
-	}
-}
-
-// Close also hangs up on every client.
-func (l *pipeListener) Close() error {
-	l.closing.Do(func() { close(l.closed) })
-	return l.accepted.Close()
-}
-
-func (l *pipeListener) Addr() net.Addr { return &net.UnixAddr{Name: "emulator", Net: "pipe"} }

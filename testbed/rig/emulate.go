@@ -36,7 +36,6 @@ type emulation struct {
 	wires *wires.Wires
 
 	links     map[string]*link
-	listeners map[string]*pipeListener
 	programs  map[string]*emulator.Program
 	spis      map[string]*emulator.SPI
 	i2cs      map[string]*emulator.I2C
@@ -59,17 +58,16 @@ func emulate(c *config.Config, clock drivers.Clock, inMemory bool) (*emulation, 
 		return nil, err
 	}
 	e := &emulation{
-		config:    c,
-		clock:     clock,
-		plant:     plant,
-		wires:     wired,
-		inMemory:  inMemory || runtime.GOOS == "windows",
-		links:     map[string]*link{},
-		listeners: map[string]*pipeListener{},
-		programs:  map[string]*emulator.Program{},
-		spis:      map[string]*emulator.SPI{},
-		i2cs:      map[string]*emulator.I2C{},
-		pins:      map[string]*emulator.Pin{},
+		config:   c,
+		clock:    clock,
+		plant:    plant,
+		wires:    wired,
+		inMemory: inMemory || runtime.GOOS == "windows",
+		links:    map[string]*link{},
+		programs: map[string]*emulator.Program{},
+		spis:     map[string]*emulator.SPI{},
+		i2cs:     map[string]*emulator.I2C{},
+		pins:     map[string]*emulator.Pin{},
 	}
 	e.interlock.activeLow = c.Safety.Interlock.ActiveLow
 	if err := e.addDevices(); err != nil {
@@ -212,9 +210,6 @@ func (e *emulation) serial(ctx context.Context, _ string, opts serialport.Opts) 
 }
 
 func (e *emulation) dial(ctx context.Context, name, _ string) (net.Conn, error) {
-	if listener := e.listeners[name]; listener != nil {
-		return listener.dial(ctx)
-	}
 	l, err := find(e.links, name)
 	if err != nil {
 		return nil, err

@@ -157,8 +157,9 @@ func (t *target) lonePlace(d drivers.Driver) (slot, error) {
 		keys += ", parameters: " + string(parameters)
 	}
 	takes := config.DriverKeys(d)
+	isBank := slices.Contains(takes, "ports") && strings.Contains(t.port, ",")
 	switch {
-	case slices.Contains(takes, "port") && !(slices.Contains(takes, "ports") && strings.Contains(t.port, ",")):
+	case slices.Contains(takes, "port") && !isBank:
 		keys += ", port: " + strconv.Quote(t.port)
 	case slices.Contains(takes, "ports"):
 		keys += ", ports: " + yamlList("%q", t.port)
