@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/drivers/internal/chip"
 	"github.com/ponbench/ponbench/drivers/internal/sfp"
 )
 
@@ -46,7 +47,7 @@ func (d *Dev) light() error {
 // darken disables the output by every means, and waits for the light to go.
 func (d *Dev) darken() error {
 	lineErr := d.cutLine()
-	softErr := d.setSoftDisable(softDisable)
+	softErr := chip.Retry(d.disableSoftly)
 	cut := d.opts.Transmit != nil && lineErr == nil || !d.opts.LineOnly && softErr == nil
 	if !cut {
 		return fmt.Errorf("the laser may still be on: %w", errors.Join(lineErr, softErr))
@@ -56,6 +57,25 @@ func (d *Dev) darken() error {
 		d.lit = false
 	}
 	return errors.Join(lineErr, softErr)
+}
+
+// disableSoftly looks again at a module that was lit. On a very noisy bus, the
+// two reads of one byte that must agree can both have the same bit wrong.
+func (d *Dev) disableSoftly() error {
+	const looks = 3
+	if err := d.setSoftDisable(softDisable); err != nil || !d.lit || d.opts.LineOnly {
+		return err
+	}
+	for range looks {
+		status, err := d.module.Byte(sfp.Status)
+		if err != nil {
+			return err
+		}
+		if status&softDisable == 0 {
+			return errors.New("soft TX disable: it does not stay set")
+		}
+	}
+	return nil
 }
 
 func (d *Dev) cutLine() error {

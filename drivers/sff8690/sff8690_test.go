@@ -119,7 +119,8 @@ func TestVectors(t *testing.T) {
 		}
 		expect(0x50, []byte{0}, identity)
 		for _, step := range [][2]string{
-			{"6E", "00"}, {"6E 40"}, {"6E", "40"}, {"7F", "00"}, {"7F 02"}, {"7F", "02"},
+			{"6E", "00"}, {"6E 40"}, {"6E", "40"}, {"6E", "40"}, {"6E", "40"}, {"6E", "40"},
+			{"7F", "00"}, {"7F 02"}, {"7F", "02"},
 			{"80", tc.abilities + "000000 00BF 0DAC 00C4 03E8 01F4"},
 			{"6E", "40"}, {"7F", "02"}, {"A8", "00 00 00 00 00"}, {tc.write}, {tc.write[:2], tc.write[2:]},
 		} {
@@ -257,4 +258,17 @@ func TestTuningWaitsForTheLightToGo(t *testing.T) {
 			t.Errorf("tuned after %v, want 7 ms for the light and 30 ms for the move", took)
 		}
 	})
+}
+
+func TestAHaltOnAHopelessBusNeverClaimsDarkness(t *testing.T) {
+	for seed := range uint64(300) {
+		synctest.Test(t, func(t *testing.T) {
+			laser, module, light := open(sff8690emu.Opts{}, sff8690.Opts{})
+			chiptest.OK(t, shine(t.Context(), laser, target))
+			module.Inject(emulator.BusFaults{Garble: 1, Seed: seed})
+			if err := laser.Halt(); err == nil && light.on {
+				t.Errorf("seed %d: the halt succeeded, and the laser is lit", seed)
+			}
+		})
+	}
 }

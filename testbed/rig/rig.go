@@ -191,6 +191,9 @@ func (r *Rig) Close() error {
 	r.shutdown.forbid(errClosed)
 	err := r.Halt()
 	r.shutdown.retire()
+	if err == nil && len(r.lines) > 0 {
+		err = r.confirmDark()
+	}
 	r.lines = nil
 	r.others = nil
 	r.laserLines = nil

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,7 +16,7 @@ func darkenCommand(cmd *cobra.Command) string {
 	words := []string{cmd.Root().Name(), "safe"}
 	names := []string{"bench", "backend", "set"}
 	switch {
-	case flags.Changed("driver"):
+	case flags.Changed("driver"), flags.Changed("description"):
 		words = []string{cmd.Root().Name(), "device", "off"}
 		names = []string{"driver", "description", "port", "baud", "set"}
 	case strings.Contains(cmd.Use, "EXPERIMENT") && flags.NArg() == 1:
@@ -34,6 +36,10 @@ func darkenCommand(cmd *cobra.Command) string {
 		for _, v := range values {
 			words = append(words, "--"+name, quoted(v))
 		}
+	}
+	parameters, _ := flags.GetStringToString("parameter") // Only a lone instrument has any.
+	for _, name := range slices.Sorted(maps.Keys(parameters)) {
+		words = append(words, "--parameter", quoted(name+"="+parameters[name]))
 	}
 	return strings.Join(words, " ")
 }
