@@ -25,7 +25,7 @@ func (b *Bench) DeviceNetwork() drivers.Network {
 	network := b.Network()
 	n := drivers.Network{Receivers: b.Receivers, Wired: len(b.Devices.Receivers), Ports: network.Ports()}
 	for _, r := range b.Devices.Receivers[:min(n.Receivers, n.Wired)] {
-		n.Detects = append(n.Detects, r.Detect)
+		n.Detects = append(n.Detects, drivers.Pin(r.Detect))
 	}
 	for _, onu := range b.Seats() {
 		if onu >= 0 {

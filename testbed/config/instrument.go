@@ -168,12 +168,12 @@ func (i Instrument) ownLines() []Line {
 	var lines []Line
 	for _, key := range keys {
 		name := i.Name + "-" + strings.ReplaceAll(key, "_", "-")
-		if pin, ok := valueAs[Pin](values[key]); ok {
-			lines = append(lines, Line{name, pin, join(i.Key, key)})
+		if pin, ok := valueAs[drivers.Pin](values[key]); ok {
+			lines = append(lines, Line{name, Pin(pin), join(i.Key, key)})
 		}
-		pins, _ := valueAs[[]Pin](values[key])
+		pins, _ := valueAs[[]drivers.Pin](values[key])
 		for n, pin := range pins {
-			lines = append(lines, Line{name + strconv.Itoa(n), pin, fmt.Sprintf("%s.%s.%d", i.Key, key, n)})
+			lines = append(lines, Line{name + strconv.Itoa(n), Pin(pin), fmt.Sprintf("%s.%s.%d", i.Key, key, n)})
 		}
 	}
 	return lines

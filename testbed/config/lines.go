@@ -10,8 +10,21 @@ import (
 )
 
 // Pin is a logic line, written "gpiochip0:17" or "gpiochip0:17 active-low".
-// Its chip is a GPIO chip, the name of a Chain, SequencerChip or AnalyserChip.
-type Pin = drivers.Pin
+// The zero value, written "none", is no line. Its chip is a GPIO chip, by name
+// or by label, a Chain, the sequencer or the analyser.
+type Pin drivers.Pin
+
+// IsZero reports whether p is no line.
+func (p Pin) IsZero() bool { return drivers.Pin(p).IsZero() }
+
+// String returns the pin as files spell it.
+func (p Pin) String() string { return drivers.Pin(p).String() }
+
+// MarshalText is String.
+func (p Pin) MarshalText() ([]byte, error) { return drivers.Pin(p).MarshalText() }
+
+// UnmarshalText reads what String writes.
+func (p *Pin) UnmarshalText(text []byte) error { return (*drivers.Pin)(p).UnmarshalText(text) }
 
 // Line is an output pin and the device name that it goes by.
 type Line struct {

@@ -40,7 +40,7 @@ func (c connectors) Program(run emulator.Program) { c.programs[c.name] = &run }
 
 func (c connectors) Line(pin drivers.Pin, input *emulator.Pin) {
 	for _, l := range c.config.Devices.Lines() {
-		if l.Pin == pin {
+		if drivers.Pin(l.Pin) == pin {
 			c.addPin(l.Name, input)
 		}
 	}

@@ -47,7 +47,7 @@ func (b *builder) host(i config.Instrument) (host *drivers.Host, whole bool) {
 			whole = false
 			continue
 		}
-		p.lines[l.Pin] = line
+		p.lines[drivers.Pin(l.Pin)] = line
 		// Such a pin may enable light, so it is not left to the driver alone.
 		if i.Role == drivers.RoleLaser {
 			b.rig.laserLines = append(b.rig.laserLines, line)

@@ -13,6 +13,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/drivers/gpioedge"
 	"github.com/ponbench/ponbench/drivers/serialport"
+	"github.com/ponbench/ponbench/testbed/config"
 )
 
 // ports is the drivers.Ports of one device.
@@ -68,5 +69,9 @@ func (p *ports) Inputs(pins []drivers.Pin, pull gpio.Pull) (gpioedge.Queue, erro
 	if err := p.config.CheckDetectPins(); err != nil {
 		return nil, err
 	}
-	return p.rig.buses.inputs(p.name, pins, pull)
+	var inputs []config.Pin
+	for _, pin := range pins {
+		inputs = append(inputs, config.Pin(pin))
+	}
+	return p.rig.buses.inputs(p.name, inputs, pull)
 }
