@@ -201,6 +201,20 @@ func TestWhatIfKeepsTheArrivals(t *testing.T) {
 	}
 }
 
+func TestWhatIfNeedsASchedulerThatThisProgramHas(t *testing.T) {
+	t.Parallel()
+	run := recorded(t, small+"duration=2ms")
+	run.Config.Scheduler = "mine"
+	_, err := replay.Rerun(t.Context(), run, settings("guard=2us"), replay.Options{Out: t.TempDir()})
+	if err == nil || !strings.Contains(err.Error(), "name another with --scheduler") {
+		t.Errorf("got %v", err)
+	}
+	o := replay.Options{Out: t.TempDir(), Schedulers: []string{"eft"}}
+	if r := must(replay.Rerun(t.Context(), run, settings("guard=2us"), o))(t); r.Scheduler != "eft" {
+		t.Errorf("ran %s", r.Scheduler)
+	}
+}
+
 func BenchmarkCompare(b *testing.B) {
 	run := recorded(b, "")
 	for b.Loop() {

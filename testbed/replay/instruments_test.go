@@ -12,7 +12,10 @@ import (
 	"testing"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/replay"
+	"github.com/ponbench/ponbench/testbed/rig"
 )
 
 const samplePeriod = 100 * drivers.Nanosecond
@@ -85,5 +88,32 @@ func TestEachInstrumentsFileGivesThePlantedVerdicts(t *testing.T) {
 		if r.Edges.Format != format || !planted || r.Agreement.First.Line != line {
 			t.Errorf("%s: %+v, first %+v", format, r.Edges, r.Agreement.First)
 		}
+	}
+}
+
+func TestBurstsAreJudgedAndExportedAsASequencerPlayedThem(t *testing.T) {
+	t.Parallel()
+	c := must(config.Load("", settings("bench=desk backend=sim skip_idle=no duration=2ms "+
+		"model.switch_settle=400ns timing.switch_settle=500ns")...))(t)
+	// A sequencer this slow has to move many edges by more than the edge tolerance.
+	slow := rig.SimulatedInstruments{Grain: 10 * drivers.Nanosecond, ShortestHold: 250 * drivers.Nanosecond}
+	run := recordedWith(t, c, testbed.Options{Rig: must(rig.SimulateLineRate(&c, slow))(t)})
+	exported := dumpOf(t, run)
+	var light []drivers.Edge
+	var furthest drivers.Time
+	for _, b := range burstsOf(t, run) {
+		start, end := b.Start+b.Moved.On, b.End+b.Moved.Off
+		light = append(light,
+			drivers.Edge{At: start, Receiver: b.Receiver, Rising: true}, drivers.Edge{At: end, Receiver: b.Receiver})
+		furthest = max(furthest, b.Moved.On, -b.Moved.Off)
+		if !exported.has("gate_%d", b.ONU, start-b.Delay, end-b.Delay) {
+			t.Fatalf("the export lacks %+v", b)
+		}
+	}
+	if tolerance := run.Terms.Rules.Tolerance; furthest <= tolerance {
+		t.Fatalf("edges moved by %v at most, within the tolerance of %v", furthest, tolerance)
+	}
+	if b := (analyser{offset: 1}).judge(t, run, light).Edges.Bursts; b.Delivered != b.Granted || b.Granted < 50 {
+		t.Errorf("%+v", b)
 	}
 }

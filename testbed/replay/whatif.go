@@ -187,6 +187,10 @@ func Rerun(ctx context.Context, run *record.Run, changes []config.Setting, o Opt
 		first := config.Setting{Key: "scheduler", Value: o.Schedulers[0], Source: "--scheduler"}
 		changes = append(slices.Clip(changes), first)
 	}
+	if !sets(changes, "scheduler") && !controller.HasScheduler(&run.Manifest) {
+		return nil, invalidf("%s was run with the scheduler %s, which this program lacks: "+
+			"use the program that recorded it, or name another with --scheduler", run.Dir, run.Config.Scheduler)
+	}
 	c, err := variation(run, changes)
 	if err != nil {
 		return nil, err

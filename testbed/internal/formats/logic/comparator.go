@@ -28,6 +28,11 @@ func newComparator(threshold float64, first []float64) *comparator {
 }
 
 func (c *comparator) see(volts float64) {
+	// SCPI writes 9.9e37 for a value beyond the range. That says nothing of the swing.
+	if math.Abs(volts) > 1e30 {
+		c.high = volts > 0
+		return
+	}
 	c.lowest, c.highest = min(c.lowest, volts), max(c.highest, volts)
 	up, down := c.highest-c.threshold, c.threshold-c.lowest
 	// Once a whole pulse has shown both swings, the smaller one counts, so that a

@@ -61,6 +61,8 @@ func TestScopeChannels(t *testing.T) {
 	const text = "TIME,CH1,,TIME,CH2,D0\n0.0,0,,0.0,-0.4,1\n0.5,0,,0.5,0.4,0\n"
 	notes := wantEdges(t, text, Options{Threshold: "0V"}, "CH1=0 CH2=0 D0=1 500ms:CH2=1 500ms:D0=0 0s..500ms")
 	tracetest.WantNotes(t, notes, "CH1 never crosses the threshold")
+	const offScreen = "TIME,CH1\n0.0,-9.9E+37\n0.5,3.3\n1.0,0.1\n1.5,9.9E+37\n"
+	wantEdges(t, offScreen, cmos, "CH1=0 500ms:CH1=1 1s:CH1=0 1.5s:CH1=1 0s..1.5s")
 	wantEdges(t, "0.0 0.02\n0.5 3.31\n", cmos, "column 2=0 500ms:column 2=1 0s..500ms")
 }
 

@@ -115,6 +115,9 @@ func (n *number) value(exponent int) (stamp.Time, error) {
 
 // float returns the number times 10^exponent.
 func (n *number) float(exponent int) float64 {
+	if n.count == 0 {
+		return 0
+	}
 	count := min(n.count, 18) // as many as an int64 holds
 	value := float64(n.slice(0, count))
 	if n.negative {
