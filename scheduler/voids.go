@@ -44,6 +44,14 @@ func (l *voidList) expire(now Time) {
 	}
 }
 
+// expireDisjoint is expire for the voids of one group, which never overlap.
+func (l *voidList) expireDisjoint(now Time) {
+	voids := *l
+	if over := firstReaching(voids, now+1); over > 0 {
+		*l = voids[:copy(voids, voids[over:])]
+	}
+}
+
 // book takes start..end out of void i. What remains on either side is kept if
 // it is at least shortest long.
 func (l *voidList) book(i int, start, end, shortest Time) {

@@ -43,7 +43,7 @@ func (t *voidTable) expire(r *Request) {
 		t.crowded = min(len(t.receiverVoids)+expiryBatch, len(t.Groups)+t.Receivers)
 	}
 	if t.groupVoids != nil {
-		t.groupVoids[t.Groups[r.ONU]].expire(r.Now)
+		t.groupVoids[t.Groups[r.ONU]].expireDisjoint(r.Now)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
+	"github.com/ponbench/ponbench/testbed/internal/engine/controller"
 	"github.com/ponbench/ponbench/testbed/internal/engine/executor"
 	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 	"github.com/ponbench/ponbench/testbed/rig"
@@ -106,6 +107,7 @@ func newTrialRunner(r *rig.Rig, c *config.Config, s Series) (*trialRunner, error
 	if err != nil {
 		return nil, err
 	}
+	terms.ResetAfter = controller.ResetAfter(r, terms.Rules)
 	farthest := slices.Max(slices.Concat(c.Timing.Delays...))
 	ranged := rig.Ranging{RTT: c.Timing.RTT, Delays: c.Timing.Delays}
 	return &trialRunner{
@@ -124,6 +126,9 @@ func newTrialRunner(r *rig.Rig, c *config.Config, s Series) (*trialRunner, error
 }
 
 func (t *trialRunner) play(ctx context.Context, trial Trial) (Outcome, error) {
+	if ctx.Err() != nil {
+		return Outcome{}, context.Cause(ctx)
+	}
 	start := t.earliest()
 	if !t.stands(trial) {
 		start = max(start, t.busy+t.rest) + t.safeSteering

@@ -88,6 +88,8 @@ func NewPlant(clock drivers.Clock, layout Layout, model Model, seed int64) (*Pla
 		driftFrom: drivers.Never,
 	}
 	p.dropper.random = rand.New(rand.NewPCG(uint64(seed), uint64(model.Seed)+dropStream))
+	p.arrivals.next = drivers.Never
+	p.changes.next = drivers.Never
 	p.virtual, _ = clock.(*Clock)
 	for r := range receivers {
 		p.receivers = append(p.receivers, receiver{delay: model.receiverDelay(r, receivers), heldBy: nowhere})
@@ -139,7 +141,8 @@ func (p *Plant) enter() (now drivers.Time) {
 		now = p.clock.Now()
 	}
 	for {
-		switch arrives, changes := p.arrivals.next(), p.changes.next(); {
+		arrives, changes := p.arrivals.next, p.changes.next
+		switch {
 		case min(arrives, changes) > now:
 			return now
 		case arrives < changes:

@@ -5,8 +5,11 @@ import "github.com/ponbench/ponbench/drivers"
 // A timeline is a queue of future events. Most are added near its far end, so
 // it is a sorted slice, not a heap. Events at one time keep their order.
 type timeline[E any] struct {
+	// entries[:head] have been taken.
 	entries []entry[E]
 	head    int
+	// next is the time of the first event, or Never.
+	next drivers.Time
 }
 
 type entry[E any] struct {
@@ -16,7 +19,8 @@ type entry[E any] struct {
 
 func (l *timeline[E]) add(at drivers.Time, event E) {
 	if len(l.entries) == cap(l.entries) && l.head > len(l.entries)/2 {
-		l.entries, l.head = append(l.entries[:0], l.entries[l.head:]...), 0
+		l.entries = append(l.entries[:0], l.entries[l.head:]...)
+		l.head = 0
 	}
 	l.entries = append(l.entries, entry[E]{})
 	waiting := l.entries[l.head:]
@@ -25,17 +29,18 @@ func (l *timeline[E]) add(at drivers.Time, event E) {
 		waiting[i] = waiting[i-1]
 	}
 	waiting[i] = entry[E]{at, event}
-}
-
-// next returns the time of the first event, or Never.
-func (l *timeline[E]) next() drivers.Time {
-	if l.head == len(l.entries) {
-		return drivers.Never
-	}
-	return l.entries[l.head].at
+	l.next = min(l.next, at)
 }
 
 func (l *timeline[E]) take() E {
+	event := l.entries[l.head].event
 	l.head++
-	return l.entries[l.head-1].event
+	if l.head < len(l.entries) {
+		l.next = l.entries[l.head].at
+	} else {
+		l.entries = l.entries[:0]
+		l.head = 0
+		l.next = drivers.Never
+	}
+	return event
 }

@@ -51,6 +51,9 @@ type Terms struct {
 	Rules verdict.Rules `json:"rules"`
 	// Lead is the protocol time that the controller needs after a report.
 	Lead drivers.Time `json:"lead"`
+	// ResetAfter, unless it is zero, is how long after its burst a receiver is
+	// reset. Otherwise that is half of Rules.Lag.
+	ResetAfter drivers.Time `json:"reset_after,omitempty"`
 	// RTTGiven is true if the round trips came from a profile or the
 	// configuration, and the bench was not ranged.
 	RTTGiven bool `json:"rtt_given,omitempty"`

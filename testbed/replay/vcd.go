@@ -72,7 +72,7 @@ type change struct{ signal, step, level int }
 func newPattern(run *record.Run, resolution drivers.Time) *pattern {
 	c := &run.Config
 	p := &pattern{run: run, network: c.Network(), scale: drivers.Time(c.TimeScale), resolution: resolution}
-	p.timing = plan.NewTiming(c, run.Terms.Rules)
+	p.timing = plan.NewTiming(c, run.Terms)
 	p.foresight = (c.SwitchTime + c.TuningTime + c.Guard) * p.scale
 	if resolution == 0 {
 		// The largest power of ten that is a hundredth of the edge tolerance or less.

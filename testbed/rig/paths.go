@@ -36,7 +36,10 @@ func (r *Rig) Edges(dst []drivers.Edge) ([]drivers.Edge, error) {
 		r.lit[e.Receiver] = e.Rising
 	}
 	// Darkness that a shutdown caused must not pass for a result.
-	return all, cmp.Or(r.Err(), err)
+	if cause := r.Err(); cause != nil {
+		return all, cause
+	}
+	return all, err
 }
 
 // Reaches reports whether the architecture lets an ONU reach a receiver.

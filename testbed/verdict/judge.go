@@ -48,7 +48,7 @@ type pulse struct{ rise, fall drivers.Time }
 
 // A lane is one receiver's part of the plan and of the light.
 type lane struct {
-	waiting []*Burst // by start
+	waiting waitingList
 	pulses  []pulse
 	// coreEnd is the latest end of a decided burst's core, and end that of its window.
 	coreEnd, end drivers.Time
@@ -76,13 +76,13 @@ type overrun struct {
 type Judge struct {
 	rules    Rules
 	lanes    []lane
-	groups   [][]*Burst // the waiting bursts, by start
+	groups   []waitingList
 	overruns []overrun
 }
 
 // NewJudge returns a judge to which every receiver is dark.
 func NewJudge(r Rules) *Judge {
-	j := &Judge{rules: r, lanes: make([]lane, r.Receivers), groups: make([][]*Burst, r.Groups)}
+	j := &Judge{rules: r, lanes: make([]lane, r.Receivers), groups: make([]waitingList, r.Groups)}
 	for i := range j.lanes {
 		j.lanes[i].coreEnd, j.lanes[i].end = -drivers.Never, -drivers.Never
 	}
@@ -94,9 +94,9 @@ func (j *Judge) Expect(b *Burst) {
 	b.overlap = Delivered
 	b.partnerHit = false
 	b.OverlapsVirtual = false
-	enlist(&j.lanes[b.Receiver].waiting, b)
+	j.lanes[b.Receiver].waiting.add(b)
 	if j.rules.Groups > 0 {
-		enlist(&j.groups[b.Group], b)
+		j.groups[b.Group].add(b)
 	}
 }
 
@@ -145,11 +145,11 @@ func (j *Judge) Decide(b *Burst) {
 	l := &j.lanes[b.Receiver]
 	horizon := b.End + j.rules.Lag
 	intact := j.intact(b, horizon)
-	delist(&l.waiting, b)
-	j.meetPartners(b, intact, l.waiting, ReceiverCollision)
+	l.waiting.remove(b)
+	j.meetPartners(b, intact, l.waiting.bursts, ReceiverCollision)
 	if j.rules.Groups > 0 {
-		delist(&j.groups[b.Group], b)
-		j.meetPartners(b, intact, j.groups[b.Group], GroupCollision)
+		j.groups[b.Group].remove(b)
+		j.meetPartners(b, intact, j.groups[b.Group].bursts, GroupCollision)
 	}
 	b.SeenStart, b.SeenEnd = j.seen(l, b, horizon)
 
@@ -193,7 +193,7 @@ func (j *Judge) intact(b *Burst, horizon drivers.Time) bool {
 }
 
 func (j *Judge) reachesNeighbour(l *lane, b *Burst, p pulse) bool {
-	for _, other := range l.waiting {
+	for _, other := range l.waiting.bursts {
 		if other.Start >= p.fall {
 			break
 		}
@@ -230,7 +230,15 @@ func (j *Judge) touches(p pulse, b *Burst) bool {
 }
 
 func (j *Judge) explains(l *lane, p pulse) bool {
-	return p.rise < l.end || slices.ContainsFunc(l.waiting, func(b *Burst) bool { return j.touches(p, b) })
+	if p.rise < l.end {
+		return true
+	}
+	for _, b := range l.waiting.bursts {
+		if j.touches(p, b) {
+			return true
+		}
+	}
+	return false
 }
 
 func (j *Judge) seen(l *lane, b *Burst, horizon drivers.Time) (start, end drivers.Time) {
@@ -263,7 +271,11 @@ func (j *Judge) retire(l *lane, b *Burst) {
 	for over < len(l.pulses) && l.pulses[over].fall <= needed {
 		over++
 	}
-	l.pulses = append(l.pulses[:0], l.pulses[over:]...)
+	if over == len(l.pulses) {
+		l.pulses = l.pulses[:0]
+	} else {
+		l.pulses = append(l.pulses[:0], l.pulses[over:]...)
+	}
 
 	if len(j.overruns) > 0 {
 		for i := range j.lanes {
@@ -275,24 +287,8 @@ func (j *Judge) retire(l *lane, b *Burst) {
 
 // firstStart returns the start of a lane's first waiting burst, or limit if that is sooner.
 func (j *Judge) firstStart(l *lane, limit drivers.Time) drivers.Time {
-	if len(l.waiting) == 0 {
+	if len(l.waiting.bursts) == 0 {
 		return limit
 	}
-	return min(l.waiting[0].Start, limit)
-}
-
-// enlist inserts b by start, searching from the back, where new grants belong.
-func enlist(list *[]*Burst, b *Burst) {
-	*list = append(*list, b)
-	bursts := *list
-	i := len(bursts) - 1
-	for ; i > 0 && bursts[i-1].Start > b.Start; i-- {
-		bursts[i] = bursts[i-1]
-	}
-	bursts[i] = b
-}
-
-func delist(list *[]*Burst, b *Burst) {
-	i := slices.Index(*list, b)
-	*list = append((*list)[:i], (*list)[i+1:]...)
+	return min(l.waiting.bursts[0].Start, limit)
 }

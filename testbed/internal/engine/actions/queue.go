@@ -20,8 +20,7 @@ type Queue struct {
 
 type burst struct {
 	// due holds the time of each action still to do, by kind, or else Never.
-	due  [rig.ResetReceiver + 1]drivers.Time
-	next rig.ActionKind
+	due [rig.ResetReceiver + 1]drivers.Time
 }
 
 // NewQueue returns an empty queue. It adds epoch to every time that it is given.
@@ -41,7 +40,7 @@ func (q *Queue) Add(onu int, t plan.Times) {
 	b.due[rig.GateOn] = q.shift(t.On)
 	b.due[rig.GateOff] = q.shift(t.Off)
 	b.due[rig.ResetReceiver] = q.shift(t.Reset)
-	q.requeue(onu)
+	q.agenda.Set(onu, q.bursts[onu].next())
 }
 
 // shift keeps a time from being negative. The steering of a route that stands
@@ -56,10 +55,15 @@ func (q *Queue) shift(t drivers.Time) drivers.Time {
 // First returns the time and the ONU of the first action, or Never.
 func (q *Queue) First() (at drivers.Time, onu int) { return q.agenda.First() }
 
-// Take removes an ONU's next action, and returns its kind.
-func (q *Queue) Take(onu int) rig.ActionKind {
-	kind := q.bursts[onu].next
-	q.Cancel(onu, kind)
+// Take removes the first action, whose time and ONU First gave, and returns its kind.
+func (q *Queue) Take(at drivers.Time, onu int) rig.ActionKind {
+	b := &q.bursts[onu]
+	kind := rig.Steer
+	for b.due[kind] != at {
+		kind++
+	}
+	b.due[kind] = drivers.Never
+	q.agenda.Set(onu, b.next())
 	return kind
 }
 
@@ -69,17 +73,9 @@ func (q *Queue) Cancel(onu int, kind rig.ActionKind) { q.Move(onu, kind, drivers
 // Move gives one action of an ONU's burst another time.
 func (q *Queue) Move(onu int, kind rig.ActionKind, at drivers.Time) {
 	q.bursts[onu].due[kind] = q.shift(at)
-	q.requeue(onu)
+	q.agenda.Set(onu, q.bursts[onu].next())
 }
 
-func (q *Queue) requeue(onu int) {
-	b := &q.bursts[onu]
-	next, at := rig.Steer, b.due[rig.Steer]
-	for kind := rig.GateOn; kind <= rig.ResetReceiver; kind++ {
-		if b.due[kind] < at {
-			next, at = kind, b.due[kind]
-		}
-	}
-	b.next = next
-	q.agenda.Set(onu, at)
+func (b *burst) next() drivers.Time {
+	return min(b.due[rig.Steer], b.due[rig.GateOn], b.due[rig.GateOff], b.due[rig.ResetReceiver])
 }

@@ -12,15 +12,19 @@ import (
 func TestFirstMatchesALinearSearch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, slots := range []int{1, 2, 3, 64, 100} {
-		a, times := agenda.New(slots), slices.Repeat([]drivers.Time{drivers.Never}, slots)
+		a := agenda.New(slots)
+		times := slices.Repeat([]drivers.Time{drivers.Never}, slots)
 		for range 5000 {
 			changed := rng.IntN(slots)
-			if times[changed] = drivers.Time(rng.IntN(20)); rng.IntN(3) == 0 {
+			// Times an hour apart cannot share a base.
+			times[changed] = drivers.Time(rng.IntN(20)) + drivers.Time(rng.IntN(3)*rng.IntN(4))*3600*drivers.Second
+			if rng.IntN(3) == 0 {
 				times[changed] = drivers.Never
 			}
 			a.Set(changed, times[changed])
 			want := slices.Min(times)
-			if at, slot := a.First(); at != want || at != drivers.Never && slot != slices.Index(times, want) {
+			at, slot := a.First()
+			if at != want || at != drivers.Never && slot != slices.Index(times, want) {
 				t.Fatalf("first of %v is slot %d at %d", times, slot, at)
 			}
 		}

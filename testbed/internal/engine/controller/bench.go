@@ -12,6 +12,7 @@ import (
 	"github.com/ponbench/ponbench/testbed/internal/recorder"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"
+	"github.com/ponbench/ponbench/testbed/verdict"
 )
 
 // A bench is a backend for the length of a run.
@@ -85,11 +86,22 @@ func setUp(ctx context.Context, r *rig.Rig, c *config.Config) (_ *setup, err err
 			"give a number such as 2000, or add devices.timer or a fibre spool", onu, r.Timestamper)
 	}
 	terms, err := Resolve(c, r.Timestamper.Limits())
+	terms.ResetAfter = ResetAfter(r, terms.Rules)
 	terms.VirtualONUs = virtual
 	terms.RTTGiven = rttGiven
 	terms.UsedRig = usedRig
 	s.terms = &terms
 	return s, err
+}
+
+// ResetAfter returns record.Terms.ResetAfter for a rig. A host is only ever late,
+// so it resets as soon as the light is sure to have gone. Its jitter then still
+// ends before the next burst's light arrives.
+func ResetAfter(r *rig.Rig, rules verdict.Rules) drivers.Time {
+	if r.RealTime && r.Player == nil {
+		return rules.Tolerance
+	}
+	return 0
 }
 
 // addShadow returns the virtual ONUs, and gives them the round trips that ranging the shadow finds.

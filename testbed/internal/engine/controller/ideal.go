@@ -35,7 +35,7 @@ func openIdeal(c *config.Config) (bench, *record.Terms, error) {
 		return nil, nil, err
 	}
 	terms.RTTGiven = given
-	return idealBench{ideal.New(c, terms.Rules)}, &terms, nil
+	return idealBench{ideal.New(c, &terms)}, &terms, nil
 }
 
 func (b idealBench) Perform(ctx context.Context, play playFunc) error { return play(ctx, b.Backend) }

@@ -155,6 +155,7 @@ func (p *predictor) playOnPlant(ctx context.Context, plant sim.Model) error {
 	if err != nil {
 		return err
 	}
+	s.terms.ResetAfter = p.run.Terms.ResetAfter
 	b := newHostTimed(s)
 	defer b.Close()
 	return b.onLockedThread(ctx, play)

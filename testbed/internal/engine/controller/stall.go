@@ -24,7 +24,7 @@ type stallingClock struct {
 func newStallingClock(clock drivers.Clock, run *record.Run) (*stallingClock, error) {
 	s := &stallingClock{Clock: clock, epoch: drivers.Never}
 	c := &run.Config
-	timing := plan.NewTiming(c, run.Terms.Rules)
+	timing := plan.NewTiming(c, run.Terms)
 	add := func(due, slack drivers.Time) {
 		if slack < 0 && slack > -plan.EndOfClock && due < plan.EndOfClock {
 			s.stalls = append(s.stalls, stall{due, due + c.Timing.HostJitter - slack})

@@ -65,7 +65,7 @@ func NewPlanner(c *config.Config, terms *record.Terms, s Scheduler) Planner {
 		config:    c,
 		network:   Network(c, terms),
 		scheduler: s,
-		timing:    plan.NewTiming(c, terms.Rules),
+		timing:    plan.NewTiming(c, terms),
 		horizon:   plan.EndOfClock / drivers.Time(c.TimeScale),
 	}
 	if s.Sizes() {

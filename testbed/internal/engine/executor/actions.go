@@ -34,7 +34,7 @@ func (e *Executor) open(b *burst, deadline drivers.Time) error {
 		e.queue.Cancel(b.onu, rig.GateOff)
 		return nil
 	}
-	err := e.rig.ONUs[b.onu].Gate.Set(true)
+	err := b.gate.Set(true)
 	b.opened = e.rig.Clock.Now()
 	b.Slack.On = deadline - b.opened
 	b.Late = b.Slack.On < 0
@@ -48,7 +48,7 @@ func (e *Executor) close(ctx context.Context, b *burst, deadline drivers.Time) e
 			return err
 		}
 	}
-	err := e.rig.ONUs[b.onu].Gate.Set(false)
+	err := b.gate.Set(false)
 	b.closed = e.rig.Clock.Now()
 	b.Slack.Off = e.finish(b, deadline, b.closed)
 	return err

@@ -27,6 +27,7 @@ const nap = 10 * drivers.Millisecond
 type burst struct {
 	backend.Outcome
 	onu, port int
+	gate      drivers.Line
 	// steerLead is how long before mid-guard its route is commanded, and steerBy
 	// when that command must be done.
 	steerLead, steerBy drivers.Time
@@ -74,7 +75,7 @@ func New(r *rig.Rig, c *config.Config, ranged rig.Ranging, terms *record.Terms, 
 		rig:     r,
 		bench:   &c.Bench,
 		rules:   terms.Rules,
-		timing:  plan.NewTiming(c, terms.Rules),
+		timing:  plan.NewTiming(c, terms),
 		latency: limits.Latency,
 		queue:   actions.NewQueue(c.ONUs(), 0),
 		routes:  plan.NewRoutes(&network),
@@ -85,7 +86,7 @@ func New(r *rig.Rig, c *config.Config, ranged rig.Ranging, terms *record.Terms, 
 	}
 	e.ports = newPortStates(e.routes.Ports())
 	for onu, virtual := range backend.Virtual(c.ONUs(), terms) {
-		b := burst{onu: onu, port: e.routes.Port(onu)}
+		b := burst{onu: onu, port: e.routes.Port(onu), gate: r.ONUs[onu].Gate}
 		b.Group = network.Groups[onu]
 		b.Virtual = virtual
 		e.bursts = append(e.bursts, b)
@@ -158,19 +159,15 @@ func (e *Executor) Add(g *plan.Grant) {
 		b.steerLead = g.SwitchTime * e.timing.Scale
 	}
 	times := e.timing.Times(g, b.Delay)
-	switch {
-	case !e.rig.Receivers[g.Receiver].Resets:
+	if !e.rig.Receivers[g.Receiver].Resets {
 		times.Reset = drivers.Never
-	case e.rig.RealTime:
-		// A host is only ever late, so it resets as soon as the light is sure to have
-		// gone. Its jitter then still ends before the next burst's light arrives.
-		times.Reset = min(times.Reset, (g.End+e.rules.Tolerance)*e.timing.Scale)
 	}
 	e.queue.Add(g.ONU, times)
 	e.judge.Expect(&b.Burst)
 }
 
-// Judge plays all actions until an ONU's burst can be judged, and judges it.
+// Judge plays all actions until an ONU's burst can be judged, and judges it. On a
+// virtual clock it never waits, and so leaves ctx to its caller.
 func (e *Executor) Judge(ctx context.Context, onu int) (*backend.Outcome, error) {
 	b := &e.bursts[onu]
 	if err := e.playUntil(ctx, e.physical(b.End+e.rules.Lag)+e.latency); err != nil {
@@ -204,25 +201,25 @@ func (e *Executor) Judge(ctx context.Context, onu int) (*backend.Outcome, error)
 func (e *Executor) playUntil(ctx context.Context, end drivers.Time) error {
 	for {
 		due, onu := e.queue.First()
-		if err := e.sleepUntil(ctx, min(due, end)); err != nil {
+		wake := min(due, end)
+		if !e.rig.RealTime {
+			e.rig.Clock.SleepUntil(wake)
+		} else if err := e.sleepUntil(ctx, wake); err != nil {
 			return err
 		}
 		if due > end {
-			break
+			return nil
 		}
-		if err := e.act(ctx, &e.bursts[onu], e.queue.Take(onu), due); err != nil {
+		if err := e.act(ctx, &e.bursts[onu], e.queue.Take(due, onu), due); err != nil {
 			return err
 		}
 	}
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
-	}
-	return nil
 }
 
+// sleepUntil sleeps in real time, and looks up now and then for a reason to stop.
 func (e *Executor) sleepUntil(ctx context.Context, t drivers.Time) error {
 	clock := e.rig.Clock
-	for e.rig.RealTime {
+	for {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
@@ -231,12 +228,11 @@ func (e *Executor) sleepUntil(ctx context.Context, t drivers.Time) error {
 		}
 		now := clock.Now()
 		if t-now < 2*nap {
-			break
+			clock.SleepUntil(t)
+			return nil
 		}
 		clock.SleepUntil(now + nap)
 	}
-	clock.SleepUntil(t)
-	return nil
 }
 
 // collect hands the timestamper's new edges to the judge.

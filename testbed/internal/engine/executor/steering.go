@@ -112,6 +112,10 @@ func (e *Executor) checkSteering(b *burst) error {
 	if e.slow == nil {
 		return nil
 	}
+	return e.checkSlowSteering(b)
+}
+
+func (e *Executor) checkSlowSteering(b *burst) error {
 	now := e.rig.Clock.Now()
 	for c, ok := e.slow.finished(); ok; c, ok = e.slow.finished() {
 		if c.err != nil {

@@ -31,15 +31,15 @@ type Backend struct {
 
 // New returns the backend for a configuration with no Auto left, whose Timing
 // holds the round trips.
-func New(c *config.Config, rules verdict.Rules) *Backend {
+func New(c *config.Config, terms *record.Terms) *Backend {
 	network := c.Network()
 	b := &Backend{
 		measured:  &c.Timing,
-		timing:    plan.NewTiming(c, rules),
+		timing:    plan.NewTiming(c, terms),
 		routes:    plan.NewRoutes(&network),
 		bursts:    make([]backend.Outcome, c.ONUs()),
-		receivers: make([]domain, rules.Receivers),
-		groups:    make([]domain, rules.Groups),
+		receivers: make([]domain, terms.Rules.Receivers),
+		groups:    make([]domain, terms.Rules.Groups),
 		steerAt:   make([]drivers.Time, c.ONUs()),
 	}
 	for onu, group := range network.Groups {

@@ -20,8 +20,9 @@ const (
 
 // Paths is the ranged delays, and how far each ONU's fibre has drifted since.
 type Paths struct {
-	ranged  rig.Ranging
-	fibres  []fibre
+	fibres []fibre
+	// delays holds the ranged delay of each path, ONU after ONU.
+	delays  []drivers.Time
 	enabled bool
 	// deadband is the least drift that is followed, so that noise moves nothing.
 	deadband drivers.Time
@@ -35,22 +36,28 @@ type Paths struct {
 	movedAt drivers.Time
 }
 
-// A fibre's times are physical and one way.
+// A fibre's times are physical. All but its round trip are one way.
 type fibre struct {
-	drift drivers.Time
+	rangedRTT drivers.Time
+	drift     drivers.Time
 	// residual is the smoothed lateness that drift does not yet cover.
 	residual drivers.Time
 	// tails holds, sorted, by how much the first few bursts outlasted their
-	// gate pulses. Their median is the laser's own doing.
+	// gate pulses. Their median, tail, is the laser's own doing.
 	tails []drivers.Time
+	tail  drivers.Time
 }
 
 // NewPaths returns paths that have not drifted. Their edges are seen to within resolution.
 func NewPaths(ranged rig.Ranging, c *config.Config, resolution drivers.Time) Paths {
 	tolerance := c.EdgeTolerance * drivers.Time(c.TimeScale)
+	fibres := make([]fibre, c.ONUs())
+	for onu, rtt := range ranged.RTT {
+		fibres[onu].rangedRTT = rtt
+	}
 	return Paths{
-		ranged:    ranged,
-		fibres:    make([]fibre, c.ONUs()),
+		fibres:    fibres,
+		delays:    slices.Concat(ranged.Delays...),
 		enabled:   c.TrackRTT,
 		deadband:  max(min(tolerance/8, drivers.Microsecond), resolution),
 		tolerance: tolerance,
@@ -61,12 +68,14 @@ func NewPaths(ranged rig.Ranging, c *config.Config, resolution drivers.Time) Pat
 
 // Fibre returns an ONU's round trip, as tracked.
 func (p *Paths) Fibre(onu int) core.Fibre {
-	return core.Fibre{RTT: max(p.ranged.RTT[onu]+2*p.fibres[onu].drift, 0), StillSince: p.movedAt}
+	f := &p.fibres[onu]
+	return core.Fibre{RTT: max(f.rangedRTT+2*f.drift, 0), StillSince: p.movedAt}
 }
 
 // Delay returns the physical time from an ONU's gate to a receiver's edge, as tracked.
 func (p *Paths) Delay(onu, receiver int) drivers.Time {
-	return max(p.ranged.Delays[onu][receiver]+p.fibres[onu].drift, 0)
+	receivers := len(p.lastFall)
+	return max(p.delays[onu*receivers+receiver]+p.fibres[onu].drift, 0)
 }
 
 // Echo is the light of a delivered burst, beside the gate pulse that caused it.
@@ -121,8 +130,9 @@ func (p *Paths) lateness(e *Echo) (_ drivers.Time, ok bool) {
 	if len(f.tails) < tailSamples {
 		f.tails = append(f.tails, toFall-toRise)
 		slices.Sort(f.tails)
+		f.tail = f.tails[len(f.tails)/2]
 	}
-	fall := toFall - f.tails[len(f.tails)/2] - e.Delay
+	fall := toFall - f.tail - e.Delay
 	if len(f.tails) < leastTails || abs(rise-fall) > p.tolerance {
 		return 0, false
 	}

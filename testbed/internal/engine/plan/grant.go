@@ -3,10 +3,12 @@
 package plan
 
 import (
+	"cmp"
+
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/verdict"
+	"github.com/ponbench/ponbench/testbed/record"
 )
 
 // EndOfClock is the physical time that a run may last. It leaves the sums of a
@@ -43,14 +45,16 @@ type Timing struct {
 	// BySwitch and ByTuning say how a route is changed, if it can be.
 	BySwitch, ByTuning bool
 
-	measured *config.Timing
+	resetAfter drivers.Time
+	measured   *config.Timing
 }
 
 // NewTiming returns the timing of a configuration with no Auto left.
-func NewTiming(c *config.Config, rules verdict.Rules) Timing {
+func NewTiming(c *config.Config, terms *record.Terms) Timing {
 	return Timing{
-		Scale: drivers.Time(c.TimeScale), Guard: c.Guard, TuningTime: c.TuningTime, Lag: rules.Lag,
-		BySwitch: c.Architecture.HasSwitch(), ByTuning: c.Architecture == scheduler.Splitter,
+		Scale: drivers.Time(c.TimeScale), Guard: c.Guard, TuningTime: c.TuningTime, Lag: terms.Rules.Lag,
+		resetAfter: cmp.Or(terms.ResetAfter, terms.Rules.Lag/2),
+		BySwitch:   c.Architecture.HasSwitch(), ByTuning: c.Architecture == scheduler.Splitter,
 		measured: &c.Timing,
 	}
 }
@@ -63,7 +67,7 @@ func (t *Timing) Times(g *Grant, delay drivers.Time) Times {
 		Steer: t.Steer(g, delay),
 		On:    g.Start*t.Scale - delay,
 		Off:   g.End*t.Scale - delay + t.measured.StartOf(g.ONU),
-		Reset: (g.End + t.Lag/2) * t.Scale,
+		Reset: (g.End + t.resetAfter) * t.Scale,
 	}
 }
 

@@ -37,7 +37,7 @@ type timed struct {
 func newTimeline(b *Bench, leadIn drivers.Time) timeline {
 	network := b.Config.Network()
 	t := timeline{
-		timing: plan.NewTiming(b.Config, b.Terms.Rules),
+		timing: plan.NewTiming(b.Config, b.Terms),
 		bursts: make([]timed, len(network.Groups)),
 		queue:  actions.NewQueue(len(network.Groups), 0),
 		routes: plan.NewRoutes(&network),
@@ -96,7 +96,7 @@ func (t *timeline) advance(until drivers.Time) {
 			break
 		}
 		b := &t.bursts[onu]
-		kind := t.queue.Take(onu)
+		kind := t.queue.Take(due, onu)
 		if kind == rig.Steer {
 			if t.routes.Stands(onu, b.receiver) {
 				continue
