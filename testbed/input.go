@@ -17,7 +17,7 @@ func openInput(c *config.Config, arrivals func() (trace.Packet, error)) (*input,
 	if arrivals != nil || c.Trace.File == "" {
 		return &input{next: arrivals}, nil
 	}
-	r, err := trace.Open(c.Trace, trace.Network{ONUs: c.ONUs(), Capacity: c.Capacity()})
+	r, err := trace.Open(c.Trace, c.TraceNetwork())
 	if err != nil {
 		return nil, config.Invalid(err)
 	}

@@ -58,6 +58,9 @@ type Bench struct {
 	// Members lists the ONUs of each group, in place of Groups and ONUsPerGroup.
 	Members  [][]int      `yaml:"members" json:"members,omitempty"`
 	LineRate drivers.Rate `yaml:"line_rate" json:"line_rate"`
+	// BurstOverhead and FEC are what a burst holds besides its payload and report.
+	BurstOverhead Overhead `yaml:"burst_overhead" json:"burst_overhead,omitzero"`
+	FEC           FEC      `yaml:"fec" json:"fec,omitzero"`
 	// Channels holds each receiver's frequency. See Channel for the default.
 	Channels []drivers.Frequency `yaml:"channels" json:"channels,omitempty"`
 
@@ -175,7 +178,9 @@ type Experiment struct {
 	Scheduler   string `yaml:"scheduler" json:"scheduler" config:"name"`
 	// Duration is zero for a run that lasts until its trace is delivered.
 	Duration drivers.Time `yaml:"duration" json:"duration" config:"auto"`
-	Seed     int64        `yaml:"seed" json:"seed"`
+	// WarmUp is the start of the run that the rates and delays leave out. Auto finds it by the MSER-5 rule.
+	WarmUp drivers.Time `yaml:"warm_up" json:"warm_up,omitempty" config:"auto"`
+	Seed   int64        `yaml:"seed" json:"seed"`
 
 	Traffic Traffic `yaml:"traffic" json:"traffic"`
 	// Load is the nominal offered payload over the capacity of all receivers.
@@ -184,12 +189,15 @@ type Experiment struct {
 	LoadShares []float64 `yaml:"load_shares" json:"load_shares,omitempty"`
 	// PeakRate is a Pareto source's rate while it is on. Auto is the ONU's
 	// even share of the capacity, or its mean rate if that is higher.
-	PeakRate   drivers.Rate  `yaml:"peak_rate" json:"peak_rate" config:"auto"`
-	OnShape    float64       `yaml:"on_shape" json:"on_shape"`
-	OffShape   float64       `yaml:"off_shape" json:"off_shape"`
-	PacketSize drivers.Bytes `yaml:"packet_size" json:"packet_size"`
+	PeakRate    drivers.Rate  `yaml:"peak_rate" json:"peak_rate" config:"auto"`
+	OnShape     float64       `yaml:"on_shape" json:"on_shape"`
+	OffShape    float64       `yaml:"off_shape" json:"off_shape"`
+	ParetoStart ParetoStart   `yaml:"pareto_start" json:"pareto_start,omitempty"`
+	PacketSize  drivers.Bytes `yaml:"packet_size" json:"packet_size"`
 	// PacketMix, if given, replaces PacketSize.
 	PacketMix []PacketShare `yaml:"packet_mix" json:"packet_mix,omitempty"`
+	// Classes, if given, divides the traffic. An ONU serves them in strict priority, from the first.
+	Classes []Class `yaml:"classes" json:"classes,omitempty"`
 	// Trace, if it names a file, replaces generated traffic.
 	Trace trace.Options `yaml:"trace" json:"trace"`
 

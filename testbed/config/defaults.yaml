@@ -49,6 +49,7 @@ load: 0.5
 peak_rate: auto
 on_shape: 1.2
 off_shape: 1.4
+pareto_start: steady
 packet_size: 1500B
 sizing: limited
 max_grant: auto

@@ -30,7 +30,8 @@ const (
 func (c *Config) Validate() error {
 	for _, check := range []func() error{
 		c.checkShape, c.checkMembers, c.checkOptics, c.checkTimes, c.checkMeasured, c.checkModel, c.checkLevels, c.checkDevices,
-		c.checkGrants, c.checkTraffic, c.checkRates, c.checkFeedback, c.checkIdeal, c.checkOutput,
+		c.checkGrants, c.checkBurstFormat, c.checkTraffic, c.checkClasses, c.checkParetoStart, c.checkWarmUp,
+		c.checkRates, c.checkFeedback, c.checkIdeal, c.checkOutput,
 	} {
 		if err := check(); err != nil {
 			return err
@@ -240,12 +241,8 @@ func (c *Config) checkTraffic() error {
 		return c.Errorf("trace.loop",
 			"plays without end: give a --duration, or set trace.repeat to play it so many times")
 	}
-	for i, p := range c.PacketMix {
-		key := fmt.Sprintf("packet_mix.%d", i)
-		err := cmp.Or(within(c, key+".size", p.Size, 1, maxPacket), within(c, key+".share", p.Share, 1e-9, 1e9))
-		if err != nil {
-			return err
-		}
+	if err := c.checkMix("packet_mix", c.PacketMix); err != nil {
+		return err
 	}
 	if len(c.PacketMix) > 0 && c.origins["packet_size"].layer > c.origins["packet_mix"].layer {
 		return c.Errorf("packet_size", "has no effect while packet_mix is given: add --set packet_mix=[]")
@@ -260,11 +257,30 @@ func (c *Config) checkTraffic() error {
 	)
 }
 
+func (c *Config) checkMix(list string, mix []PacketShare) error {
+	for i, p := range mix {
+		key := fmt.Sprintf("%s.%d", list, i)
+		err := cmp.Or(within(c, key+".size", p.Size, 1, maxPacket), within(c, key+".share", p.Share, 1e-9, 1e9))
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Config) checkWarmUp() error {
+	if c.Duration > 0 && c.WarmUp >= c.Duration {
+		return c.Errorf("warm_up", "%v leaves nothing of a run of %v: shorten it, or give a longer --duration",
+			c.WarmUp, c.Duration)
+	}
+	return autoOrWithin(c, "warm_up", c.WarmUp, 0, maxDuration)
+}
+
 func (c *Config) checkRates() error {
 	if len(c.LoadShares) > 0 && (slices.Min(c.LoadShares) < 0 || slices.Max(c.LoadShares) == 0) {
 		return c.Errorf("load_shares", "no share may be negative, and one at least must be positive")
 	}
-	if c.PeakRate == Auto || c.Traffic != Pareto || c.Trace.File != "" {
+	if c.PeakRate == Auto || !c.UsesPareto() {
 		return nil
 	}
 	mean := drivers.Rate(slices.Max(c.MeanRates()))

@@ -37,8 +37,11 @@ type Manifest struct {
 	Instruments map[string]drivers.Identity `json:"instruments"`
 	// Sequenced is true if a sequencer played the run, at line rate.
 	Sequenced bool `json:"sequenced,omitempty"`
+	// PeakRate is the rate of an ONU's Pareto sources while they are on, if it has
+	// any. An ONU whose share of the load is higher sends at that, without pause.
+	PeakRate drivers.Rate `json:"peak_rate,omitempty"`
 	// Terms is nil if the run ended before the bench was ranged. Otherwise
-	// Config has no Auto left but the peak rate, and holds the measured RTTs.
+	// Config has no Auto left but the peak rate and the warm-up, and holds the measured RTTs.
 	Terms  *Terms        `json:"terms"`
 	Config config.Config `json:"config"`
 	// Calibration is the profile that was applied, if any.

@@ -1,9 +1,11 @@
 package record
 
 import (
+	"fmt"
 	"iter"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed/trace"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
@@ -48,7 +50,12 @@ type Report struct {
 	RTT drivers.Time
 	// Queued is the whole queue, and Fitting its whole packets within the grant limit.
 	Queued, Fitting drivers.Bytes
+	// Classes divides Queued. It is nil if there are no classes, and may be nil if nothing is queued.
+	Classes *ClassBytes
 }
+
+// ClassBytes holds an amount for each traffic class.
+type ClassBytes [scheduler.MaxClasses]drivers.Bytes
 
 // Window is a row of windows.csv: the bursts that ended on one receiver in one
 // span of protocol time. A span in which no burst ended anywhere has no rows.
@@ -115,12 +122,30 @@ func (r *Run) burstColumns(b *Burst) []column {
 
 // Reports yields the rows of reports.csv, in the order that the scheduler saw them.
 func (r *Run) Reports() iter.Seq2[Report, error] {
-	return readTable(r, "reports.csv", func(p *Report) []column {
-		return []column{
-			number("at_ps", &p.At), index("onu", &p.ONU, r.Config.ONUs()), number("rtt_ps", &p.RTT),
-			number("queued_bytes", &p.Queued), number("fitting_bytes", &p.Fitting),
+	return func(yield func(Report, error) bool) {
+		for p, err := range readTable(r, "reports.csv", r.reportColumns) {
+			if p.Classes != nil {
+				p.Classes = new(*p.Classes) // the table fills its own again
+			}
+			if !yield(p, err) {
+				return
+			}
 		}
-	})
+	}
+}
+
+func (r *Run) reportColumns(p *Report) []column {
+	columns := []column{
+		number("at_ps", &p.At), index("onu", &p.ONU, r.Config.ONUs()), number("rtt_ps", &p.RTT),
+		number("queued_bytes", &p.Queued), number("fitting_bytes", &p.Fitting),
+	}
+	if len(r.Config.Classes) > 0 {
+		p.Classes = new(ClassBytes)
+	}
+	for class := range r.Config.Classes {
+		columns = append(columns, number(fmt.Sprintf("class%d_bytes", class), &p.Classes[class]))
+	}
+	return columns
 }
 
 // Edges yields the rows of edges.csv, in protocol time, each receiver's in order.
@@ -135,6 +160,10 @@ func (r *Run) Edges() iter.Seq2[drivers.Edge, error] {
 // Arrivals yields the rows of arrivals.csv, which only the run of a trace has.
 func (r *Run) Arrivals() iter.Seq2[trace.Packet, error] {
 	return readTable(r, "arrivals.csv", func(p *trace.Packet) []column {
-		return []column{number("at_ps", &p.At), index("onu", &p.ONU, r.Config.ONUs()), number("bytes", &p.Size)}
+		columns := []column{number("at_ps", &p.At), index("onu", &p.ONU, r.Config.ONUs()), number("bytes", &p.Size)}
+		if classes := len(r.Config.Classes); classes > 0 {
+			columns = append(columns, index("class", &p.Class, classes))
+		}
+		return columns
 	})
 }

@@ -18,6 +18,8 @@ type Summary struct {
 	State        State                  `json:"state"`
 
 	DurationS float64 `json:"duration_s"`
+	// WarmUpS is the start of the run that the percentages and the delays leave out. The balances include it.
+	WarmUpS float64 `json:"warm_up_s,omitempty"`
 	// SkippedS is the part of the duration that was skipped as silence.
 	SkippedS        float64 `json:"skipped_s"`
 	TimeScale       int64   `json:"time_scale"`
@@ -57,6 +59,8 @@ type Summary struct {
 
 	DelayCurve []Quantile `json:"delay_curve"`
 	ONUs       []ONU      `json:"onus"`
+	// Classes is empty unless the configuration lists classes.
+	Classes []Class `json:"classes,omitempty"`
 }
 
 // Balance accounts for packets or bytes. Offered is the sum of the rest.
@@ -77,6 +81,8 @@ type Delay struct {
 	P50  float64 `json:"p50"`
 	P99  float64 `json:"p99"`
 	Max  float64 `json:"max"`
+	// Jitter is their standard deviation.
+	Jitter float64 `json:"jitter,omitempty"`
 }
 
 // Slack sums up the slack of actions. Negative slack is a missed deadline.
@@ -99,4 +105,24 @@ type ONU struct {
 	DriftUS     float64 `json:"rtt_drift_us"`
 	Bytes       Balance `json:"bytes"`
 	MeanDelayUS float64 `json:"mean_delay_us"`
+	DelayUS     Delay   `json:"delay_us,omitzero"`
+}
+
+// Class is one traffic class's part of the results.
+type Class struct {
+	Name string `json:"name"`
+	// OfferedPct and ThroughputPct are payload over the capacity of all receivers.
+	OfferedPct    float64 `json:"offered_pct"`
+	ThroughputPct float64 `json:"throughput_pct"`
+	// LossPct is the share of all the Packets offered that were lost or dropped.
+	LossPct float64 `json:"loss_pct"`
+	Packets Balance `json:"packets"`
+	Bytes   Balance `json:"bytes"`
+	// DelayUS is zero if no packet was delivered after the warm-up.
+	DelayUS Delay `json:"delay_us"`
+	// BudgetUS is zero for a class with no delay budget. BudgetMisses counts the
+	// packets of DelayUS that took longer, and BudgetMissPct is their share of those.
+	BudgetUS      float64 `json:"budget_us,omitempty"`
+	BudgetMisses  int64   `json:"budget_misses"`
+	BudgetMissPct float64 `json:"budget_miss_pct"`
 }

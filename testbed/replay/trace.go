@@ -102,7 +102,7 @@ func (f *rereadable) arrivals(c *config.Config) arrivalsFunc {
 	if f.path == f.name {
 		return nil
 	}
-	network := trace.Network{ONUs: c.ONUs(), Capacity: c.Capacity()}
+	network := c.TraceNetwork()
 	o := c.Trace
 	o.File = f.path
 	return func() (func() (trace.Packet, error), func() []string, error) {

@@ -30,6 +30,10 @@ func (p *Plan) identify() error {
 			}
 			traceDigests[c.Trace.File] = digest
 		}
+		// The first release had no such key, and started its sources afresh.
+		if !c.UsesPareto() || c.ParetoStart == config.FreshStart {
+			c.ParetoStart = ""
+		}
 		c.Trace.File = traceDigests[c.Trace.File]
 
 		// What these two files held is in the configuration.
@@ -53,7 +57,7 @@ func digestTrace(c *config.Config) (string, error) {
 	if path == "-" || err == nil && !info.Mode().IsRegular() {
 		return "", fmt.Errorf("trace %s: a sweep reads its trace once for each run, so it needs an ordinary file", path)
 	}
-	r, err := trace.Open(c.Trace, trace.Network{ONUs: c.ONUs(), Capacity: c.Capacity()})
+	r, err := trace.Open(c.Trace, c.TraceNetwork())
 	if err != nil {
 		return "", err
 	}
@@ -75,6 +79,9 @@ func (g *Grid) checkSame(other *Grid) error {
 		return fmt.Errorf("run by ponbench %s, not %s", other.Version, g.Version)
 	case g.ID == other.ID:
 		return nil
+	case g.Config.ParetoStart == config.SteadyStart && other.Config.UsesPareto() &&
+		other.Config.ParetoStart != config.SteadyStart:
+		return errors.New("its Pareto sources start afresh; --set pareto_start=fresh goes on with those")
 	case !slices.Equal(g.Keys(), other.Keys()):
 		return fmt.Errorf("it varies %v, not %v", other.Keys(), g.Keys())
 	case !slices.Equal(g.Seeds, other.Seeds):

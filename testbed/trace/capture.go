@@ -60,6 +60,7 @@ func (c *capture) next() (*record, error) {
 		vlan: int64(h.VLANs[0])<<12 | int64(h.VLANs[1]), // each ID has 12 bits
 		from: endpoint{Endpoint: h.Source}, to: endpoint{Endpoint: h.Destination},
 		protocol: h.Protocol, ports: h.Ports, direction: hostDirections[h.Direction],
+		marks: marks{class: absent, dscp: int64(h.DSCP), priority: int64(h.Priority)},
 	}
 	if h.Preamble != nil {
 		c.readPreamble()

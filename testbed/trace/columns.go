@@ -32,7 +32,7 @@ func (o Options) isHeader(header table.Columns) bool {
 
 // numberedColumns returns the indexes of the columns that the user chose by number.
 func (o Options) numberedColumns() (indexes []int) {
-	for _, choice := range []string{o.TimeColumn, o.SizeColumn, o.ONUColumn} {
+	for _, choice := range []string{o.TimeColumn, o.SizeColumn, o.ONUColumn, o.ClassColumn} {
 		if n, err := strconv.Atoi(choice); err == nil {
 			indexes = append(indexes, n-1)
 		}
@@ -77,7 +77,7 @@ func (c *columns) guess(t *table.Table, o Options) (err error) {
 	if o.Size > 0 {
 		roles = roles[:1]
 	}
-	if len(t.Columns) > len(roles) {
+	if len(t.Columns) > len(roles) || o.ClassColumn != "" {
 		return askForColumns(t, o, fmt.Sprintf("the table has %d columns and no header", len(t.Columns)))
 	}
 	for i := range t.Columns {

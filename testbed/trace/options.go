@@ -85,6 +85,8 @@ type Options struct {
 	TimeColumn string `yaml:"time_column" json:"time_column"`
 	SizeColumn string `yaml:"size_column" json:"size_column"`
 	ONUColumn  string `yaml:"onu_column" json:"onu_column"`
+	// ClassColumn likewise picks the column that holds each packet's class, by name or by number from 0.
+	ClassColumn string `yaml:"class_column" json:"class_column,omitempty"`
 	// TimeUnit is s, ms, us, ns or ps. The default is the header's, else seconds.
 	TimeUnit string `yaml:"time_unit" json:"time_unit"`
 	// Times is "gaps" if each time of a table counts from the row before, or

@@ -17,10 +17,11 @@ const (
 
 // An entry is what is kept of a record while it waits to be sorted.
 type entry struct {
-	at   stamp.Time
-	size drivers.Bytes
-	tag  tag
-	seq  int64
+	at    stamp.Time
+	size  drivers.Bytes
+	tag   tag
+	seq   int64
+	class int
 }
 
 func (e *entry) before(other *entry) bool {

@@ -17,6 +17,7 @@ type pass struct {
 	source      source
 	sorter      *sorter
 	dealer      *dealer
+	classifier  *Classifier // nil without classes
 	timeline    timeline
 	links       map[int]tag // of each MPCP link's own frames
 
@@ -25,20 +26,20 @@ type pass struct {
 	started bool
 	origin  stamp.Time // the earliest time of the file
 
-	played, empty, early, opposite, undirected int64
-	stopped                                    bool // at the end of the window
+	played, empty, early, opposite, undirected, unmarked int64
+	stopped                                              bool // at the end of the window
 }
 
-func newPass(file *input.File, o Options, onus int) (*pass, error) {
+func newPass(file *input.File, o Options, n Network) (*pass, error) {
 	subscribers, err := parseSubscribers(o.Subscribers)
 	if err != nil {
 		return nil, err
 	}
 	p := &pass{
-		options: o, subscribers: subscribers, links: map[int]tag{},
-		dealer: newDealer(o.Deal, onus), timeline: timeline{maxSilence: o.MaxSilence},
+		options: o, subscribers: subscribers, links: map[int]tag{}, classifier: n.Classifier,
+		dealer: newDealer(o.Deal, n.ONUs), timeline: timeline{maxSilence: o.MaxSilence},
 	}
-	p.source, err = newSource(file, o)
+	p.source, err = newSource(file, o, n.Classifier)
 	if err == nil && o.Demand == DemandReports {
 		p.source, err = newDemand(p.source, o)
 	}
@@ -70,11 +71,22 @@ func (p *pass) fill() error {
 			p.empty++
 			continue
 		}
-		if err := p.sorter.push(entry{at: r.at, size: r.size, tag: p.tag(r)}); err != nil {
+		if err := p.sorter.push(entry{at: r.at, size: r.size, tag: p.tag(r), class: p.classify(r)}); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (p *pass) classify(r *record) int {
+	if p.classifier == nil {
+		return 0
+	}
+	class, marked := p.classifier.classOf(r.marks)
+	if !marked {
+		p.unmarked++
+	}
+	return class
 }
 
 func (p *pass) tag(r *record) tag {
@@ -112,7 +124,7 @@ func (p *pass) next() (Packet, error) {
 		if e := p.sorter.pop(); p.selects(&e) {
 			at, err := p.timeline.place(e.at)
 			p.played++
-			return Packet{At: at, ONU: p.dealer.assign(e.tag), Size: e.size}, err
+			return Packet{At: at, ONU: p.dealer.assign(e.tag), Size: e.size, Class: e.class}, err
 		}
 	}
 	if p.played == 0 {
@@ -160,6 +172,7 @@ func (p *pass) whyNothing() error {
 func (p *pass) notes() input.Notes {
 	o := p.options
 	notes := slices.Concat(p.source.notes(), p.sorter.notes(), p.timeline.notes(), p.dealer.notes())
+	notes = append(notes, p.classifier.notes(p.unmarked)...)
 	notes.If(p.empty > 0, "left out %s of size 0", input.Count(p.empty, "packet"))
 	notes.If(p.early > 0, "left out %s before %v", input.Count(p.early, "packet"), o.From)
 	notes.If(p.stopped, "left out everything from %v on", o.To)

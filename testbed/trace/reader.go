@@ -21,6 +21,8 @@ type Packet struct {
 	ONU int
 	// Size is the original frame length as the file records it, from 1 byte to 16 MiB.
 	Size drivers.Bytes
+	// Class counts from 0, the most urgent. It is 0 if there are no classes.
+	Class int
 }
 
 // Network is what a trace is played on.
@@ -28,6 +30,8 @@ type Network struct {
 	ONUs int
 	// Capacity is the rate that Options.Load is a fraction of.
 	Capacity drivers.Rate
+	// Classifier is nil if there are no classes.
+	Classifier *Classifier
 }
 
 // A Reader plays a trace. It is not safe for concurrent use.
@@ -74,7 +78,7 @@ func openFile(o Options) (*input.File, error) {
 }
 
 func (r *Reader) start(o Options, n Network) (err error) {
-	r.pass, err = newPass(r.file, o, n.ONUs)
+	r.pass, err = newPass(r.file, o, n)
 	if err != nil {
 		return err
 	}

@@ -25,6 +25,7 @@ type record struct {
 	llid    int64  // or absent
 	link    int    // the MPCP link that sent it, counting from 1, or 0
 	vlan    int64  // 0 if untagged
+	marks   marks  // of a table, only if there are classes
 
 	from, to  endpoint
 	protocol  byte
@@ -69,8 +70,8 @@ type source interface {
 	notes() input.Notes
 }
 
-// newSource tells the format from the content. The options must be resolved.
-func newSource(file *input.File, o Options) (source, error) {
+// newSource tells the format from the content. The options must be resolved, and the classifier may be nil.
+func newSource(file *input.File, o Options, classifier *Classifier) (source, error) {
 	if pcap.Detect(file.Head()) {
 		return newCapture(file)
 	}
@@ -78,7 +79,7 @@ func newSource(file *input.File, o Options) (source, error) {
 		return nil, errors.New("the file is a logic capture, not a packet trace: " +
 			"judge a run by it with replay RUN --edges FILE")
 	}
-	return newTableSource(file, o)
+	return newTableSource(file, o, classifier)
 }
 
 // maxPacket is the size of the largest packet, or video frame, that a file may claim.

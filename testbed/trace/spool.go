@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// spooledSize is the size of a packet in a spool: time, ONU and size.
-	spooledSize = 8 + 4 + 4
+	// spooledSize is the size of a packet in a spool: time, ONU, size and class.
+	spooledSize = 8 + 4 + 4 + 1
 	blockLength = 256 // packets
 )
 
@@ -63,6 +63,7 @@ func (s *spool) write(from *pass) error {
 		binary.LittleEndian.PutUint64(b, uint64(p.At))
 		binary.LittleEndian.PutUint32(b[8:], uint32(p.ONU))
 		binary.LittleEndian.PutUint32(b[12:], uint32(p.Size))
+		b[16] = byte(p.Class)
 		if _, err := out.Write(b); err != nil {
 			return spoolError(err)
 		}
@@ -98,9 +99,10 @@ func (v *spoolView) packet(i int64) (Packet, error) {
 	}
 	b := v.block[(i-v.first)*spooledSize:]
 	return Packet{
-		At:   drivers.Time(binary.LittleEndian.Uint64(b)),
-		ONU:  int(binary.LittleEndian.Uint32(b[8:])),
-		Size: drivers.Bytes(binary.LittleEndian.Uint32(b[12:])),
+		At:    drivers.Time(binary.LittleEndian.Uint64(b)),
+		ONU:   int(binary.LittleEndian.Uint32(b[8:])),
+		Size:  drivers.Bytes(binary.LittleEndian.Uint32(b[12:])),
+		Class: int(b[16]),
 	}, nil
 }
 

@@ -30,7 +30,7 @@ type summarizer struct {
 func inspectTraffic(file *input.File, o Options) (Info, error) {
 	o.Deal = DealAuto
 	o.Direction = Both
-	from, err := newSource(file, o)
+	from, err := newSource(file, o, nil)
 	if err != nil {
 		return Info{}, err
 	}

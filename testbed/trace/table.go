@@ -21,9 +21,11 @@ import (
 type tableSource struct {
 	table   *table.Table
 	columns columns
-	times   *table.Times
-	sizes   *table.Sizes
-	record  record
+	// marks is nil unless there are classes.
+	marks  *markColumns
+	times  *table.Times
+	sizes  *table.Sizes
+	record record
 
 	gaps, namedONUs, skipBad bool
 	// size is that of every packet, if there is no column of sizes.
@@ -40,7 +42,7 @@ type tableSource struct {
 // tcpdumpLine matches what tcpdump prints of a packet: a time, a protocol, and two ends.
 var tcpdumpLine = regexp.MustCompile(`\A(?:.*\n){0,3} *[\d:.]+ (?:\S+ +){0,3}(?:IP6? [(\w].*(?: > |length )|ARP, )`)
 
-func newTableSource(file *input.File, o Options) (*tableSource, error) {
+func newTableSource(file *input.File, o Options, classifier *Classifier) (*tableSource, error) {
 	lines, err := table.NewLines(file)
 	if err != nil {
 		return nil, err
@@ -59,6 +61,13 @@ func newTableSource(file *input.File, o Options) (*tableSource, error) {
 	}
 	if err := t.chooseColumns(o); err != nil {
 		return nil, err
+	}
+	if classifier != nil {
+		marks, err := findMarkColumns(t.table, o, classifier)
+		if err != nil {
+			return nil, err
+		}
+		t.marks = &marks
 	}
 	if err := t.chooseTimes(o); err != nil {
 		return nil, err
@@ -200,7 +209,10 @@ func (t *tableSource) read(row table.Row) error {
 	}
 	r.from, r.to = t.addresses.endpoint(row.Cell(c.from)), t.addresses.endpoint(row.Cell(c.to))
 	r.direction = parseDirection(row.Cell(c.direction))
-	return nil
+	if t.marks != nil {
+		r.marks, err = t.marks.read(t.table, row)
+	}
+	return err
 }
 
 func (t *tableSource) readONU(cell []byte) (err error) {

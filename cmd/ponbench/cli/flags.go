@@ -37,6 +37,7 @@ func experimentFlags() []keyFlag {
 		{"scheduler", "scheduler", "`name` of the scheduler", scheduler.Names()},
 		{"load", "load", "offered load, as a `fraction` of all receivers' capacity", nil},
 		{"duration", "duration", "protocol `time` to run for, such as 2s", nil},
+		{"warm-up", "warm_up", "`time` at the start to leave out of rates and delays, or auto", nil},
 		{"guard", "guard", "dark `time` between bursts, such as 1us", nil},
 		{"switch-time", "switch_time", "extra `time` for a route change; the model is unchanged", nil},
 		{"peak-rate", "peak_rate", "`rate` of a Pareto source while on, such as 1Gbps", nil},

@@ -39,12 +39,17 @@ type Headers struct {
 	Ports    []byte
 	// VLANs holds the outer and the inner VLAN ID, or zeros.
 	VLANs [2]uint16
+	// Priority is that of the outer VLAN tag, and DSCP that of the IP header. Each may be NoMark.
+	Priority, DSCP int8
 	// Preamble is the six bytes of an EPON preamble.
 	Preamble []byte
 	// Control is a MAC Control frame from its opcode on.
 	Control   []byte
 	Direction Direction
 }
+
+// NoMark is the Priority or the DSCP of a frame that has none.
+const NoMark = -1
 
 // An Endpoint is the addresses of a sender or a recipient.
 type Endpoint struct {
@@ -53,7 +58,7 @@ type Endpoint struct {
 
 // Dissect fills h from as much of f as was captured. It reports whether it knows the link type.
 func (h *Headers) Dissect(f *Frame) bool {
-	*h = Headers{Direction: f.Direction}
+	*h = Headers{Direction: f.Direction, Priority: NoMark, DSCP: NoMark}
 	return h.link(f.Link, f.Data)
 }
 
@@ -135,6 +140,9 @@ func (h *Headers) wifi(data []byte) {
 
 func (h *Headers) payload(etherType int, data []byte) {
 	for tags := 0; isVLANTag(etherType) && len(data) >= 4; tags++ {
+		if tags == 0 {
+			h.Priority = int8(data[0] >> 5)
+		}
 		if tags < len(h.VLANs) {
 			h.VLANs[tags] = uint16(be16(data) & 0xfff)
 		}
@@ -173,12 +181,14 @@ func (h *Headers) ip(data []byte) {
 	var transport []byte
 	switch {
 	case len(data) >= 20 && data[0]>>4 == 4:
+		h.DSCP = int8(data[1] >> 2)
 		h.Protocol = data[9]
 		h.Source.IP, h.Destination.IP = data[12:16], data[16:20]
 		if fragmentOffset := be16(data[6:]) & 0x1fff; fragmentOffset == 0 {
 			transport = skip(data, int(data[0]&0xf)*4)
 		}
 	case len(data) >= 40 && data[0]>>4 == 6:
+		h.DSCP = int8(be16(data) >> 6 & 0x3f) // the six bits after the version
 		h.Protocol = data[6]
 		h.Source.IP, h.Destination.IP = data[8:24], data[24:40]
 		transport = data[40:]
