@@ -130,7 +130,15 @@ func (s Shape) String() string {
 	for _, group := range s.Groups {
 		groups = max(groups, group+1)
 	}
-	return fmt.Sprintf("%d ONUs in %d groups with %d receivers (%s)", len(s.Groups), groups, len(s.Channels), s.Architecture)
+	return fmt.Sprintf("%s in %s with %s (%s)",
+		counted(len(s.Groups), "ONU"), counted(groups, "group"), counted(len(s.Channels), "receiver"), s.Architecture)
+}
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
 }
 
 func virtualONUs(r *rig.Rig) (virtual []int) {

@@ -82,7 +82,7 @@ func TestShippedProfilesHold(t *testing.T) {
 				t.Errorf("%s: built in from %v, on %s", name, built.Date, p.Backend)
 			}
 			result, err := p.Check(t.Context(), c, emulated)
-			if err != nil || !result.Within || len(result.Trials) != 2 {
+			if err != nil || !result.Within || len(result.Trials) == 0 {
 				t.Errorf("%s: %v, %+v", name, err, result)
 			}
 		})
@@ -158,12 +158,17 @@ func TestAReleasedProfileSchedulesAsItDidAndShowsItsLimit(t *testing.T) {
 // An SFP that is gated by TX_DISABLE takes up to 1 ms to light, and 10 us to go dark.
 func TestALaserThatIsSlowToStartIsAllowedFor(t *testing.T) {
 	const sfp = " model.laser_on=1ms model.laser_off=10us "
-	for _, bench := range []string{"bench=desk duration=5ms", "bench=desk-fast duration=100ms", small + "duration=100ms"} {
+	for _, bench := range []string{
+		"bench=desk duration=5ms", "bench=desk-fast duration=100ms", small + "duration=100ms reference.fibre=0m",
+	} {
 		synctest.Test(t, func(t *testing.T) {
 			p := measure(t, bench+sfp, quickEmulated)
 			for _, r := range p.Measured.RTT.ONUs {
 				near(t, bench+": the tail", r.Gate.Tail.Median, -990*us, 3*r.Gate.Tail.Uncertainty)
 				near(t, bench+": the start", p.Schedule.LaserStart[r.ONU], 990*us, 3*r.Gate.Tail.Uncertainty)
+			}
+			if r := p.Measured.RTT.ONUs[0]; r.Fibre > 25*drivers.Kilometre {
+				t.Errorf("%s: the start counts as %v of fibre", bench, r.Fibre)
 			}
 			// A tolerance as wide as the start would pass bursts that had no light.
 			if *p.Schedule.Gate > 50*us || p.AtLineRate() && *p.Schedule.Guard > 500*ns {

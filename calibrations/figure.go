@@ -70,16 +70,29 @@ func (f Figure) stated() Figure {
 
 // Length returns the fibre's length to the digits that are known, or the most that it can be.
 func (r Range) Length() (length drivers.Length, isBound bool) {
-	if atMost, ok := r.RTT.Bound(); ok {
+	if atMost, ok := r.inFibre().Bound(); ok {
 		return roundUp(drivers.FibreLength(atMost/2), 2), true
 	}
-	return roundedLength(r.RTT), false
+	return r.roundedLength(), false
 }
 
-func roundedLength(rtt Figure) drivers.Length {
+func (r Range) inFibre() Figure {
+	return Figure{Median: max(r.RTT.Median-r.StartInRTT, 0), Uncertainty: r.RTT.Uncertainty}
+}
+
+func (r Range) roundedLength() drivers.Length {
 	const decimetre = drivers.Metre / 10
+	rtt := r.inFibre()
 	step := lastDigit(drivers.FibreLength(rtt.Uncertainty/2), 2)
 	return roundTo(drivers.FibreLength(rtt.Median/2), max(step, decimetre))
+}
+
+func (r *Range) setFibre() {
+	r.Fibre = r.roundedLength()
+	r.FibreAtMost = 0
+	if length, isBound := r.Length(); isBound {
+		r.FibreAtMost = length
+	}
 }
 
 // LimitOf says what limits one of the profile's figures, also where the profile is too old to state it.

@@ -31,7 +31,26 @@ func (c *calibrator) measureGates(ctx context.Context) error {
 	c.profile.Measured.Guard = g
 	c.scheduleGate(c.scheduleLaserStart())
 	g.Tolerance = c.tolerance()
+	c.profile.correctFibres()
 	return nil
+}
+
+// correctFibres takes each laser's start out of its fibre's length. A reference
+// source that is as slow has taken it out of the round trip already.
+func (p *Profile) correctFibres() {
+	ranges := p.Measured.RTT
+	if len(p.Schedule.LaserStart) == 0 {
+		return
+	}
+	var offset drivers.Time
+	if ranges.Offset != nil {
+		offset = ranges.Offset.Median
+	}
+	for i := range ranges.ONUs {
+		r := &ranges.ONUs[i]
+		r.StartInRTT = 2 * max(p.Schedule.LaserStart[r.ONU]-offset, 0)
+		r.setFibre()
+	}
 }
 
 // scheduleLaserStart keeps the gate of a laser that is slow to start open for

@@ -136,7 +136,11 @@ func (c *calibrator) timeDarkness(ctx context.Context, set *trialSet, at spacing
 	case len(captures) < min(rounds, fewestSamples):
 		return nil, nil
 	case c.atLineRate():
-		return new(c.analyser().figure(captures).stated()), nil
+		analyser := c.analyser()
+		// Only phases that differ can have made the paths better known than one edge is.
+		_, uncertainty := c.profile.Measured.RTT.noise()
+		analyser.freeRunning = uncertainty < c.limits.Resolution
+		return new(analyser.figure(captures).stated()), nil
 	}
 	return new(c.timestamper().figure(captures[0], 0).stated()), nil
 }

@@ -106,7 +106,7 @@ func TestHiddenTruthsAreRecoveredAtLineRate(t *testing.T) {
 
 func TestALineRateProfileIsSafeAndTight(t *testing.T) {
 	// At this load nearly every burst is a report, so the guards come as densely as they can.
-	words, wanted := fast+"load=0.05 skip_idle=false record=summary duration=11s ", int64(1_000_000)
+	words, wanted := fast+"load=0.05 skip_idle=false record=summary duration=12s ", int64(1_000_000)
 	if testing.Short() {
 		words, wanted = words+"duration=100ms ", 5000
 	}
@@ -150,25 +150,31 @@ func TestOneErrorInAHundredThousandIsRuledOutWithinAMinute(t *testing.T) {
 }
 
 func TestOtherLineRateBenchesCalibrateAndRun(t *testing.T) {
-	const tunable = "devices.onus.0.laser.driver=itla model.laser_tuning=3ms "
+	const (
+		resets       = "devices.receivers.0.reset=sequencer:10 devices.receivers.1.reset=sequencer:11 "
+		serialSwitch = "receivers=1 groups=2 devices.switch.driver=dicon devices.switch.selects=[] " +
+			"devices.switch.ports=[none,none] model.switch_settle=5ms timing.switch_settle=6ms"
+	)
 	for name, words := range map[string]string{
 		"switched":        "architecture=switched",
 		"routed":          "architecture=routed",
-		"latching":        "devices.receivers.0.reset=sequencer:10 devices.receivers.1.reset=sequencer:11 model.receiver_latches=true",
+		"a coupler":       "architecture=splitter receivers=1",
+		"latching":        resets + "model.receiver_latches=true",
 		"bouncing":        "model.switch_settle=30us model.switch_bounces=3 timing.switch_settle=50us",
 		"slow receiver":   "model.receiver_reset=150us",
 		"quick receiver":  "model.receiver_reset=1ns",
 		"long tail":       "model.laser_off=400ns",
 		"patch cords":     "model.rtt_min=20ns model.rtt_max=100ns",
 		"virtual ONUs":    "onus_per_group=4",
-		"a tunable laser": tunable,
+		"a tunable laser": "devices.onus.0.laser.driver=itla model.laser_tuning=3ms",
+		"a serial switch": serialSwitch,
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				words := fast + "duration=10ms " + words
 				truth, p := configure(t, words).Model, measure(t, words, quickEmulated)
 				m := &p.Measured
-				if p.Shape.Architecture.HasSwitch() {
+				if p.Shape.Architecture.HasSwitch() && len(p.Shape.Channels) > 1 {
 					near(t, "settling", m.Switch.Slowest.Median, truth.SwitchSettle, 20*ns)
 					if got := m.Switch.Devices[0].Bounces; got != truth.SwitchBounces {
 						t.Errorf("%d bounces", got)

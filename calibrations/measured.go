@@ -47,6 +47,8 @@ type Range struct {
 	// as a bound, FibreAtMost is the length that this implies.
 	Fibre       drivers.Length `yaml:"fibre" json:"fibre"`
 	FibreAtMost drivers.Length `yaml:"fibre_at_most,omitempty" json:"fibre_at_most,omitempty"`
+	// StartInRTT is the part of RTT that is no fibre, but a laser that is slow to start. The guard step finds it.
+	StartInRTT drivers.Time `yaml:"start_in_rtt,omitempty" json:"start_in_rtt,omitempty"`
 	// Path is the least certain of the delays from its gate to a receiver's edge.
 	Path Figure `yaml:"path" json:"path"`
 	// Gate is measured by the guard step, unless the receivers latch.

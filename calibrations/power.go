@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/rig"
 )
@@ -138,7 +139,11 @@ func (c *calibrator) readLevel(ctx context.Context, path testbed.Path) (drivers.
 	if err != nil {
 		return 0, err
 	}
-	return roundTo(power, drivers.Power(levelStep)), c.returnHome(ctx, path.ONU)
+	if c.network.Architecture == scheduler.Splitter {
+		// Trials expect each laser on its home channel.
+		err = c.rig.Steer(ctx, path.ONU, c.network.Home(path.ONU))
+	}
+	return roundTo(power, drivers.Power(levelStep)), err
 }
 
 // level returns a path's power. It takes a nil l.

@@ -86,10 +86,7 @@ func (c *calibrator) rangeONU(ctx context.Context, onu int, ranges *Ranges) erro
 	rtt := roundTrip(paths[c.rig.RangedReceiver(flights, 0)].flight, ranges.Offset)
 	c.profile.Schedule.RTT[onu] = rtt.Median
 	r.RTT = rtt.stated()
-	r.Fibre = roundedLength(rtt)
-	if length, isBound := r.Length(); isBound {
-		r.FibreAtMost = length
-	}
+	r.setFibre()
 	ranges.ONUs = append(ranges.ONUs, r)
 	return nil
 }

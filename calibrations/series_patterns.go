@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/scheduler"
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/rig"
@@ -84,9 +83,6 @@ func (c *calibrator) newPatternPlayer(terms *config.Config, set *trialSet, at sp
 		calibrator: c, terms: terms, rules: resolved.Rules, limits: c.rig.Player.Limits(),
 		set: set, at: at, length: c.burstLength(), lead: slices.Max(slices.Concat(terms.Timing.Delays...)),
 	}
-	if !set.changes {
-		p.at.steering = 0
-	}
 	// An ONU's gate must close before it opens again, and it is open for its laser's start too.
 	var laserStart drivers.Time
 	for _, onu := range c.onus {
@@ -107,7 +103,11 @@ func (c *calibrator) newPatternPlayer(terms *config.Config, set *trialSet, at sp
 
 // trialTime is the longest that a trial takes.
 func (p *patternPlayer) trialTime() drivers.Time {
-	return p.routing + 2*(p.length+p.rest) + p.at.guard + p.at.steering + p.longestShift()
+	longest := p.longestShift() + p.routing + 2*(p.length+p.limits.Grain) + p.at.guard + p.at.steering + p.rest
+	if slices.ContainsFunc(p.set.trials, func(t testbed.Trial) bool { return t.First.ONU == t.Second.ONU }) {
+		longest += p.rest
+	}
+	return longest
 }
 
 func (p *patternPlayer) longestShift() drivers.Time { return 4*p.limits.Move + p.limits.Period }
@@ -126,18 +126,7 @@ func (p *patternPlayer) playOnStandingRoute(ctx context.Context, t testbed.Trial
 			return err
 		}
 	}
-	if err := p.play(ctx, []testbed.Trial{t}, n, result); err != nil {
-		return err
-	}
-	return p.returnHome(ctx, t.Second.ONU)
-}
-
-// returnHome tunes a laser back that may have been led to another receiver.
-func (c *calibrator) returnHome(ctx context.Context, onu int) error {
-	if c.network.Architecture != scheduler.Splitter {
-		return nil
-	}
-	return c.rig.Steer(ctx, onu, c.network.Home(onu))
+	return p.play(ctx, []testbed.Trial{t}, n, result)
 }
 
 // play goes on until result holds n trials. Every trial of a pattern that was played counts.

@@ -93,7 +93,7 @@ type arrival struct {
 	bounces          int
 }
 
-// awaitStableInCaptures is awaitStable at line rate, for a device that the host
+// awaitStableInCaptures is awaitStable at line rate, for a laser that the host
 // has commanded at since. The path is known to have been dark until darkUntil.
 //
 // A capture's first marker comes after the host has asked for it, and its last

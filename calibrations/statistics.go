@@ -135,6 +135,8 @@ func (g gauge) figure(s samples, bias drivers.Time) Figure {
 type captureGauge struct {
 	// resolution bounds the error of one edge, and period is the time between samples.
 	resolution, period drivers.Time
+	// freeRunning is true if each capture is known to meet the sample clock at another phase.
+	freeRunning bool
 }
 
 // figure sums up two captures or more, none of them empty.
@@ -159,10 +161,19 @@ func (g captureGauge) figure(captures []samples) Figure {
 		Median: means.mean(), Uncertainty: roundUp(g.resolution, 2), LimitedBy: LimitInstrument,
 		Spread: roundUp(drivers.Time(kept.deviation()), 2), Samples: len(kept), Rejected: len(all) - len(kept),
 	}
-	// Captures that all agree may have met the sample clock at one phase, and then nothing averages out.
 	const agreement = 200
-	if means.deviation() > float64(g.period)/agreement {
-		f.Uncertainty = roundUp(drivers.Time(math.Ceil(means.meanInterval())), 2)
+	switch {
+	case means.deviation() > float64(g.period)/agreement:
+		// Where few captures differ from the rest, their means are far from normal. One
+		// more that differed could move the result by half a period over their count.
+		least := float64(g.period) / float64(2*len(means))
+		f.Uncertainty = roundUp(drivers.Time(math.Ceil(max(means.meanInterval(), least))), 2)
+	case g.freeRunning:
+		// A time that is a share x of a period from a whole number of samples reads
+		// otherwise in that share of the phases. None did in n captures, so x is below 3/n.
+		f.Uncertainty = min(f.Uncertainty, roundUp(3*g.period/drivers.Time(len(means)), 2))
+	default:
+		// The captures may all have met the sample clock at one phase, and then nothing averages out.
 	}
 	if f.Spread > g.period {
 		f.LimitedBy = LimitOptics

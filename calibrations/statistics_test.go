@@ -3,6 +3,7 @@ package calibrations
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -52,6 +53,10 @@ func TestCapturesAtOnePhaseAreNoBetterThanOneEdge(t *testing.T) {
 	same := samples{100_000, 120_000}
 	if f := analyser.figure([]samples{same, same, same}); f.Median != 110_000 || f.Uncertainty != 16_000 {
 		t.Errorf("got %+v", f)
+	}
+	analyser.freeRunning = true
+	if f := analyser.figure(slices.Repeat([]samples{same}, 20)); f.Uncertainty != 3000 {
+		t.Errorf("at 20 phases: got %+v", f)
 	}
 }
 

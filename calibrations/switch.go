@@ -34,7 +34,8 @@ func (c *calibrator) measureSwitch(ctx context.Context) error {
 	if m.Switch == nil {
 		m.Switch = new(Moves)
 	}
-	if c.rig.Switch == nil {
+	// A line-rate bench has a switch that the host commands only if that never has to move.
+	if c.rig.Switch == nil || c.atLineRate() && !c.rig.SteersInPatterns() {
 		return nil
 	}
 	t := &switchTimer{calibrator: c, members: c.ports(), skews: twin.Skews(c.profile.Schedule.Delays)}
@@ -84,9 +85,6 @@ func (t *switchTimer) sample(ctx context.Context, port int, m move) (s moveSampl
 	if err := t.rest(ctx); err != nil {
 		return s, err
 	}
-	if t.atLineRate() {
-		return t.sampleInCaptures(ctx, port, m.to)
-	}
 	onu := t.members[port][0]
 	err = t.withLight(ctx, onu, func() error {
 		if err := t.rig.Sleep(ctx, t.profile.Schedule.Delays[onu][m.to]+leastDwell+t.limits.Latency); err != nil {
@@ -105,20 +103,6 @@ func (t *switchTimer) sample(ctx context.Context, port int, m move) (s moveSampl
 		return err
 	})
 	return s, err
-}
-
-// sampleInCaptures is for a switch that the host commands, on a line-rate bench.
-func (t *switchTimer) sampleInCaptures(ctx context.Context, port, receiver int) (moveSample, error) {
-	before := t.now()
-	if err := t.rig.Switch.Connect(ctx, port, receiver); err != nil {
-		return moveSample{}, err
-	}
-	accepted := t.now()
-	light, err := t.awaitStableInCaptures(ctx, t.members[port][0], receiver, accepted, accepted)
-	return moveSample{
-		command: accepted - before, light: light.latest - accepted,
-		lightUncertainty: light.latest - light.earliest, bounces: light.bounces,
-	}, err
 }
 
 // scheduleSwitch sets the switch time. A receiver that is slower than the rest

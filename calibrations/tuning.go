@@ -90,7 +90,8 @@ func (c *calibrator) tune(ctx context.Context, onu, channel int) (drivers.Time, 
 	laser := c.rig.ONUs[onu].Laser
 	before := c.now()
 	err := laser.Tune(ctx, c.config.Channel(channel))
-	if !errors.Is(err, drivers.ErrUnsupported) || c.network.Architecture == scheduler.Splitter {
+	mustTune := c.network.Architecture == scheduler.Splitter && c.network.Receivers > 1
+	if !errors.Is(err, drivers.ErrUnsupported) || mustTune {
 		return c.now() - before, err
 	}
 	// A refusal leaves a laser dark.

@@ -1,7 +1,7 @@
 # A ponbench calibration, measured on EMULATED instruments. Times are physical.
 # Runs take their times from "schedule", which may be edited. "measured" is the evidence.
 format: 1
-date: 2026-12-21T04:33:02Z
+date: 2026-12-21T04:55:49Z
 version: devel
 bench: desk-fast
 source: desk-fast
@@ -40,7 +40,7 @@ measured:
   guard:
     tail: {median: 200ps, uncertainty: 1.2ns, at_most: 1.4ns, limited_by: instrument, spread: 8.6ns, samples: 256}
     darkness: 180.006ns
-    recovery: {median: 200ns, uncertainty: 17ns, limited_by: instrument, spread: 3ps, samples: 1024}
+    recovery: {median: 200ns, uncertainty: 3.8ns, limited_by: instrument, spread: 3ps, samples: 1024}
     tolerance: 40.804ns
     least: 170ns
     margin: 52ns

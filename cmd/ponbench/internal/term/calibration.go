@@ -192,6 +192,9 @@ func roundTrips(w io.Writer, p *calibrations.Profile) {
 	if r.Offset != nil {
 		note = "Removed for the electronics, each way: " + Figure(*r.Offset)
 	}
+	if slices.ContainsFunc(onus, func(o calibrations.Range) bool { return o.StartInRTT > 0 }) {
+		note += "\n  They include each laser's start, twice. The fibre lengths do not."
+	}
 	if len(onus) > fewRows {
 		byRTT := func(a, b calibrations.Range) int { return cmp.Compare(a.RTT.Median, b.RTT.Median) }
 		note = fmt.Sprintf("These are the nearest and farthest of %d ONUs.\n  %s", len(onus), note)
