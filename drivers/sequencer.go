@@ -68,9 +68,19 @@ func (l SequencerLimits) Check(steps []Step, last Word) error {
 // CheckWord returns an error if w sets a line that the sequencer lacks.
 func (l SequencerLimits) CheckWord(w Word) error {
 	if w>>l.Lines != 0 {
-		return fmt.Errorf("the word %#x needs more than the lines 0 to %d", w, l.Lines-1)
+		return &WordError{Word: w, Lines: l.Lines}
 	}
 	return nil
+}
+
+// WordError reports a word that sets a line beyond a sequencer's Lines.
+type WordError struct {
+	Word  Word
+	Lines int
+}
+
+func (e *WordError) Error() string {
+	return fmt.Sprintf("the word %#x needs more than the lines 0 to %d", e.Word, e.Lines-1)
 }
 
 // Sequencer plays a program of steps on its outputs, timed by its own clock.

@@ -64,7 +64,8 @@ func (e *exam) diagnoseReceiver(receiver int) (broken bool) {
 		e.fault(Stuck, "receiver %d shows light with every laser off: "+
 			"its signal-detect is stuck or unconnected, or other light reaches it", receiver)
 	case !toONU && !toReference && aloneIsDark:
-		e.fault(Dark, "receiver %d sees no light from any ONU: check its fibre, its supply and its detect pin", receiver)
+		e.fault(Dark, "receiver %d sees no light from any ONU: "+
+			"check its fibre, its supply and its detect pin", receiver)
 	default:
 		return false
 	}

@@ -85,7 +85,11 @@ func (b *builder) sequencer() *outputs {
 	activeLow := pinoutOf(b.config).activeLow
 	p := b.startInstrument(i, func(options drivers.Options, host *drivers.Host) (drivers.Device, error) {
 		host.DarkWord = activeLow
-		return b.asRole(i.Role)(options, host)
+		d, err := b.asRole(i.Role)(options, host)
+		if tooWide, ok := errors.AsType[*drivers.WordError](err); ok {
+			err = cmp.Or(b.checkLines(tooWide.Lines), err)
+		}
+		return d, err
 	})
 	opened.sequencer = cmp.Or(p.part, &Part{})
 	sequencer, ok := p.await().(drivers.Sequencer)

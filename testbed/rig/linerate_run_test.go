@@ -13,6 +13,7 @@ import (
 	"github.com/ponbench/ponbench/drivers/prawndo/prawndoemu"
 	"github.com/ponbench/ponbench/drivers/sim"
 	"github.com/ponbench/ponbench/testbed"
+	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/wires"
 	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/rig"
@@ -131,24 +132,25 @@ func TestHardwareBackendAgainstEmulatorsOnPorts(t *testing.T) {
 }
 
 func TestSlowStartOfAnSFPIsRangedAndAllowedFor(t *testing.T) {
-	bubble(t, "", func(t *testing.T) {
-		var manifest record.Manifest
-		options := testbed.Options{Started: func(m record.Manifest) { manifest = m }}
-		var summary record.Summary
-		c := configure(t, "bench=sfp duration=100ms")
-		err := rig.Use(t.Context(), c, inMemory, func(ctx context.Context, r *rig.Rig) (err error) {
-			options.Rig = r
-			summary, err = testbed.Run(ctx, *c, options)
-			return err
-		})
-		if err != nil || summary.Bursts.Granted < 50 || summary.Bursts.Delivered != summary.Bursts.Granted {
-			t.Errorf("got %+v and error %v, want all delivered", summary.Bursts, err)
-		}
-		// Light takes 1 ms to start, and 10 us to end.
-		for onu := range 3 {
-			if start := manifest.Config.Timing.StartOf(onu); !near(start, 990*us, 20*ns) {
-				t.Errorf("ONU %d starts in %v", onu, start)
+	for _, words := range []string{"", "backend=sim", "onus_per_group=5"} {
+		bubble(t, words, func(t *testing.T) {
+			c := configure(t, "bench=sfp duration=100ms "+words)
+			var timing config.Timing
+			var summary record.Summary
+			err := rig.Use(t.Context(), c, inMemory, func(ctx context.Context, r *rig.Rig) (err error) {
+				started := func(m record.Manifest) { timing = m.Config.Timing }
+				summary, err = testbed.Run(ctx, *c, testbed.Options{Rig: r, Started: started})
+				return err
+			})
+			if err != nil || summary.Bursts.Granted < 50 || summary.Bursts.Delivered != summary.Bursts.Granted {
+				t.Errorf("got %+v and error %v, want all delivered", summary.Bursts, err)
 			}
-		}
-	})
+			// Light takes 1 ms to start, and 10 us to end.
+			for onu := range c.ONUs() {
+				if start := timing.StartOf(onu); !near(start, 990*us, 20*ns) {
+					t.Errorf("ONU %d starts in %v", onu, start)
+				}
+			}
+		})
+	}
 }

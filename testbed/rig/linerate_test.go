@@ -197,6 +197,15 @@ func TestLineRateBenchThatCannotWorkIsRefused(t *testing.T) {
 	}
 }
 
+func TestActiveLowGateBeyondTheSequencerIsRefusedAlike(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		c := configure(t, activeLow)
+		c.Devices.ONUs[3].Gate.Offset = 16
+		_, err := rig.Open(t.Context(), c, inMemory)
+		wantError(t, err, "devices.onus.3.gate", "only the outputs 0 to 15. Each gate")
+	})
+}
+
 func TestSafeAndDeviceNeedOnlyTheSequencer(t *testing.T) {
 	const words = activeLow + "devices.faults.analyser.unplugged=true "
 	bubble(t, "safe", func(t *testing.T) {

@@ -34,7 +34,7 @@ func (r *Rig) Ping(ctx context.Context, gate drivers.Line, receiver int) (Echo, 
 		return Echo{}, err
 	}
 	e := Echo{Uncertainty: (r.Clock.Now() - before) / 2}
-	rise, err := r.awaitRise(ctx, receiver)
+	rise, err := r.awaitEdge(ctx, receiver, true)
 	if errors.Is(err, errTimeout) {
 		err = fmt.Errorf("%w from %v on receiver %d within %v", ErrDark, gate, receiver, r.bench.Timing.LightLimit)
 	}
@@ -52,17 +52,17 @@ func (r *Rig) Ping(ctx context.Context, gate drivers.Line, receiver int) (Echo, 
 	return e, r.AwaitDark(ctx)
 }
 
-func (r *Rig) awaitRise(ctx context.Context, receiver int) (rise drivers.Time, err error) {
+func (r *Rig) awaitEdge(ctx context.Context, receiver int, rising bool) (at drivers.Time, err error) {
 	var edges []drivers.Edge
 	err = r.poll(ctx, r.bench.Timing.LightLimit, func() (done bool, err error) {
 		edges, err = r.Edges(edges[:0])
-		i := slices.IndexFunc(edges, func(e drivers.Edge) bool { return e.Receiver == receiver && e.Rising })
+		i := slices.IndexFunc(edges, func(e drivers.Edge) bool { return e.Receiver == receiver && e.Rising == rising })
 		if i >= 0 {
-			rise = edges[i].At
+			at = edges[i].At
 		}
 		return i >= 0, err
 	})
-	return rise, err
+	return at, err
 }
 
 // Pinger sends pulses along one path, for as long as nothing else is steered.

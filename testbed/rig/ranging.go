@@ -2,6 +2,7 @@ package rig
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -23,8 +24,8 @@ type Ranging struct {
 	RTT []drivers.Time
 	// Delays is, by ONU and receiver, the time from gate to edge.
 	Delays [][]drivers.Time
-	// LaserStart is as in config.Timing. It is measured only at line rate, and is
-	// nil unless a laser's start exceeds what timing.gate allows for.
+	// LaserStart is as in config.Timing. It is measured only on a bench with a sequencer,
+	// and is nil unless a laser's start exceeds what timing.gate allows for.
 	LaserStart []drivers.Time
 }
 
@@ -124,7 +125,33 @@ func (r *Rig) rangePath(ctx context.Context, onu, receiver int) (rangedPath, err
 	slices.Sort(delays)
 	slices.Sort(flights)
 	const middle, last = rangingPulses / 2, rangingPulses - 1
-	return rangedPath{delay: delays[middle], flight: flights[middle], scatter: flights[last] - flights[0]}, nil
+	path := rangedPath{delay: delays[middle], flight: flights[middle], scatter: flights[last] - flights[0]}
+	// The simulation of a line-rate bench must find what that bench would.
+	if r.bench.Devices.Sequencer.Driver != "" && onu != ReferenceONU && !r.Receivers[receiver].Resets {
+		fall, err := r.timeFall(ctx, r.ONUs[onu].Gate, receiver)
+		if err != nil {
+			return rangedPath{}, err
+		}
+		path.start = path.delay - fall
+	}
+	return path, nil
+}
+
+// timeFall returns the time from a gate's closing to the falling edge, on a virtual clock.
+func (r *Rig) timeFall(ctx context.Context, gate drivers.Line, receiver int) (drivers.Time, error) {
+	if err := gate.Set(true); err != nil {
+		return 0, err
+	}
+	_, err := r.awaitEdge(ctx, receiver, true)
+	closed := r.Clock.Now()
+	if err := errors.Join(err, gate.Set(false)); err != nil {
+		return 0, err
+	}
+	fall, err := r.awaitEdge(ctx, receiver, false)
+	if err != nil {
+		return 0, err
+	}
+	return fall - closed, r.AwaitDark(ctx)
 }
 
 func (r *Rig) rangeByPatterns(ctx context.Context, pinger *Pinger) (rangedPath, error) {

@@ -47,7 +47,8 @@ func SimulateLineRate(c *config.Config, instruments SimulatedInstruments) (*Rig,
 	sequencer, analyser := w.Instruments(
 		drivers.SequencerLimits{
 			Lines: wordLines, Steps: cmp.Or(instruments.Steps, 30_000),
-			Grain: grain, ShortestHold: max(instruments.ShortestHold, grain), LongestHold: 40 * drivers.Second / grain * grain,
+			Grain: grain, ShortestHold: max(instruments.ShortestHold, grain),
+			LongestHold: 40 * drivers.Second / grain * grain,
 		},
 		drivers.AnalyserLimits{
 			Channels: wordLines, Period: max(instruments.Period, drivers.Picosecond), Longest: 10 * drivers.Second,
@@ -82,16 +83,19 @@ func (p *patternTimed) Play(ctx context.Context, pattern Pattern) (Playback, err
 
 func (r *Rig) addSimulatedDevices(plant *sim.Plant) {
 	p := r.player
+	gateOn := func(name string, output drivers.Word) drivers.Line {
+		return &sequencerLine{outputs: p.outputs, name: name, output: output, isGate: true}
+	}
 	for onu, gate := range p.pins.gates {
 		if gate != 0 {
-			r.ONUs[onu] = ONU{Laser: plant.Laser(onu), Gate: &sequencerLine{p.outputs, numbered("gate", onu), gate, true}}
+			r.ONUs[onu] = ONU{Laser: plant.Laser(onu), Gate: gateOn(numbered("gate", onu), gate)}
 		}
 	}
 	for i, reset := range p.pins.resets {
 		r.Receivers = append(r.Receivers, Receiver{Receiver: plant.Receiver(i), Resets: reset.output != 0})
 	}
 	if p.pins.reference != 0 {
-		r.Reference = &sequencerLine{p.outputs, "reference", p.pins.reference, true}
+		r.Reference = gateOn("reference", p.pins.reference)
 	}
 	if p.pins.routes != nil {
 		r.Switch = sequencedSwitch{p}
@@ -129,7 +133,8 @@ func automaticPinout(c *config.Config) (pinout, error) {
 		pins.routes = routesOf(logicswitch.Binary(network.Ports(), outputs), selects)
 	}
 	if need := max(used, c.Receivers+1); need > wordLines {
-		return pinout{}, config.Invalid(fmt.Errorf("bench %s needs %d lines, and there are %d", c.Name, need, wordLines))
+		err := fmt.Errorf("bench %s needs %d lines, and there are %d", c.Name, need, wordLines)
+		return pinout{}, config.Invalid(err)
 	}
 	return pins, nil
 }

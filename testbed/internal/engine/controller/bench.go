@@ -125,7 +125,22 @@ func (s *setup) addShadow(ctx context.Context) (virtual []int, err error) {
 			c.Timing.Delays[onu] = s.shadowRanged.Delays[onu]
 		}
 	}
+	s.addShadowStarts(virtual)
 	return virtual, nil
+}
+
+// addShadowStarts gives the virtual ONUs the laser starts that ranging the shadow found, unless they have one.
+func (s *setup) addShadowStarts(virtual []int) {
+	if len(s.shadowRanged.LaserStart) == 0 {
+		return
+	}
+	t := &s.config.Timing
+	starts := make([]drivers.Time, s.config.ONUs())
+	copy(starts, t.LaserStart)
+	for _, onu := range virtual {
+		starts[onu] = cmp.Or(starts[onu], s.shadowRanged.LaserStart[onu])
+	}
+	t.LaserStart = starts
 }
 
 // ready prepares a rig, ranges it unless that is known, and leaves each ONU
