@@ -1,6 +1,10 @@
 package testbed
 
 import (
+	"math"
+	"slices"
+
+	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/engine/traffic"
 	"github.com/ponbench/ponbench/testbed/internal/recorder"
@@ -28,9 +32,17 @@ func (in *input) isStream() bool { return in.next != nil }
 
 func (in *input) source(c *config.Config, r *recorder.Recorder) traffic.Source {
 	if in.isStream() {
-		return traffic.Stream(c.ONUs(), in.next, r.Arrival)
+		return traffic.Stream(c, in.next, r.Arrival)
 	}
 	return traffic.Generate(c)
+}
+
+// peakRate returns record.Manifest.PeakRate.
+func (in *input) peakRate(c *config.Config) drivers.Rate {
+	if in.isStream() || !c.UsesPareto() {
+		return 0
+	}
+	return drivers.Rate(math.Round(slices.Min(c.PeakRates())))
 }
 
 func (in *input) notes() []string {

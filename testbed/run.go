@@ -91,7 +91,7 @@ func Run(ctx context.Context, c config.Config, o Options) (record.Summary, error
 }
 
 // Resolve replaces each Auto of a valid configuration as a run would, but for
-// the peak rate, and derives the terms of judgement. c.Timing.RTT must hold the
+// the peak rate and the warm-up, and derives the terms of judgement. c.Timing.RTT must hold the
 // round trips. Resolving again changes nothing.
 func Resolve(c *config.Config, limits drivers.EdgeLimits) (record.Terms, error) {
 	return controller.Resolve(c, limits)
@@ -118,6 +118,7 @@ func runOn(ctx context.Context, r *rig.Rig, c *config.Config, in *input, o *Opti
 		Seed:        c.Seed,
 		Ending:      record.Ending{State: record.Running},
 		Instruments: map[string]drivers.Identity{},
+		PeakRate:    in.peakRate(c),
 		Config:      *c,
 		Calibration: o.Calibration,
 	}

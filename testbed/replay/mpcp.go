@@ -81,7 +81,8 @@ func (p *oltPort) adapt(c *config.Config, path string) input.Notes {
 	}
 	t := &c.Trace
 	t.LineRate = cmp.Or(t.LineRate, c.LineRate)
-	t.GrantOverhead = cmp.Or(t.GrantOverhead, t.LineRate.Time(c.ReportSize))
+	poll := c.BurstOverhead.Time(t.LineRate) + t.LineRate.Time(c.FEC.Coded(c.ReportSize))
+	t.GrantOverhead = cmp.Or(t.GrantOverhead, poll)
 	notes := p.chooseDemand(t)
 	return append(notes, p.setRoundTrips(c, path)...)
 }

@@ -26,6 +26,7 @@ var (
 	// trafficKeys shape generated traffic.
 	trafficKeys = []string{
 		"traffic", "load", "load_shares", "peak_rate", "on_shape", "off_shape", "packet_size", "packet_mix",
+		"pareto_start",
 	}
 )
 
@@ -74,7 +75,7 @@ func variation(run *record.Run, settings []config.Setting) (config.Config, error
 	if !sets(settings, "load") {
 		keepRates(&c, &run.Config)
 	}
-	return c, cmp.Or(checkSimulated(&c), c.Validate())
+	return c, cmp.Or(checkSimulated(&c), c.Validate(), checkClasses(&c, &run.Config))
 }
 
 func hasKey(s config.Setting, keys ...string) bool {
@@ -97,6 +98,25 @@ func checkVariation(run *record.Run, settings []config.Setting) error {
 		}
 	}
 	return nil
+}
+
+// checkClasses refuses to sort the packets of a trace anew, since the record has their classes and not their marks.
+func checkClasses(c, recorded *config.Config) error {
+	sameMarks := func(a, b config.Class) bool {
+		return slices.Equal(a.DSCP, b.DSCP) && slices.Equal(a.VLANPriority, b.VLANPriority)
+	}
+	if c.Trace.File == "" || len(c.Classes) == 0 || slices.EqualFunc(c.Classes, recorded.Classes, sameMarks) {
+		return nil
+	}
+	return c.Errorf("classes", "the recorded arrivals keep their classes: change a buffer or a delay_budget, "+
+		"set classes=[] for none, or replay the trace itself")
+}
+
+// sameSources reports whether the classes of two configurations generate the same traffic.
+func sameSources(a, b *config.Config) bool {
+	return slices.EqualFunc(a.ResolvedClasses(), b.ResolvedClasses(), func(a, b config.Class) bool {
+		return *a.Share == *b.Share && a.Traffic == b.Traffic && slices.Equal(a.PacketMix, b.PacketMix)
+	})
 }
 
 // simulationOf returns what repeats a run in the simulator.
@@ -216,7 +236,7 @@ func rerun(ctx context.Context, run *record.Run, c config.Config, o Options) (*R
 		}
 	} else {
 		changed := c.Seed != run.Config.Seed || c.ONUs() != run.Config.ONUs() ||
-			slices.ContainsFunc(trafficKeys, c.Overridden)
+			slices.ContainsFunc(trafficKeys, c.Overridden) || !sameSources(&c, &run.Config)
 		notes.If(changed, "the settings change the generated traffic, so these are not the recorded arrivals")
 	}
 	notes.If(run.Config.Backend.RealTime(), "the simulated host is never late, unlike the recorded one")

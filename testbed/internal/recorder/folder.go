@@ -11,6 +11,7 @@ import (
 
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
+	"github.com/ponbench/ponbench/testbed/trace"
 )
 
 const (
@@ -27,8 +28,10 @@ type folder struct {
 	dir                                                 string
 	disk                                                disk
 	windows, segments, bursts, reports, edges, arrivals file
-	// burstRow formats a burst with the columns that this record has.
-	burstRow func(row, *record.Burst) row
+	// These format a row with the columns that this record has.
+	burstRow   func(row, *record.Burst) row
+	reportRow  func(row, *record.Report) row
+	arrivalRow func(row, *trace.Packet) row
 	// open holds the tables that are kept, by name.
 	open map[string]file
 	text row
@@ -64,6 +67,14 @@ func (f *folder) createTables(m *record.Manifest) error {
 		bursts += movesHeader
 		f.burstRow = row.movedBurst
 	}
+	arrivals := arrivalsHeader
+	f.arrivalRow = row.arrival
+	f.reportRow = row.report
+	if len(c.Classes) > 0 {
+		arrivals += classHeader
+		f.arrivalRow = row.classedArrival
+		f.reportRow = reportWith(len(c.Classes))
+	}
 	perBurst := c.Record == config.RecordBursts
 	for _, t := range []struct {
 		file         *file
@@ -73,9 +84,9 @@ func (f *folder) createTables(m *record.Manifest) error {
 		{&f.windows, "windows.csv", windowsHeader, true},
 		{&f.segments, "segments.csv", segmentsHeader, m.Sequenced},
 		{&f.bursts, "bursts.csv", bursts, perBurst},
-		{&f.reports, "reports.csv", reportsHeader, perBurst},
+		{&f.reports, "reports.csv", reportsHeader + classesHeader(len(c.Classes)), perBurst},
 		{&f.edges, "edges.csv", edgesHeader, perBurst},
-		{&f.arrivals, "arrivals.csv", arrivalsHeader, perBurst && c.Trace.File != ""},
+		{&f.arrivals, "arrivals.csv", arrivals, perBurst && c.Trace.File != ""},
 	} {
 		if !t.kept {
 			continue
@@ -108,8 +119,8 @@ func (f *folder) discard() {
 // its bursts.
 func (f *folder) write(b *batch) error {
 	err := cmp.Or(
-		appendRows(f, f.arrivals, b.arrivals, row.arrival),
-		appendRows(f, f.reports, b.reports, row.report),
+		appendRows(f, f.arrivals, b.arrivals, f.arrivalRow),
+		appendRows(f, f.reports, b.reports, f.reportRow),
 		appendRows(f, f.edges, b.edges, row.edge),
 	)
 	if err == nil {

@@ -1,6 +1,7 @@
 package recorder
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -49,6 +50,25 @@ func (r row) report(p *record.Report) row {
 	return r.time(p.At).index(p.ONU).time(p.RTT).bytes(p.Queued).bytes(p.Fitting)
 }
 
+// classesHeader names the further columns of the reports of a run with classes.
+func classesHeader(classes int) (header string) {
+	for class := range classes {
+		header += ",class" + strconv.Itoa(class) + "_bytes"
+	}
+	return header
+}
+
+// reportWith returns what formats a report with so many classes.
+func reportWith(classes int) func(row, *record.Report) row {
+	return func(r row, p *record.Report) row {
+		r = r.report(p)
+		for _, queued := range cmp.Or(p.Classes, &record.ClassBytes{})[:classes] {
+			r = r.bytes(queued)
+		}
+		return r
+	}
+}
+
 const edgesHeader = "at_ps,receiver,rising"
 
 func (r row) edge(e *drivers.Edge) row { return r.time(e.At).index(e.Receiver).flag(e.Rising) }
@@ -56,6 +76,11 @@ func (r row) edge(e *drivers.Edge) row { return r.time(e.At).index(e.Receiver).f
 const arrivalsHeader = "at_ps,onu,bytes"
 
 func (r row) arrival(p *trace.Packet) row { return r.time(p.At).index(p.ONU).bytes(p.Size) }
+
+// classHeader names the further column of the arrivals of a run with classes.
+const classHeader = ",class"
+
+func (r row) classedArrival(p *trace.Packet) row { return r.arrival(p).index(p.Class) }
 
 func (r row) word(s string) row         { return append(append(r, s...), ',') }
 func (r row) count(n int64) row         { return append(strconv.AppendInt(r, n, 10), ',') }

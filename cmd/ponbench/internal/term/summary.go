@@ -36,7 +36,27 @@ func Summary(w io.Writer, s *record.Summary) {
 		rows = append(rows, []string{"RTT drift", "followed by up to " + Microseconds(drift)})
 	}
 	Table(w, rows)
+	if len(s.Classes) > 0 {
+		fmt.Fprintln(w)
+		Table(w, classRows(s.Classes))
+	}
 	Notes(w, s.Notes)
+}
+
+func classRows(classes []record.Class) [][]string {
+	rows := [][]string{{"Class", "Offered", "Throughput", "Loss", "Mean delay", "p99", "Jitter", "Over budget"}}
+	for _, c := range classes {
+		row := []string{c.Name, Percent(c.OfferedPct), Percent(c.ThroughputPct), Percent(c.LossPct), "-", "-", "-", "-"}
+		if d := c.DelayUS; d.Max > 0 {
+			misses := "-"
+			if c.BudgetUS > 0 {
+				misses = Percent(c.BudgetMissPct) + " over " + Microseconds(c.BudgetUS)
+			}
+			row = append(row[:4], Microseconds(d.Mean), Microseconds(d.P99), Microseconds(d.Jitter), misses)
+		}
+		rows = append(rows, row)
+	}
+	return rows
 }
 
 // Notes prints notes below a result.
@@ -94,6 +114,9 @@ func delay(s *record.Summary) string {
 		return "no packet was delivered"
 	}
 	d := s.DelayUS
+	if d.Max == 0 && s.WarmUpS > 0 {
+		return "no packet was delivered after the warm-up"
+	}
 	return fmt.Sprintf("mean %s, median %s, p99 %s, max %s",
 		Microseconds(d.Mean), Microseconds(d.P50), Microseconds(d.P99), Microseconds(d.Max))
 }
@@ -105,6 +128,9 @@ func duration(s *record.Summary) string {
 		text += " (slow motion)"
 	case s.Segments.Played > 0:
 		text += " (line rate)"
+	}
+	if s.WarmUpS > 0 {
+		text += fmt.Sprintf("; rates and delays leave out the first %s", Seconds(s.WarmUpS))
 	}
 	if s.SkippedS > 0 {
 		text += fmt.Sprintf("; %s of silence skipped", Seconds(s.SkippedS))

@@ -50,7 +50,7 @@ type Backend interface {
 // Listener hears of each turn.
 type Listener interface {
 	// Judged is told of a burst that has ended, and of the packets in it.
-	Judged(g *plan.Grant, o *Outcome, packets []traffic.Packet)
+	Judged(g *plan.Grant, o *Outcome, payload traffic.Payload)
 	// Asked is told of a request to the scheduler.
 	Asked(r *record.Report)
 }
@@ -63,11 +63,11 @@ func Turn(ctx context.Context, c *core.Core, onu int, b Backend, l Listener) err
 		if err != nil {
 			return err
 		}
-		packets, err := c.Receive(onu, outcome.Verdict == verdict.Delivered)
+		payload, err := c.Receive(onu, outcome.Verdict == verdict.Delivered)
 		if err != nil {
 			return err
 		}
-		l.Judged(g, outcome, packets)
+		l.Judged(g, outcome, payload)
 	}
 	report, err := c.Answer(onu, b.Fibre(onu))
 	if report != nil {

@@ -33,6 +33,7 @@ type Controller struct {
 	scheduler schedulers.Scheduler
 	core      *core.Core
 	ledger    *ledger.Ledger
+	duration  drivers.Time
 
 	recorder       *recorder.Recorder
 	progress       func(*record.Summary)
@@ -65,6 +66,7 @@ func New(
 		scheduler: s,
 		core:      core.New(c, core.NewPlanner(c, terms, s), arrivals, skipIdle),
 		ledger:    ledger.New(c, rec, b, modelled),
+		duration:  c.Duration,
 		recorder:  rec,
 	}
 	if looksAhead {
@@ -106,6 +108,7 @@ func (c *Controller) loop(ctx context.Context, b backend.Backend) error {
 		}
 		at, onu := c.core.Next()
 		if at == drivers.Never {
+			c.ledger.BeginBatches(c.duration, c.core)
 			c.core.Finish()
 			return c.core.Err()
 		}
@@ -113,6 +116,9 @@ func (c *Controller) loop(ctx context.Context, b backend.Backend) error {
 			if err := c.turnWindow(at); err != nil {
 				return err
 			}
+		}
+		if at > c.ledger.NextBatch() {
+			c.ledger.BeginBatches(at, c.core)
 		}
 		if err := backend.Turn(ctx, c.core, onu, b, c.ledger); err != nil {
 			return err
@@ -139,5 +145,8 @@ func (c *Controller) summary(at drivers.Time) record.Summary {
 	s := c.ledger.Summary(at, c.core.Queues(), c.bench)
 	c.core.Describe(&s)
 	c.bench.Describe(&s)
+	if note := c.ledger.DamageNote(&s); note != "" {
+		s.Notes = append(s.Notes, note)
+	}
 	return s
 }

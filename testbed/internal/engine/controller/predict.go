@@ -103,14 +103,14 @@ func (p *predictor) predict(ctx context.Context, plant sim.Model) (err error) {
 	p.planner = core.NewPlanner(&p.run.Config, p.run.Terms, s)
 	p.grants = make([]plan.Grant, c.ONUs())
 	p.ends = agenda.New(c.ONUs())
-	if c.Sizing == scheduler.Fixed || s.Sizes() {
+	if c.Sizing == scheduler.Fixed || s.Sizes() || len(c.Classes) > 0 {
 		arrivals := traffic.Generate(c)
 		if c.Trace.File != "" {
 			next, stop := RecordedArrivals(p.run)
 			defer stop()
-			arrivals = traffic.Stream(c.ONUs(), next, func(trace.Packet) {})
+			arrivals = traffic.Stream(c, next, func(trace.Packet) {})
 		}
-		onus := traffic.NewONUs(c.ONUs(), c.Buffer, arrivals)
+		onus := traffic.NewONUs(c, arrivals)
 		p.traffic = &onus
 	}
 	if c.Backend != config.Ideal {
@@ -220,9 +220,12 @@ func (p *predictor) answer(ctx context.Context, b backend.Backend, r record.Repo
 }
 
 func (p *predictor) isPossible(r *record.Report) bool {
+	if r.Classes != nil && (slices.Min(r.Classes[:]) < 0 || slices.Max(r.Classes[:]) > r.Queued) {
+		return false
+	}
 	horizon := plan.EndOfClock / drivers.Time(p.config.TimeScale)
 	return min(r.At, r.RTT) >= 0 && max(r.At, r.RTT) <= horizon &&
-		min(r.Queued, r.Fitting) >= 0 && max(r.Queued, r.Fitting) <= p.config.Buffer
+		min(r.Queued, r.Fitting) >= 0 && max(r.Queued, r.Fitting) <= p.config.TotalBuffer()
 }
 
 // judgeUntil judges the bursts that the controller would, up to an ONU's turn at a time.
@@ -240,7 +243,8 @@ func (p *predictor) judgeUntil(ctx context.Context, b backend.Backend, at driver
 		g := &p.grants[onu]
 		payload := g.Room
 		if p.traffic != nil {
-			payload = traffic.Size(p.traffic.Send(g))
+			packets, _ := p.traffic.Send(g)
+			payload = packets.Size()
 			if err := p.traffic.Source.Err(); err != nil {
 				return config.Invalid(err)
 			}

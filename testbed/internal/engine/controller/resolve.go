@@ -99,7 +99,7 @@ func resolveScale(c *config.Config, limits drivers.EdgeLimits) error {
 	c.TimeScale = int64(max(1,
 		plan.DivideUp(c.Timing.Guard, c.Guard),
 		plan.DivideUp(c.Timing.HostLead+limits.Latency, max(slices.Min(c.Timing.RTT), drivers.Nanosecond)),
-		plan.DivideUp(limits.Spacing, max(c.LineRate.Time(c.ReportSize), 1)),
+		plan.DivideUp(limits.Spacing, max(c.BurstTime(0), 1)),
 	))
 	return nil
 }
@@ -116,6 +116,9 @@ func resolveExperiment(c *config.Config) error {
 	if c.Duration > 0 {
 		longestWindow = min(longestWindow, c.Duration/windows)
 	}
+	if err := checkWarmUp(c); err != nil {
+		return err
+	}
 	fill(&c.Window, max(longestWindow, drivers.Microsecond))
 
 	sizes := make([]int, c.ONUs())
@@ -128,6 +131,18 @@ func resolveExperiment(c *config.Config) error {
 	if longest > plan.EndOfClock/4/scale {
 		return c.Errorf("time_scale", "at %d, %v of protocol time would take more than six days: lower one of them",
 			scale, longest)
+	}
+	return nil
+}
+
+// checkWarmUp needs the duration, which is known only now.
+func checkWarmUp(c *config.Config) error {
+	switch {
+	case c.Duration == 0 && c.WarmUp == config.Auto:
+		return c.Errorf("warm_up", "auto needs to know how long the run is: give a --duration, or a time for the warm-up")
+	case c.Duration > 0 && c.WarmUp >= c.Duration:
+		return c.Errorf("warm_up", "%v leaves nothing of a run of %v: shorten it, or give a longer --duration",
+			c.WarmUp, c.Duration)
 	}
 	return nil
 }

@@ -43,6 +43,8 @@ type onuState struct {
 	report record.Report
 	grant  plan.Grant
 	phase  phase
+	// waiting is the bytes in its queues.
+	waiting drivers.Bytes
 	// lostReports counts those lost in a row.
 	lostReports int
 }
@@ -62,14 +64,15 @@ const (
 // New returns the core at the start of a run. The configuration has no Auto
 // left. If skipIdle is true, ONUs are not polled while every queue is empty.
 func New(c *config.Config, p Planner, arrivals traffic.Source, skipIdle bool) *Core {
+	unpolled := firstPolls(p.network.Groups)
 	return &Core{
 		config:   c,
 		planner:  p,
-		traffic:  traffic.NewONUs(c.ONUs(), c.Buffer, arrivals),
+		traffic:  traffic.NewONUs(c, arrivals),
 		onus:     make([]onuState, c.ONUs()),
-		unpolled: firstPolls(p.network.Groups),
+		unpolled: unpolled,
 		turns:    agenda.New(c.ONUs()),
-		silence:  silence{skips: skipIdle},
+		silence:  newSilence(&p, unpolled, skipIdle),
 	}
 }
 
@@ -118,7 +121,7 @@ func (c *Core) Sending(onu int) *plan.Grant {
 
 // Receive ends an ONU's burst, and returns the packets that were in it. They
 // are valid until the next Receive.
-func (c *Core) Receive(onu int, delivered bool) ([]traffic.Packet, error) {
+func (c *Core) Receive(onu int, delivered bool) (traffic.Payload, error) {
 	o := &c.onus[onu]
 	if err := c.planner.checkRoute(&o.grant); err != nil {
 		return nil, err
@@ -130,11 +133,10 @@ func (c *Core) Receive(onu int, delivered bool) ([]traffic.Packet, error) {
 	} else {
 		o.lostReports++
 	}
-	q := &c.traffic.Queues[onu]
-	before := q.Waiting().Bytes
-	packets := c.traffic.Send(&o.grant)
-	c.silence.waiting += q.Waiting().Bytes - before
-	return packets, nil
+	payload, waiting := c.traffic.Send(&o.grant)
+	c.silence.waiting += waiting - o.waiting
+	o.waiting = waiting
+	return payload, nil
 }
 
 // Fibre is what is known of an ONU's fibre when it is answered.
@@ -148,15 +150,21 @@ type Fibre struct {
 // the ONU is left in peace. If that led to a burst, the ONU is now Sending.
 func (c *Core) Answer(onu int, f Fibre) (*record.Report, error) {
 	o := &c.onus[onu]
-	q := &c.traffic.Queues[onu]
 	var queued, fitting drivers.Bytes
+	var classes *record.ClassBytes
 	switch {
 	case len(c.unpolled) > 0:
 		c.unpolled = c.unpolled[1:]
 	case o.phase == resting:
 		c.now, _ = c.turns.First()
-	case o.lostReports == 0 && q.Waiting().Bytes > 0:
-		queued, fitting = q.Waiting().Bytes, q.Fitting(c.config.MaxGrant)
+	case o.lostReports == 0 && o.waiting > 0:
+		queued, fitting = o.waiting, o.waiting
+		if queued > c.config.MaxGrant {
+			fitting = c.traffic.Fitting(onu, c.config.MaxGrant)
+		}
+		if len(c.config.Classes) > 0 {
+			classes = c.waitingByClass(onu)
+		}
 	default:
 		if next := c.nextPoll(onu, f.StillSince); next > c.now {
 			o.phase = resting
@@ -164,8 +172,18 @@ func (c *Core) Answer(onu int, f Fibre) (*record.Report, error) {
 			return nil, nil
 		}
 	}
-	o.report = record.Report{At: c.now, ONU: onu, RTT: f.RTT, Queued: queued, Fitting: fitting}
+	o.report = record.Report{At: c.now, ONU: onu, RTT: f.RTT, Queued: queued, Fitting: fitting, Classes: classes}
 	return &o.report, c.request(o)
+}
+
+// waitingByClass returns a new value each time, since forks and the recorder keep theirs.
+func (c *Core) waitingByClass(onu int) *record.ClassBytes {
+	waiting := new(record.ClassBytes)
+	queues := c.traffic.Of(onu)
+	for class := range queues {
+		waiting[class] = queues[class].Waiting().Bytes
+	}
+	return waiting
 }
 
 func (c *Core) request(o *onuState) error {
@@ -186,7 +204,7 @@ func (c *Core) nextPoll(onu int, stillSince drivers.Time) drivers.Time {
 	o := &c.onus[onu]
 	untilDelivered := c.config.Duration == 0
 	if untilDelivered && o.lostReports >= maxLostReports && c.traffic.Source.Next() == drivers.Never {
-		c.silence.waiting -= c.traffic.Queues[onu].Waiting().Bytes
+		c.silence.waiting -= o.waiting
 		c.abandoned++
 		return drivers.Never
 	}
@@ -198,7 +216,7 @@ func (c *Core) nextPoll(onu int, stillSince drivers.Time) drivers.Time {
 		return drivers.Never
 	}
 	cycle := c.now - o.report.At
-	return c.now + c.silence.skip(c.now, end, cycle, stillSince)
+	return c.now + c.silence.skip(onu, c.now, end, cycle, stillSince)
 }
 
 // Finish ends a run that has had its last turn. It takes in the packets that
@@ -211,7 +229,10 @@ func (c *Core) Finish() {
 // Now returns the time of the latest turn, or the end of a finished run.
 func (c *Core) Now() drivers.Time { return c.now }
 
-// Queues returns the ONUs' queues, for reading.
+// OfferedBy returns the bytes of each class that have arrived by a time, from Now on.
+func (c *Core) OfferedBy(at drivers.Time) []drivers.Bytes { return c.traffic.OfferedBy(at) }
+
+// Queues returns the ONUs' queues, one for each class, for reading.
 func (c *Core) Queues() []traffic.Queue { return c.traffic.Queues }
 
 // Err returns the fault that ended the arrivals early, if any.

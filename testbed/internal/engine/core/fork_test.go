@@ -1,6 +1,7 @@
 package core_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -49,7 +50,8 @@ func randomTrace(seed uint64) func() (trace.Packet, error) {
 		if at > 15*drivers.Millisecond {
 			return trace.Packet{}, io.EOF
 		}
-		return trace.Packet{At: at, ONU: rng.IntN(onus), Size: drivers.Bytes(1 + rng.IntN(1000))}, nil
+		size := drivers.Bytes(1 + rng.IntN(1000))
+		return trace.Packet{At: at, ONU: rng.IntN(onus), Size: size, Class: rng.IntN(3)}, nil
 	}
 }
 
@@ -69,6 +71,19 @@ func newCore(t *testing.T, seed uint64, seen *[]trace.Packet) *core.Core {
 	c.MaxGrant = 8000
 	c.Duration = 20 * drivers.Millisecond
 	c.Timing.SwitchSettle = 20 * drivers.Microsecond
+	if rng.IntN(2) == 0 {
+		c.Classes = []config.Class{{Traffic: config.Poisson, PacketSize: 200}, {Buffer: 5000}, {}}
+		c.BurstOverhead.Size = 24
+		c.FEC = config.FEC{Codeword: 248, Data: 216}
+	}
+	// These polls are crowded, and the silences between the packets are long enough to skip.
+	isSparse := seed%8 == 0
+	if isSparse {
+		c.Traffic = config.Poisson
+		c.Load = 1e-5
+		c.Timing.SwitchSettle = 100 * drivers.Microsecond
+		c.Duration = 5 * drivers.Second
+	}
 	c.Timing.RTT = c.Model.RoundTrips(onus)
 	terms, err := testbed.Resolve(&c, drivers.EdgeLimits{})
 	check(t, err)
@@ -77,8 +92,8 @@ func newCore(t *testing.T, seed uint64, seen *[]trace.Packet) *core.Core {
 	check(t, err)
 	t.Cleanup(func() { check(t, s.Close()) })
 	arrivals := traffic.Generate(&c)
-	if rng.IntN(2) == 0 {
-		arrivals = traffic.Stream(onus, randomTrace(seed), func(p trace.Packet) { *seen = append(*seen, p) })
+	if rng.IntN(2) == 0 && !isSparse {
+		arrivals = traffic.Stream(&c, randomTrace(seed), func(p trace.Packet) { *seen = append(*seen, p) })
 	}
 	return core.New(&c, core.NewPlanner(&c, &terms, s), arrivals, true)
 }
@@ -89,7 +104,7 @@ func turn(t *testing.T, c *core.Core, luck uint64) (outcome string, over bool) {
 	if at == drivers.Never {
 		return "", true
 	}
-	var packets []traffic.Packet
+	var packets traffic.Payload
 	if g := c.Sending(onu); g != nil {
 		var err error
 		packets, err = c.Receive(onu, rand.New(rand.NewPCG(luck, uint64(g.End))).IntN(20) > 0)
@@ -101,7 +116,14 @@ func turn(t *testing.T, c *core.Core, luck uint64) (outcome string, over bool) {
 	if g := c.Sending(onu); g != nil {
 		next = *g
 	}
-	return fmt.Sprint(at, packets, report, next, c.Queues()[onu].Offered, c.Queues()[onu].Dropped), false
+	asked, err := json.Marshal(report)
+	check(t, err)
+	outcome = fmt.Sprint(at, packets, string(asked), next)
+	classes := len(c.Queues()) / onus
+	for _, q := range c.Queues()[onu*classes:][:classes] {
+		outcome += fmt.Sprint(q.Offered, q.Dropped)
+	}
+	return outcome, false
 }
 
 // play plays up to so many turns.
@@ -133,6 +155,7 @@ func TestAForkNeverChangesTheRealRun(t *testing.T) {
 			} else if ahead := play(t, c.Fork(), trueLuck, rng.IntN(300)); !startsWith(want[done:], ahead) {
 				t.Fatalf("seed %d: a fork at turn %d does not do what the original will", seed, done)
 			}
+			c.OfferedBy(c.Now() + drivers.Millisecond) // looks ahead too
 			got := play(t, c, trueLuck, 1+rng.IntN(100))
 			if len(got) == 0 || !startsWith(want[done:], got) {
 				t.Fatalf("seed %d: a fork at turn %d changed the run", seed, done)

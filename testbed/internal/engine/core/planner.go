@@ -55,6 +55,8 @@ type Planner struct {
 	routes plan.Routes
 	// perByte is the line time of a byte, if that is whole picoseconds.
 	perByte drivers.Time
+	// overhead is the time of a burst's preamble and delimiter.
+	overhead scheduler.Time
 	// horizon is the last protocol time that the clock can reach.
 	horizon drivers.Time
 }
@@ -66,6 +68,7 @@ func NewPlanner(c *config.Config, terms *record.Terms, s Scheduler) Planner {
 		network:   Network(c, terms),
 		scheduler: s,
 		timing:    plan.NewTiming(c, terms),
+		overhead:  scheduler.Time(c.BurstOverhead.Time(c.LineRate)),
 		horizon:   plan.EndOfClock / drivers.Time(c.TimeScale),
 	}
 	if s.Sizes() {
@@ -126,14 +129,14 @@ func (p *Planner) Plan(r *record.Report, g *plan.Grant) (sent bool, err error) {
 	return c.Duration == 0 || g.End <= c.Duration, nil
 }
 
-// burstTime returns the length of a burst with some payload.
+// burstTime is Config.BurstTime, made quick.
 func (p *Planner) burstTime(payload drivers.Bytes) scheduler.Time {
-	return p.lineTime(payload + p.config.ReportSize)
+	return p.overhead + p.lineTime(payload+p.config.ReportSize)
 }
 
 // roomIn returns the most payload that a burst of some length holds, or all that a queue can.
 func (p *Planner) roomIn(length scheduler.Time) drivers.Bytes {
-	fits, tooMuch := drivers.Bytes(0), p.config.Buffer+1
+	fits, tooMuch := drivers.Bytes(0), p.config.TotalBuffer()+1
 	for tooMuch-fits > 1 {
 		if half := (fits + tooMuch) / 2; p.burstTime(half) <= length {
 			fits = half
@@ -146,11 +149,19 @@ func (p *Planner) roomIn(length scheduler.Time) drivers.Bytes {
 
 func (p *Planner) describeDemand(r *record.Report) {
 	p.demand.Shortest = p.burstTime(0)
-	p.demand.Queued[0] = scheduler.Bytes(r.Queued)
-	p.demand.Backlog[0] = p.lineTime(r.Queued)
+	classes := r.Classes
+	if classes == nil {
+		classes = &record.ClassBytes{r.Queued}
+	}
+	for class, queued := range classes {
+		p.demand.Queued[class] = scheduler.Bytes(queued)
+		p.demand.Backlog[class] = p.lineTime(queued)
+	}
 }
 
+// lineTime returns how long some bytes take, with their parity.
 func (p *Planner) lineTime(b drivers.Bytes) scheduler.Time {
+	b = p.config.FEC.Coded(b)
 	if p.perByte != 0 {
 		return scheduler.Time(p.perByte) * scheduler.Time(b)
 	}

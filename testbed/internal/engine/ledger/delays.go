@@ -1,45 +1,109 @@
 package ledger
 
 import (
-	"github.com/HdrHistogram/hdrhistogram-go"
+	"math"
 
 	"github.com/ponbench/ponbench/drivers"
-	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
+	"github.com/ponbench/ponbench/testbed/internal/engine/traffic"
 	"github.com/ponbench/ponbench/testbed/record"
 )
 
 // curvePercentiles are the points of a summary's delay curve.
 var curvePercentiles = []float64{1, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 98, 99, 99.5, 99.9, 99.99, 100}
 
-// delays is the distribution of packet delays.
-type delays struct {
-	nanoseconds *hdrhistogram.Histogram
-	longest     drivers.Time
+// delivered sums up some delivered packets.
+type delivered struct {
+	traffic.Tally
+	// delaySum and squareSum are of picoseconds, which would overflow a Time.
+	delaySum, squareSum float64
+	longest             drivers.Time
+	// misses counts the delays beyond their class's budget.
+	misses int64
 }
 
-func newDelays() delays {
-	return delays{nanoseconds: hdrhistogram.New(1, int64(plan.EndOfClock/drivers.Nanosecond), 3)}
+func (d *delivered) merge(other *delivered) {
+	d.Packets += other.Packets
+	d.Bytes += other.Bytes
+	d.delaySum += other.delaySum
+	d.squareSum += other.squareSum
+	d.longest = max(d.longest, other.longest)
+	d.misses += other.misses
 }
 
-func (d *delays) add(delay drivers.Time) {
+// deliveries is what one queue delivered in one period.
+type deliveries struct {
+	delivered
+	histogram histogram
+}
+
+func (d *deliveries) add(size drivers.Bytes, delay, budget drivers.Time) {
+	d.Add(size)
+	d.delaySum += float64(delay)
+	d.squareSum += float64(delay) * float64(delay)
 	d.longest = max(d.longest, delay)
-	_ = d.nanoseconds.RecordValue(int64(delay / drivers.Nanosecond)) // it spans the whole clock
+	if delay > budget {
+		d.misses++
+	}
+	d.histogram.add(binOf(delay))
 }
 
-// describe sets all of a summary's delay figures but the mean.
-func (d *delays) describe(s *record.Summary) {
-	if d.nanoseconds.TotalCount() == 0 {
-		return
+// delays gathers the deliveries of some queues and periods, to describe them.
+type delays struct {
+	delivered
+	distribution distribution
+}
+
+// gather starts again with some queues, in some periods.
+func (d *delays) gather(periods []period, queues selection) {
+	d.delivered = delivered{}
+	d.distribution.reset()
+	for _, p := range periods {
+		for i := range queues.indexes {
+			d.merge(&p.queues[i].delivered)
+			d.distribution.add(&p.queues[i].histogram)
+		}
 	}
-	values := d.nanoseconds.ValueAtPercentiles(curvePercentiles)
+}
+
+func (d *delays) percentileUS(pct float64) float64 {
+	rank := max(int64(pct/100*float64(d.Packets)+0.5), 1)
 	// A bin's top can lie just beyond the longest delay in it.
-	at := func(pct float64) float64 {
-		return min(drivers.Time(values[pct])*drivers.Nanosecond, d.longest).Microseconds()
+	return min(d.distribution.binAt(rank).top(), d.longest).Microseconds()
+}
+
+func (d *delays) describe() record.Delay {
+	if d.Packets == 0 {
+		return record.Delay{}
 	}
-	s.DelayUS.P50 = at(50)
-	s.DelayUS.P99 = at(99)
-	s.DelayUS.Max = d.longest.Microseconds()
+	mean := d.delaySum / float64(d.Packets)
+	// Rounding can take the variance of equal delays just below zero.
+	variance := max(d.squareSum/float64(d.Packets)-mean*mean, 0)
+	return record.Delay{
+		Mean:   mean / float64(drivers.Microsecond),
+		P50:    d.percentileUS(50),
+		P99:    d.percentileUS(99),
+		Max:    d.longest.Microseconds(),
+		Jitter: math.Sqrt(variance) / float64(drivers.Microsecond),
+	}
+}
+
+func (d *delays) curve() (points []record.Quantile) {
+	if d.Packets == 0 {
+		return nil
+	}
 	for _, pct := range curvePercentiles {
-		s.DelayCurve = append(s.DelayCurve, record.Quantile{Pct: pct, DelayUS: at(pct)})
+		points = append(points, record.Quantile{Pct: pct, DelayUS: d.percentileUS(pct)})
+	}
+	return points
+}
+
+// A selection is evenly spaced queues: those of an ONU, those of a class, or all.
+type selection struct{ first, end, step int }
+
+func (s selection) indexes(yield func(int) bool) {
+	for i := s.first; i < s.end; i += s.step {
+		if !yield(i) {
+			return
+		}
 	}
 }

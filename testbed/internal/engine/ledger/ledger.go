@@ -4,6 +4,8 @@
 package ledger
 
 import (
+	"cmp"
+
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/internal/engine/backend"
@@ -29,16 +31,29 @@ type Ledger struct {
 	lightModelled bool
 	// perByte is the line time of a byte, in picoseconds.
 	perByte float64
+	// overhead is the time from a burst's start to its payload.
+	overhead drivers.Time
+	// classes holds one at least, and each has a DelayBudget, if only Never.
+	classes []config.Class
 
 	// The open window holds the bursts that end after windowStart, up to windowEnd.
 	windowStart, windowEnd drivers.Time
 	window                 []windowTotals // by receiver
 	windowUsed             bool
 
-	onus               []onuTotals
+	// open is the last period's queues. Those, and lost, are numbered as in traffic.ONUs.
+	periods []period
+	open    []deliveries
+	lost    []traffic.Tally
+	// subtotals has an entry for each batch that has begun.
+	subtotals []subtotal
+	nextBatch drivers.Time
+
 	measured, modelled verdict.Counts
 	slack              slackTotals
-	delays             delays
+	symptoms           symptoms
+	// gathered is the room in which a summary is worked out.
+	gathered *delays
 }
 
 type windowTotals struct {
@@ -47,15 +62,14 @@ type windowTotals struct {
 	slack            slackTotals
 }
 
-type onuTotals struct {
-	delivered, lost traffic.Tally
-	// delaySum is in picoseconds, which would overflow a Time.
-	delaySum float64
-}
-
-// New returns an empty ledger for a configuration with no Auto left. The recorder may be nil.
+// New returns an empty ledger for a configuration with no Auto left but the warm-up.
+// The recorder may be nil.
 func New(c *config.Config, rec *recorder.Recorder, light Light, lightModelled bool) *Ledger {
-	return &Ledger{
+	classes := c.ResolvedClasses()
+	for i := range classes {
+		classes[i].DelayBudget = cmp.Or(classes[i].DelayBudget, drivers.Never)
+	}
+	l := &Ledger{
 		config:        c,
 		recorder:      rec,
 		light:         light,
@@ -63,9 +77,14 @@ func New(c *config.Config, rec *recorder.Recorder, light Light, lightModelled bo
 		perByte:       float64(8*drivers.Second) / float64(c.LineRate),
 		windowEnd:     c.Window,
 		window:        make([]windowTotals, c.Receivers),
-		onus:          make([]onuTotals, c.ONUs()),
-		delays:        newDelays(),
+		overhead:      c.BurstOverhead.Time(c.LineRate),
+		classes:       classes,
+		lost:          make([]traffic.Tally, c.ONUs()*len(classes)),
+		gathered:      new(delays),
 	}
+	l.beginPeriod(0, make([]drivers.Bytes, len(classes)))
+	l.nextBatch = l.startOf(0)
+	return l
 }
 
 // Asked records a request to the scheduler.
@@ -76,7 +95,7 @@ func (l *Ledger) Asked(r *record.Report) {
 }
 
 // Judged accounts for a burst and its packets.
-func (l *Ledger) Judged(g *plan.Grant, o *backend.Outcome, packets []traffic.Packet) {
+func (l *Ledger) Judged(g *plan.Grant, o *backend.Outcome, packets traffic.Payload) {
 	w := &l.window[g.Receiver]
 	l.windowUsed = true
 	var payload drivers.Bytes
@@ -86,6 +105,7 @@ func (l *Ledger) Judged(g *plan.Grant, o *backend.Outcome, packets []traffic.Pac
 	} else {
 		payload = l.lose(g, packets)
 		w.lostBytes += payload
+		l.symptoms.add(o, l.config.EdgeTolerance)
 	}
 	w.bursts.Add(o.Verdict, 1)
 	l.counts(o.Modelled).Add(o.Verdict, 1)
@@ -99,24 +119,25 @@ func (l *Ledger) Judged(g *plan.Grant, o *backend.Outcome, packets []traffic.Pac
 	}
 }
 
-func (l *Ledger) deliver(g *plan.Grant, packets []traffic.Packet) (payload drivers.Bytes) {
-	totals := &l.onus[g.ONU]
-	for _, p := range packets {
-		payload += p.Size
-		lastBit := g.Start + drivers.Time(float64(payload)*l.perByte)
-		delay := lastBit - p.Arrived
-		totals.delivered.Add(p.Size)
-		totals.delaySum += float64(delay)
-		l.delays.add(delay)
+func (l *Ledger) deliver(g *plan.Grant, payload traffic.Payload) (sent drivers.Bytes) {
+	firstBit := g.Start + l.overhead
+	for class, packets := range payload {
+		for _, p := range packets {
+			sent += p.Size
+			lastBit := firstBit + drivers.Time(float64(l.config.FEC.Through(sent))*l.perByte)
+			l.open[g.ONU*len(payload)+class].add(p.Size, lastBit-p.Arrived, l.classes[class].DelayBudget)
+		}
 	}
-	return payload
+	return sent
 }
 
-func (l *Ledger) lose(g *plan.Grant, packets []traffic.Packet) drivers.Bytes {
-	for _, p := range packets {
-		l.onus[g.ONU].lost.Add(p.Size)
+func (l *Ledger) lose(g *plan.Grant, payload traffic.Payload) drivers.Bytes {
+	for class, packets := range payload {
+		for _, p := range packets {
+			l.lost[g.ONU*len(payload)+class].Add(p.Size)
+		}
 	}
-	return traffic.Size(packets)
+	return payload.Size()
 }
 
 func (l *Ledger) counts(modelled bool) *verdict.Counts {

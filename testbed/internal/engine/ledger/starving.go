@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ponbench/ponbench/testbed/internal/engine/traffic"
+	"github.com/ponbench/ponbench/testbed/record"
 )
 
 const (
@@ -18,18 +18,18 @@ const (
 	mostNamed = 8
 )
 
-// starvingNote names the ONUs that starve, or is empty.
-func (l *Ledger) starvingNote(queues []traffic.Queue) string {
+// starvingNote names the ONUs that starve, by each one's packets, or is empty.
+func starvingNote(onus []record.Balance) string {
 	shares := map[int]float64{}
 	var best float64
-	for onu := range queues {
-		if offered := queues[onu].Offered.Packets; offered >= leastOffered {
-			shares[onu] = float64(l.onus[onu].delivered.Packets) / float64(offered)
+	for onu, packets := range onus {
+		if packets.Offered >= leastOffered {
+			shares[onu] = float64(packets.Delivered) / float64(packets.Offered)
 			best = max(best, shares[onu])
 		}
 	}
 	var starving []string
-	for onu := range queues {
+	for onu := range onus {
 		if share, ok := shares[onu]; ok && share < starvingRatio*best {
 			starving = append(starving, strconv.Itoa(onu))
 		}

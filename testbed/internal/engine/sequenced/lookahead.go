@@ -106,7 +106,7 @@ func (a *lookAhead) Judge(ctx context.Context, onu int) (*backend.Outcome, error
 	return a.predicted.Judge(ctx, onu)
 }
 
-func (a *lookAhead) Judged(g *plan.Grant, o *backend.Outcome, _ []traffic.Packet) {
+func (a *lookAhead) Judged(g *plan.Grant, o *backend.Outcome, _ traffic.Payload) {
 	a.pattern = rig.Pattern{Actions: a.timeline.log, Start: a.timeline.start, End: a.timeline.horizon}
 	a.of.guesses.bursts = append(a.of.guesses.bursts, guess{
 		onu: g.ONU, receiver: g.Receiver, start: g.Start, end: g.End, delivered: o.Verdict == verdict.Delivered,

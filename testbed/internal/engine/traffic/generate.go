@@ -1,7 +1,6 @@
 package traffic
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -14,26 +13,29 @@ const endOfTime = float64(drivers.Never / 4)
 
 // Generate returns the generated traffic that c describes.
 func Generate(c *config.Config) Source {
-	sizes := newSizeMix(c)
-	share := float64(c.Capacity()) / float64(c.ONUs())
-	all := make(generators, c.ONUs())
-	for onu, rate := range c.MeanRates() {
-		g := &all[onu]
-		*g = generator{kind: c.Traffic, sizes: sizes, state: *rand.NewPCG(uint64(c.Seed), 1<<32|uint64(onu))}
-		g.rng = rand.New(&g.state)
-		peak := float64(c.PeakRate)
-		if c.PeakRate == config.Auto {
-			peak = max(share, rate)
+	classes := c.ResolvedClasses()
+	peaks := c.PeakRates()
+	rates := c.MeanRates()
+	all := make(generators, len(rates)*len(classes))
+	for k, class := range classes {
+		sizes := newSizeMix(class.PacketMix)
+		for onu, rate := range rates {
+			g := &all[onu*len(classes)+k]
+			// Each queue has random numbers of its own, so that no class changes another's arrivals.
+			sequence := uint64(k)<<48 | 1<<32 | uint64(onu)
+			*g = generator{kind: class.Traffic, sizes: sizes, state: *rand.NewPCG(uint64(c.Seed), sequence)}
+			g.rng = rand.New(&g.state)
+			share := *class.Share
+			g.start(share*rate, share*peaks[onu], c)
 		}
-		g.start(rate, peak, c.OnShape, c.OffShape)
 	}
 	return all
 }
 
 type generators []generator
 
-func (all generators) Admit(onu int, until drivers.Time, q *Queue) {
-	for g := &all[onu]; g.next.Arrived <= until; g.advance() {
+func (all generators) Admit(queue int, until drivers.Time, q *Queue) {
+	for g := &all[queue]; g.next.Arrived <= until; g.advance() {
 		q.offer(g.next)
 	}
 }
@@ -56,7 +58,7 @@ func (all generators) Fork() Source {
 	return fork
 }
 
-// A generator is one ONU's traffic. Its float times are picoseconds.
+// A generator is one queue's traffic. Its float times are picoseconds.
 type generator struct {
 	next Packet
 	// rng draws from state.
@@ -72,15 +74,8 @@ type generator struct {
 	isPareto bool
 }
 
-// pareto is a Pareto distribution.
-type pareto struct{ least, shape float64 }
-
-func (p pareto) mean() float64 { return p.least * p.shape / (p.shape - 1) }
-
-func (p pareto) draw(rng *rand.Rand) float64 { return p.least * math.Exp(rng.ExpFloat64()/p.shape) }
-
 // start takes rates in bits per second.
-func (g *generator) start(rate, peak, onShape, offShape float64) {
+func (g *generator) start(rate, peak float64, c *config.Config) {
 	if rate == 0 {
 		g.next.Arrived = drivers.Never
 		return
@@ -91,14 +86,38 @@ func (g *generator) start(rate, peak, onShape, offShape float64) {
 	g.isPareto = g.kind == config.Pareto && peak > rate
 	if g.isPareto {
 		g.perByte *= rate / peak
-		g.on, g.off = pareto{least: 1, shape: onShape}, pareto{least: 1, shape: offShape}
+		g.on = pareto{least: 1, shape: c.OnShape}
+		g.off = pareto{least: 1, shape: c.OffShape}
 		meanOn := g.on.mean() * g.sizes.mean * g.perByte
 		// The source must be on for the share rate/peak of the time.
 		g.off.least = meanOn * (peak/rate - 1) / g.off.mean()
-		g.onLeft = g.on.draw(g.rng)
-		phase = g.rng.Float64() * g.off.draw(g.rng)
+		if c.ParetoStart == config.SteadyStart {
+			phase = g.startSteady(rate / peak)
+		} else {
+			phase = g.startFresh()
+		}
 	}
 	g.arriveAfter(phase, g.sizes.draw(g.rng))
+}
+
+// startSteady joins a source that is on for a share of the time, at a random
+// instant. It returns the time to the first packet.
+func (g *generator) startSteady(onShare float64) float64 {
+	// A packet arrives when its last bit has.
+	packetTime := g.sizes.mean * g.perByte
+	if g.rng.Float64() < onShare {
+		g.onLeft = 1 + g.on.drawRest(g.rng) // with the packet under way
+		return g.rng.Float64() * packetTime
+	}
+	carried := g.rng.Float64()
+	g.onLeft = carried + g.on.draw(g.rng)
+	return g.off.drawRest(g.rng) + packetTime
+}
+
+// startFresh begins with part of a pause, and returns that.
+func (g *generator) startFresh() float64 {
+	g.onLeft = g.on.draw(g.rng)
+	return g.rng.Float64() * g.off.draw(g.rng)
 }
 
 func (g *generator) advance() {
@@ -130,11 +149,8 @@ type sizeMix struct {
 	total, mean float64
 }
 
-func newSizeMix(c *config.Config) *sizeMix {
-	m := &sizeMix{choices: c.PacketMix}
-	if len(m.choices) == 0 {
-		m.choices = []config.PacketShare{{Size: c.PacketSize, Share: 1}}
-	}
+func newSizeMix(choices []config.PacketShare) *sizeMix {
+	m := &sizeMix{choices: choices}
 	for _, p := range m.choices {
 		m.total += p.Share
 		m.mean += p.Share * float64(p.Size)

@@ -20,7 +20,7 @@ func (t *Tally) Add(size drivers.Bytes) {
 	t.Bytes += size
 }
 
-// Queue is an ONU's finite buffer. A packet that does not fit is dropped.
+// Queue is an ONU's finite buffer for one class. A packet that does not fit is dropped.
 type Queue struct {
 	Offered, Dropped Tally
 
@@ -41,26 +41,28 @@ func (q *Queue) offer(p Packet) {
 // Waiting returns what the queue holds.
 func (q *Queue) Waiting() Tally { return Tally{int64(q.packets.count), q.bytes} }
 
-// Fitting returns the size of the whole packets at the head that stay within
-// limit, or of the first alone if it does not.
-func (q *Queue) Fitting(limit drivers.Bytes) drivers.Bytes {
+// fitting returns the size of the whole packets at the head that stay within limit.
+func (q *Queue) fitting(limit drivers.Bytes) (sum drivers.Bytes) {
 	if q.bytes <= limit {
 		return q.bytes
 	}
-	sum := q.packets.at(0).Size
-	for i := 1; i < q.packets.count && sum+q.packets.at(i).Size <= limit; i++ {
+	for i := 0; sum+q.packets.at(i).Size <= limit; i++ {
 		sum += q.packets.at(i).Size
 	}
 	return sum
 }
 
-// take moves the whole packets at the head that fit in room to dst.
-func (q *Queue) take(dst []Packet, room drivers.Bytes) []Packet {
-	for q.packets.count > 0 && q.packets.at(0).Size <= room {
+// take moves the whole packets at the head that fit in room to dst. It returns
+// the room for less urgent queues, which is none unless this one is now empty.
+func (q *Queue) take(dst []Packet, room drivers.Bytes) (_ []Packet, left drivers.Bytes) {
+	for q.packets.count > 0 {
+		if q.packets.at(0).Size > room {
+			return dst, 0
+		}
 		p := q.packets.pop()
 		room -= p.Size
 		q.bytes -= p.Size
 		dst = append(dst, p)
 	}
-	return dst
+	return dst, room
 }

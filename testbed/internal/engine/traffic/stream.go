@@ -7,15 +7,16 @@ import (
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/trace"
 )
 
-// stream deals one time-ordered sequence of packets out to the ONUs.
+// stream deals one time-ordered sequence of packets out to the queues.
 type stream struct {
 	input *input
 	// next is the first packet that has not been dealt. It is at Never after the last.
 	next trace.Packet
-	// dealt holds, by ONU, the packets read while another ONU was ahead in time.
+	// dealt holds, by queue, the packets read while another queue was ahead in time.
 	dealt []fifo
 	// seen is nil for a fork, which only peeks at the input.
 	seen   func(trace.Packet)
@@ -23,18 +24,18 @@ type stream struct {
 }
 
 // Stream returns the arrivals that read gives, until io.EOF. It calls seen for
-// each packet as the run reaches it.
-func Stream(onus int, read func() (trace.Packet, error), seen func(trace.Packet)) Source {
-	in := &input{read: read, onus: onus}
-	return &stream{input: in, next: in.take(), dealt: make([]fifo, onus), seen: seen}
+// each packet as the run reaches it. A class beyond the last counts as the last.
+func Stream(c *config.Config, read func() (trace.Packet, error), seen func(trace.Packet)) Source {
+	in := &input{read: read, onus: c.ONUs(), classes: max(len(c.Classes), 1)}
+	return &stream{input: in, next: in.take(), dealt: make([]fifo, in.onus*in.classes), seen: seen}
 }
 
-func (s *stream) Admit(onu int, until drivers.Time, q *Queue) {
+func (s *stream) Admit(queue int, until drivers.Time, q *Queue) {
 	for s.next.At <= until {
-		s.dealt[s.next.ONU].push(Packet{Arrived: s.next.At, Size: s.next.Size})
+		s.dealt[s.next.ONU*s.input.classes+s.next.Class].push(Packet{Arrived: s.next.At, Size: s.next.Size})
 		s.advance()
 	}
-	own := &s.dealt[onu]
+	own := &s.dealt[queue]
 	for own.count > 0 && own.at(0).Arrived <= until {
 		q.offer(own.pop())
 	}
@@ -78,11 +79,11 @@ func (s *stream) Fork() Source {
 
 // input reads and checks packets, and keeps those that a fork has peeked at.
 type input struct {
-	read   func() (trace.Packet, error)
-	onus   int
-	latest drivers.Time
-	kept   []trace.Packet
-	err    error
+	read          func() (trace.Packet, error)
+	onus, classes int
+	latest        drivers.Time
+	kept          []trace.Packet
+	err           error
 }
 
 func (in *input) take() trace.Packet {
@@ -110,6 +111,9 @@ func (in *input) readOne() trace.Packet {
 			"arrivals must be in time order, not empty, and for ONUs 0 to %d",
 			p.Size, p.ONU, p.At, in.latest, in.onus-1)
 	}
+	if err == nil && p.Class < 0 {
+		err = fmt.Errorf("the packet at %v has the class %d: classes count from 0", p.At, p.Class)
+	}
 	if err != nil {
 		p.At = drivers.Never
 	}
@@ -117,5 +121,6 @@ func (in *input) readOne() trace.Packet {
 		in.err = err
 	}
 	in.latest = p.At
+	p.Class = min(p.Class, in.classes-1)
 	return p
 }

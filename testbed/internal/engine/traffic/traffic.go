@@ -6,10 +6,11 @@ package traffic
 
 import "github.com/ponbench/ponbench/drivers"
 
-// Source is the arrivals at all ONUs.
+// Source is the arrivals at all queues. An ONU has a queue for each class, and
+// they are numbered as in ONUs.Queues.
 type Source interface {
-	// Admit offers q the packets that arrive at an ONU up to a time.
-	Admit(onu int, until drivers.Time, q *Queue)
+	// Admit offers q the packets that arrive at a queue up to a time.
+	Admit(queue int, until drivers.Time, q *Queue)
 	// Next returns the time of the first arrival not yet admitted, or Never.
 	Next() drivers.Time
 	// Err returns the fault that ended the arrivals early, if any.

@@ -20,10 +20,12 @@ func arrivals(t *testing.T, steps drivers.Time, change func(*config.Config)) (pa
 	c.Groups, c.ONUsPerGroup, c.Receivers, c.Load = 1, 2, 1, 0.5
 	change(&c)
 	const all = drivers.Bytes(1e11)
-	onus := traffic.NewONUs(2, all, traffic.Generate(&c))
+	c.Buffer = all
+	onus := traffic.NewONUs(&c, traffic.Generate(&c))
 	for step := range steps {
 		at := 20 * drivers.Second / steps * (step + 1)
-		packets = append(packets, onus.Send(&plan.Grant{ONU: 1, Start: at, End: at, Room: all})...)
+		payload, _ := onus.Send(&plan.Grant{ONU: 1, Start: at, End: at, Room: all})
+		packets = append(packets, payload[0]...)
 	}
 	return packets
 }
@@ -38,10 +40,17 @@ func TestGeneratorsOfferTheirLoadInTheirOwnWay(t *testing.T) {
 		"constant": {func(c *config.Config) { c.Traffic = config.Constant }, 250, [2]float64{0, 1e-6}},
 		"poisson":  {func(c *config.Config) { c.Traffic = config.Poisson }, 250, [2]float64{0.99, 1.01}},
 		// Light tails converge, which tests the arithmetic of the duty cycle.
-		"pareto": {func(c *config.Config) { c.OnShape, c.OffShape, c.PeakRate = 3, 3, drivers.Gbps }, 250, [2]float64{0.6, 1.2}},
-		"shares": {func(c *config.Config) { c.Traffic, c.LoadShares = config.Constant, []float64{4, 1} }, 100, [2]float64{0, 1e-6}},
+		"pareto": {func(c *config.Config) {
+			c.OnShape, c.OffShape = 3, 3
+			c.PeakRate = drivers.Gbps
+		}, 250, [2]float64{0.6, 1.2}},
+		"shares": {func(c *config.Config) {
+			c.Traffic = config.Constant
+			c.LoadShares = []float64{4, 1}
+		}, 100, [2]float64{0, 1e-6}},
 		"mix": {func(c *config.Config) {
-			c.Traffic, c.PacketMix = config.Constant, []config.PacketShare{{Size: 500, Share: 3}, {Size: 2500, Share: 1}}
+			c.Traffic = config.Constant
+			c.PacketMix = []config.PacketShare{{Size: 500, Share: 3}, {Size: 2500, Share: 1}}
 		}, 250, [2]float64{0.85, 0.88}},
 	} {
 		packets := arrivals(t, 1, tc.change)
@@ -62,9 +71,17 @@ func TestOnPeriodsHaveAParetoTail(t *testing.T) {
 	packets := arrivals(t, 1, func(*config.Config) {})
 	var over10, over100, length float64
 	for i, p := range packets[1:] {
-		if length++; p.Arrived-packets[i].Arrived > backToBack {
-			over10, over100, length = over10+min(max(length-10, 0), 1), over100+min(max(length-100, 0), 1), 0
+		length++
+		if p.Arrived-packets[i].Arrived <= backToBack {
+			continue
 		}
+		if length > 10 {
+			over10++
+		}
+		if length > 100 {
+			over100++
+		}
+		length = 0
 	}
 	if shape := math.Log10(over10 / over100); shape < 1.1 || shape > 1.3 {
 		t.Errorf("the tail falls with shape %.2f, want 1.2", shape)
