@@ -259,7 +259,7 @@ func (t *tableSource) checkInstants(times []stamp.Time) (why string, err error) 
 	case 9*longFalls < longRises:
 		times = nil // they rise, but as few gaps can by chance
 	}
-	return t.askOrNote(len(times), "the times keep falling back: if each counts from the row before, "+
+	return t.askOrNote(len(times), "some times fall back: if each counts from the row before, "+
 		"add --set trace.times=gaps; if the rows are only out of order, add --set trace.times=instants")
 }
 

@@ -186,6 +186,13 @@ func TestTheRealCauseIsNamed(t *testing.T) {
 	for _, o := range []Options{{}, {TimeColumn: "1", SizeColumn: "8", SkipBadRows: true}} {
 		wantRefusal(t, tcpdump+tcpdump, o, "tcpdump prints", "tcpdump -w")
 	}
+	for _, line := range []string{
+		"2026-01-30 14:06:09.250000 IP 10.0.0.2 > 10.0.0.1: ICMP echo request, id 7, seq 1, length 64\n",
+		"14:06:09.250000 02:00:00:00:00:01 > 02:00:00:00:00:02, ethertype ARP (0x0806), length 60: Request\n",
+	} {
+		wantRefusal(t, line+line, Options{}, "tcpdump -w")
+	}
+	wantRefusal(t, "    1   0.000000   10.0.0.2 → 10.0.0.1   UDP 100 5000 → 5001 Len=58\n", Options{}, "-T fields")
 	late := append(slices.Repeat([]string{"0.5"}, 2000), "*REF*", "0.3")
 	for _, times := range [][]string{{"0.000000", "0.5", "*REF*", "0.300000"}, late} {
 		wantRefusal(t, wireshark(times...), Options{SkipBadRows: true}, "time reference", "export the packets again")

@@ -39,8 +39,12 @@ type tableSource struct {
 	firstBad error
 }
 
-// tcpdumpLine matches what tcpdump prints of a packet: a time, a protocol, and two ends.
-var tcpdumpLine = regexp.MustCompile(`\A(?:.*\n){0,3} *[\d:.]+ (?:\S+ +){0,3}(?:IP6? [(\w].*(?: > |length )|ARP, )`)
+// These match what two programs print of a packet, in one of the first lines. Its free text has no columns.
+var (
+	tcpdumpLine = regexp.MustCompile(`\A(?:.*\n){0,3} *[\d:. -]+ (?:\S+ +){0,3}` +
+		`(?:IP6? [(\w].*(?: > |length )|ARP, |> \S+ .*ethertype )`)
+	tsharkLine = regexp.MustCompile(`\A *\d+ +[\d.]+ +\S+ (?:→|->) `)
+)
 
 func newTableSource(file *input.File, o Options, classifier *Classifier) (*tableSource, error) {
 	lines, err := table.NewLines(file)
@@ -50,6 +54,10 @@ func newTableSource(file *input.File, o Options, classifier *Classifier) (*table
 	if tcpdumpLine.Match(lines.Head()) {
 		return nil, errors.New("the file is the text that tcpdump prints, which lacks the sizes of the frames: " +
 			"save the packets themselves with tcpdump -w FILE")
+	}
+	if o.SizeColumn == "" && tsharkLine.Match(lines.Head()) {
+		return nil, errors.New("the file is the summary that tshark prints: name the capture itself, " +
+			"or print it with tshark -T fields -E header=y -e frame.time_epoch -e frame.len")
 	}
 	t := &tableSource{skipBad: o.SkipBadRows, size: o.Size}
 	t.table, err = table.New(lines, o.isHeader, o.numberedColumns()...)
