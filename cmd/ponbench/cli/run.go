@@ -45,7 +45,8 @@ the experiment file, which overrides the bench file.`,
 		}
 		o := testbed.Options{ID: testbed.NewID(&c)}
 		o.Out = cmp.Or(*out, filepath.Join("runs", o.ID))
-		if o.Calibration, err = applyCalibration(cmd, &c); err != nil {
+		o.Calibration, err = applyCalibration(cmd, &c)
+		if err != nil {
 			return err
 		}
 		summary, err := runRecorded(cmd, &c, o)

@@ -91,7 +91,8 @@ func links(w io.Writer, s *trace.MPCP) {
 		Count(s.Gates), Count(s.Reports), Count(s.RegisterRequests), Count(s.Registers), Count(s.RegisterAcks))
 	rows := [][]string{{"ONU", "LLID", "Address", "GATEs", "REPORTs", "RTT"}}
 	for i, o := range s.ONUs {
-		llid, rtt := "-", "-"
+		llid := "-"
+		rtt := "-"
 		if o.LLID >= 0 {
 			llid = strconv.Itoa(o.LLID)
 		}
