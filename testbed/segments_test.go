@@ -59,6 +59,13 @@ func TestDriftDuringAPauseIsFollowed(t *testing.T) {
 	}
 }
 
+func TestAPathThatGoesDarkEndsARunAtLineRate(t *testing.T) {
+	r, err := runOnRig(t, smallBench+"duration=10s model.faults.after=20ms model.faults.dark_onus=[1]", on(pico))
+	if err == nil || !strings.Contains(err.Error(), "no light from ONU 1") || r.Summary.DurationS > 0.1 {
+		t.Errorf("got %v after %v s, want the path named soon after it went dark", err, r.Summary.DurationS)
+	}
+}
+
 func TestATraceIsPlayedAtLineRateUntilItIsDelivered(t *testing.T) {
 	var table strings.Builder
 	table.WriteString("time_us,onu,bytes\n")

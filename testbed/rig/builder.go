@@ -46,7 +46,7 @@ func (b *builder) connect(inMemory bool) error {
 		b.rig.buses = e
 		b.rig.begin = e.begin
 	default:
-		return b.config.Errorf("backend", "a simulated bench has no instruments: use emulated or hardware")
+		return b.config.Errorf("backend", "%s has no instruments: use emulated or hardware", b.config.Backend)
 	}
 	return nil
 }

@@ -13,6 +13,8 @@ import (
 const (
 	// suspectMissing is how many bursts in a row must go missing before their path is tested.
 	suspectMissing = 3
+	// lostPath is how many it takes to break off the run for that test.
+	lostPath = 32
 	// suspectLit is how many bursts one pulse must span before its receiver can be called stuck.
 	suspectLit = 32
 )
@@ -64,19 +66,43 @@ func (s *streak) note(onu int, b *verdict.Burst) {
 	}
 }
 
-// Verify checks, after the last verdict, that the bench is dark. It then calls
-// tryPath for each path whose last bursts went missing.
-func (w *Watch) Verify(ctx context.Context, r *rig.Rig, tryPath func(ctx context.Context, onu, receiver int) error) error {
+// TryPath returns an error unless a path carries steady light.
+type TryPath func(ctx context.Context, onu, receiver int) error
+
+// TryLostPaths tests the paths that have long been dark, in a pause of the run.
+func (w *Watch) TryLostPaths(ctx context.Context, try TryPath) error {
+	return failedDuringRun(w.tryPaths(ctx, lostPath, try))
+}
+
+// Verify checks, after the last verdict, that the bench is dark. It then tests
+// each path whose last bursts went missing.
+func (w *Watch) Verify(ctx context.Context, r *rig.Rig, try TryPath) error {
 	err := r.AwaitDark(ctx)
+	if err == nil {
+		err = w.tryPaths(ctx, suspectMissing, try)
+	}
+	return failedDuringRun(err)
+}
+
+// tryPaths tests the paths on which so many bursts in a row have gone missing.
+func (w *Watch) tryPaths(ctx context.Context, missing int, try TryPath) error {
 	for _, streaks := range [][]streak{w.byONU, w.byReceiver} {
-		for _, s := range streaks {
-			if err == nil && s.bursts >= suspectMissing {
-				err = tryPath(ctx, s.onu, s.receiver)
+		for i, s := range streaks {
+			if s.bursts < missing {
+				continue
 			}
+			if err := try(ctx, s.onu, s.receiver); err != nil {
+				return err
+			}
+			streaks[i].bursts = 0
 		}
 	}
-	if err != nil {
-		return fmt.Errorf("the bench failed during the run: %w", err)
-	}
 	return nil
+}
+
+func failedDuringRun(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("the bench failed during the run: %w", err)
 }

@@ -122,6 +122,9 @@ func (s *Backend) nextSegment(ctx context.Context) error {
 		return err
 	}
 	s.closeSegment()
+	if err := s.lasers.watch.TryLostPaths(ctx, s.bench.Rig.Settle); err != nil {
+		return err
+	}
 	if err := s.play(ctx); err != nil {
 		return err
 	}
