@@ -147,7 +147,8 @@ func TestAProfileOfTrueSpeedAppliesOnIdeal(t *testing.T) {
 		t.Errorf("%v, with a guard of %v us and a switch time of %v us", err, s.GuardUS, s.SwitchTimeUS)
 	}
 	c = configure(t, "bench=desk backend=ideal")
-	if err := read(t, "desk").Apply(&c); !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), "--twin") {
+	err = read(t, "desk").Apply(&c)
+	if !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), "--twin") {
 		t.Errorf("a profile that the host has timed: %v", err)
 	}
 }

@@ -59,7 +59,8 @@ func Compare(before, after *Profile) Comparison {
 	c.addSchedules(before, after)
 	note := func(what, was, is string) {
 		if was != is {
-			c.Notes = append(c.Notes, fmt.Sprintf("%s: %s before, %s after", what, cmp.Or(was, "none"), cmp.Or(is, "none")))
+			text := fmt.Sprintf("%s: %s before, %s after", what, cmp.Or(was, "none"), cmp.Or(is, "none"))
+			c.Notes = append(c.Notes, text)
 		}
 	}
 	note("backend", string(before.Backend), string(after.Backend))
@@ -145,7 +146,9 @@ func (c *Comparison) addLevels(before, after *Levels) {
 		if !seen {
 			is = drivers.Dark
 		}
-		d := LevelDifference{ONU: was.ONU, Receiver: was.Receiver, Before: was.Power, After: is, Tolerance: levelTolerance}
+		d := LevelDifference{
+			ONU: was.ONU, Receiver: was.Receiver, Before: was.Power, After: is, Tolerance: levelTolerance,
+		}
 		d.Within = abs(ratioOf(d.After, d.Before)) <= d.Tolerance
 		c.Levels = append(c.Levels, d)
 		c.Within = c.Within && d.Within

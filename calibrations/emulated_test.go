@@ -129,7 +129,7 @@ func TestOnGPIOTheGuardIsABoundThatTheHostSets(t *testing.T) {
 			t.Errorf("the round trip is %+v", r.RTT)
 		}
 		if r.RTT.Median%us != 0 || r.Fibre%(100*drivers.Metre) != 0 || r.FibreAtMost <= r.Fibre {
-			t.Errorf("%v ± %v is given as %v of fibre, at most %v", r.RTT.Median, r.RTT.Uncertainty, r.Fibre, r.FibreAtMost)
+			t.Errorf("%+v is given as %v of fibre, at most %v", r.RTT, r.Fibre, r.FibreAtMost)
 		}
 		i := slices.IndexFunc(p.Influx().Figures, func(f influx.Figure) bool { return f.Name == "least_guard" })
 		if f := p.Influx().Figures[i]; f.AtMost != g.Least || f.LimitedBy != "host" || f.Advice != g.Advice {

@@ -63,8 +63,8 @@ func Read(path string) (*Profile, error) {
 	case err != nil && p.Date.IsZero():
 		err = fmt.Errorf("%w; is this a profile from 'ponbench calibrate'?", err)
 	case err == nil:
-		if err = p.validate(); err != nil {
-			err = fmt.Errorf("%s: %w", path, err)
+		if fault := p.validate(); fault != nil {
+			err = fmt.Errorf("%s: %w", path, fault)
 		}
 	}
 	if err != nil {

@@ -46,7 +46,8 @@ func TestDatesAsOthersWriteThem(t *testing.T) {
 	p := read(t, fixture)
 	want := time.Date(2026, 1, 31, 0, 0, 0, 0, time.UTC)
 	for _, text := range []string{
-		"2026-01-31T00:00:00Z", "2026-01-31 00:00:00+00:00", "2026-01-31 02:00:00 +0200", "2026-01-31 00:00", "2026-01-31",
+		"2026-01-31T00:00:00Z", "2026-01-31 00:00:00+00:00", "2026-01-31 02:00:00 +0200",
+		"2026-01-31 00:00", "2026-01-31",
 	} {
 		if d := read(t, save(t, p, p.Date.Format(time.RFC3339), text)).Date; !d.Equal(want) {
 			t.Errorf("%s: got %v", text, d)

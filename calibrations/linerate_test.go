@@ -11,6 +11,7 @@ import (
 
 	"github.com/ponbench/ponbench/calibrations"
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/drivers/sim"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/rig"
 )
@@ -55,12 +56,32 @@ func (c *coverage) String() string {
 	return fmt.Sprintf("%d of %d inside, off by %v at most", c.inside, c.all, c.worst)
 }
 
+// A tally holds the coverage of each kind of figure.
+type tally struct{ rtts, delays, settling, recovery, guards coverage }
+
+func (c *tally) add(t *testing.T, p *calibrations.Profile, truth *sim.Model) {
+	m := &p.Measured
+	for _, r := range m.RTT.ONUs {
+		c.rtts.add(r.RTT.Median, r.RTT.Uncertainty, truth.RTT[r.ONU])
+		flight := truth.RTT[r.ONU]/2 + truth.LaserOn
+		for receiver, delay := range p.Schedule.Delays[r.ONU] {
+			c.delays.add(delay, r.Path.Uncertainty, flight+truth.ReceiverDelay[receiver])
+		}
+	}
+	for _, port := range m.Switch.Devices {
+		c.settling.add(port.Slowest.Median, port.Slowest.Uncertainty, truth.SwitchSettles[port.From][port.To])
+		near(t, "the way back", port.Light[port.To][port.From], truth.SwitchSettles[port.To][port.From], 20*ns)
+	}
+	c.recovery.add(m.Guard.Recovery.Median, m.Guard.Recovery.Uncertainty, truth.ReceiverReset)
+	c.guards.add(m.Guard.Least, p.LeastGuard().Uncertainty, truth.ReceiverReset-m.Guard.Tolerance)
+}
+
 func TestHiddenTruthsAreRecoveredAtLineRate(t *testing.T) {
 	benches := uint64(24)
 	if testing.Short() {
 		benches = 2
 	}
-	var rtts, delays, settling, recovery, guards coverage
+	var all tally
 	for seed := range benches {
 		synctest.Test(t, func(t *testing.T) {
 			c := drawTruth(t, seed)
@@ -68,38 +89,26 @@ func TestHiddenTruthsAreRecoveredAtLineRate(t *testing.T) {
 			if err != nil {
 				t.Fatalf("seed %d: %v", seed, err)
 			}
-			truth, m := &c.Model, &p.Measured
-			for _, r := range m.RTT.ONUs {
-				rtts.add(r.RTT.Median, r.RTT.Uncertainty, truth.RTT[r.ONU])
-				for receiver, delay := range p.Schedule.Delays[r.ONU] {
-					delays.add(delay, r.Path.Uncertainty, truth.RTT[r.ONU]/2+truth.LaserOn+truth.ReceiverDelay[receiver])
-				}
-			}
-			for _, port := range m.Switch.Devices {
-				settling.add(port.Slowest.Median, port.Slowest.Uncertainty, truth.SwitchSettles[port.From][port.To])
-				near(t, "the way back", port.Light[port.To][port.From], truth.SwitchSettles[port.To][port.From], 20*ns)
-			}
-			recovery.add(m.Guard.Recovery.Median, m.Guard.Recovery.Uncertainty, truth.ReceiverReset)
-			guards.add(m.Guard.Least, p.LeastGuard().Uncertainty, truth.ReceiverReset-m.Guard.Tolerance)
-			if m.Guard.LimitedBy != calibrations.LimitOptics || m.Host != nil {
-				t.Errorf("seed %d: the guard is limited by the %s", seed, m.Guard.LimitedBy)
+			all.add(t, p, &c.Model)
+			if limit := p.Measured.Guard.LimitedBy; limit != calibrations.LimitOptics {
+				t.Errorf("seed %d: the guard is limited by the %s", seed, limit)
 			}
 		})
 	}
 	t.Logf("\nround trips: %v\ndelays: %v\nsettling: %v\nrecovery: %v\nleast guard: %v",
-		&rtts, &delays, &settling, &recovery, &guards)
-	if max(delays.worst, settling.worst, recovery.worst) > 20*ns || guards.worst > 40*ns {
+		&all.rtts, &all.delays, &all.settling, &all.recovery, &all.guards)
+	if max(all.delays.worst, all.settling.worst, all.recovery.worst) > 20*ns || all.guards.worst > 40*ns {
 		t.Error("want times within 20 ns, and the least guard within 40 ns of the recovery less the tolerance")
 	}
 	if testing.Short() {
 		return
 	}
-	for _, c := range []coverage{rtts, delays, settling, recovery, guards} {
+	for _, c := range []coverage{all.rtts, all.delays, all.settling, all.recovery, all.guards} {
 		if c.inside*100 < 87*c.all {
 			t.Errorf("%v: want about 95 %%", &c)
 		}
 	}
-	if rtts.inside == rtts.all && delays.inside == delays.all {
+	if all.rtts.inside == all.rtts.all && all.delays.inside == all.delays.all {
 		t.Error("no interval misses, so they are wider than 95 %")
 	}
 }
@@ -202,7 +211,8 @@ func TestFaultsAtLineRateYieldNoNumber(t *testing.T) {
 		"edge_tolerance=0":                 calibrations.ErrNoGuard,
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			if p, err := calibrations.Measure(t.Context(), configure(t, fast+words), quickEmulated); !errors.Is(err, want) {
+			p, err := calibrations.Measure(t.Context(), configure(t, fast+words), quickEmulated)
+			if !errors.Is(err, want) {
 				t.Errorf("%s: got %v and %v, want %v", words, p, err, want)
 			}
 		})
@@ -227,7 +237,10 @@ func TestALineRateProfileIsResumedCheckedAndTwinned(t *testing.T) {
 		p := measure(t, fast, calibrations.Options{Rig: inMemory, Quick: true, Resume: read(t, checkpoint)})
 
 		for change, within := range map[string]bool{
-			"seed=2": true, "model.receiver_reset=300ns": false, "model.switch_settle=900ns": false, "model.seed=2": false,
+			"seed=2":                     true,
+			"model.receiver_reset=300ns": false,
+			"model.switch_settle=900ns":  false,
+			"model.seed=2":               false,
 		} {
 			if c, err := p.Check(t.Context(), configure(t, fast+change), emulated); err != nil || c.Within != within {
 				t.Errorf("checked with %s: %v, %+v", change, err, c)

@@ -186,7 +186,8 @@ func (l *LoudSoft) fitLine(of func(RatioPoint) *Figure) *Figure {
 	intercept, slope := stat.LinearRegression(decibels, times, nil, false)
 	var squares float64
 	for i, x := range decibels {
-		squares += math.Pow(times[i]-intercept-slope*x, 2)
+		off := times[i] - intercept - slope*x
+		squares += off * off
 	}
 	residual := math.Sqrt(squares / (n - 2))
 	leverage := math.Sqrt((n - 1) * stat.Variance(decibels, nil))

@@ -34,7 +34,9 @@ func peakOfCalibration(t *testing.T, loss string) (drivers.Power, error) {
 			return err
 		}
 		for onu := range cal.rig.ONUs {
-			cal.rig.ONUs[onu] = rig.ONU{Laser: plant.Laser(onu), Gate: plant.Gate(onu), Attenuator: plant.Attenuator(onu)}
+			cal.rig.ONUs[onu] = rig.ONU{
+				Laser: plant.Laser(onu), Gate: plant.Gate(onu), Attenuator: plant.Attenuator(onu),
+			}
 		}
 		cal.rig.Receivers[0].Receiver = plant.Receiver(0)
 		cal.rig.Timestamper = plant.Timestamper()

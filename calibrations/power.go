@@ -94,8 +94,9 @@ func (c *calibrator) readPaths(ctx context.Context, onu int, further drivers.Dec
 		}
 		power += drivers.Power(further)
 		if l.Overload != nil && power > *l.Overload {
+			excess := ratioOf(power, *l.Overload)
 			return nil, fmt.Errorf("%w: ONU %d comes to %v at receiver %d, and levels.overload is %v: "+
-				"attenuate it by %v or more", ErrOverload, onu, power, receiver, *l.Overload, ratioOf(power, *l.Overload))
+				"attenuate it by %v or more", ErrOverload, onu, power, receiver, *l.Overload, excess)
 		}
 		paths = append(paths, l.newLevel(onu, receiver, power))
 	}

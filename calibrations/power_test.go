@@ -44,8 +44,8 @@ func TestThePowerStepNeedsAMeter(t *testing.T) {
 
 func TestAPlantedLoudSoftLawIsRecovered(t *testing.T) {
 	const (
-		law   = "model.power.recovery_per_db=17ns "
-		step  = "model.power.onu_loss=[0dB,15dB,0dB,0dB] "
+		law  = "model.power.recovery_per_db=17ns "
+		step = "model.power.onu_loss=[0dB,15dB,0dB,0dB] "
 		// Under cevf, the switch time in every gap would hide a guard that is too short.
 		brief = "scheduler=cevf-route duration=10ms load=0.9 feedback=open "
 	)

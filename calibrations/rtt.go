@@ -147,7 +147,8 @@ func (c *calibrator) timePathByPings(ctx context.Context, pinger *rig.Pinger, re
 	}
 	if rested := column(echoes, delayOf).median(); rested < delay.Median-noise {
 		return pathTimes{}, fmt.Errorf("receiver %d is slow to recover: it shows light after %s, but after %s when "+
-			"rested; raise timing.receiver to the darkness that it needs", receiver, delay.Median.Brief(), rested.Brief())
+			"rested; raise timing.receiver to the darkness that it needs",
+			receiver, delay.Median.Brief(), rested.Brief())
 	}
 	return path, nil
 }
@@ -171,7 +172,8 @@ func (c *calibrator) findRest(ctx context.Context, pinger *rig.Pinger, receiver 
 		}
 		if ranges.Rest >= longestRest {
 			return fmt.Errorf("receiver %d is slow to recover, or its light is weak: it shows pulses late or not "+
-				"at all after %v of darkness; raise timing.receiver to the darkness that it needs", receiver, longestRest)
+				"at all after %v of darkness; raise timing.receiver to the darkness that it needs",
+				receiver, longestRest)
 		}
 		ranges.Rest = min(max(4*ranges.Rest, shortestRest), longestRest)
 	}

@@ -86,7 +86,8 @@ func (p *Profile) Influx() *influx.Calibration {
 	}
 	if m.Power != nil {
 		for _, l := range m.Power.Paths {
-			cal.Levels = append(cal.Levels, influx.Level{ONU: l.ONU, Receiver: l.Receiver, Power: l.Power, Loss: l.Loss})
+			level := influx.Level{ONU: l.ONU, Receiver: l.Receiver, Power: l.Power, Loss: l.Loss}
+			cal.Levels = append(cal.Levels, level)
 		}
 	}
 	if m.Guard != nil {

@@ -88,7 +88,7 @@ func (p *Profile) rangeVirtual(ctx context.Context, c *config.Config) (ranged ri
 func (p *Profile) known(c *config.Config) *twin.Bench {
 	m := &p.Measured
 	b := &twin.Bench{
-		Delays: p.Schedule.Delays, Laser: p.laser(&c.Model), Latches: new(p.Detection.Resets),
+		Delays: p.Schedule.Delays, Laser: p.laser(c), Latches: new(p.Detection.Resets),
 		Jitter: new(p.jitter()), Resolution: new(p.Detection.Resolution), Recovery: m.Guard.recovery(),
 	}
 	if p.Backend != config.Sim {
@@ -109,22 +109,24 @@ func (p *Profile) known(c *config.Config) *twin.Bench {
 }
 
 // laser takes the delay of the electronics for the laser's, since light cannot tell them apart.
-func (p *Profile) laser(m *sim.Model) *twin.Laser {
+func (p *Profile) laser(c *config.Config) *twin.Laser {
+	m, network := &c.Model, c.Network()
 	skews := twin.Skews(p.Schedule.Delays)
 	electronics := column(p.Measured.RTT.ONUs, func(r Range) drivers.Time {
-		flight, _ := twin.Flight(p.Schedule.Delays[r.ONU], skews)
-		return flight - p.Schedule.RTT[r.ONU]/2
+		home := network.Home(r.ONU)
+		return p.Schedule.Delays[r.ONU][home] - skews[home] - p.Schedule.RTT[r.ONU]/2
 	})
 	tail := m.LaserOff - m.LaserOn
 	if g := p.Measured.Guard; g != nil {
 		tail = g.Tail.Median
 	}
-	on := max(electronics.median(), -tail, 0)
+	on := max(electronics.quantile(0.5), -tail, 0)
 	return &twin.Laser{On: on, Off: on + tail}
 }
 
 func (p *Profile) jitter() drivers.Time {
-	spread := column(p.Measured.RTT.ONUs, func(r Range) drivers.Time { return r.RTT.Spread / 2 }).median()
+	spreads := column(p.Measured.RTT.ONUs, func(r Range) drivers.Time { return r.RTT.Spread / 2 })
+	spread := spreads.quantile(0.5)
 	if p.AtLineRate() {
 		return withoutSampling(spread, p.Detection.Period)
 	}

@@ -83,7 +83,8 @@ func checkLosses(key string, losses ...drivers.Decibels) error {
 
 func checkLevels(key string, levels []drivers.Power, receivers int) error {
 	if len(levels) > 1 && len(levels) != receivers {
-		return fmt.Errorf("%s: lists %d, need one for all receivers or one for each of the %d", key, len(levels), receivers)
+		return fmt.Errorf("%s: lists %d, need one for all receivers or one for each of the %d",
+			key, len(levels), receivers)
 	}
 	if len(levels) > 0 && slices.Min(levels) <= drivers.Dark {
 		return fmt.Errorf("%s: %v is no light at all", key, slices.Min(levels))

@@ -44,7 +44,8 @@ func TestAMeterSeesEveryLossOfItsPath(t *testing.T) {
 	power.FibreLoss = drivers.DB / 4
 	power.ReceiverLoss = []drivers.Decibels{drivers.DB, 0, 0}
 	model := sim.Model{Power: power, Fibre: []drivers.Length{8 * drivers.Kilometre, 0}}
-	p, err := sim.NewPlant(new(sim.Clock), sim.Layout{Routing: sim.Wired, Ports: []int{0, 0}, Channels: channels}, model, 1)
+	layout := sim.Layout{Routing: sim.Wired, Ports: []int{0, 0}, Channels: channels}
+	p, err := sim.NewPlant(new(sim.Clock), layout, model, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

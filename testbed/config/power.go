@@ -39,12 +39,14 @@ func (c *Config) checkLevels() error {
 		return c.Errorf("levels.overload", "%v is not above levels.sensitivity, %v", *l.Overload, *l.Sensitivity)
 	}
 	for i, o := range c.Devices.ONUs {
-		if err := within(c, fmt.Sprintf("devices.onus.%d.attenuator.loss", i), o.Attenuator.Loss, 0, maxLoss); err != nil {
+		key := fmt.Sprintf("devices.onus.%d.attenuator.loss", i)
+		if err := within(c, key, o.Attenuator.Loss, 0, maxLoss); err != nil {
 			return err
 		}
 	}
 	for i, r := range c.Devices.Receivers {
-		if err := within(c, fmt.Sprintf("devices.receivers.%d.meter.tap", i), r.Meter.Tap, 0, maxLoss); err != nil {
+		key := fmt.Sprintf("devices.receivers.%d.meter.tap", i)
+		if err := within(c, key, r.Meter.Tap, 0, maxLoss); err != nil {
 			return err
 		}
 	}

@@ -29,7 +29,8 @@ const (
 // first fault as an ErrInvalid.
 func (c *Config) Validate() error {
 	for _, check := range []func() error{
-		c.checkShape, c.checkMembers, c.checkOptics, c.checkTimes, c.checkMeasured, c.checkModel, c.checkLevels, c.checkDevices,
+		c.checkShape, c.checkMembers, c.checkOptics, c.checkTimes, c.checkMeasured, c.checkModel,
+		c.checkLevels, c.checkDevices,
 		c.checkGrants, c.checkBurstFormat, c.checkTraffic, c.checkClasses, c.checkParetoStart, c.checkWarmUp,
 		c.checkRates, c.checkFeedback, c.checkIdeal, c.checkOutput,
 	} {

@@ -73,7 +73,8 @@ func (e *exam) diagnoseLevel(p Path) (faulty bool) {
 		e.fault(Weak, "%s, which is too weak for that receiver to show: %s", p.level(), advice)
 	default:
 		if limits.Sensitivity != nil && drivers.Decibels(power-*limits.Sensitivity) < leastMargin {
-			e.Notes = append(e.Notes, fmt.Sprintf("%s, which is within %v of levels.sensitivity", p.level(), leastMargin))
+			note := fmt.Sprintf("%s, which is within %v of levels.sensitivity", p.level(), leastMargin)
+			e.Notes = append(e.Notes, note)
 		}
 		return false
 	}

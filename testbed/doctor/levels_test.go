@@ -9,7 +9,9 @@ func TestAWeakPathIsNamedWithItsLoss(t *testing.T) {
 	const (
 		meters = "devices.receivers.0.meter.driver=sff8472 devices.receivers.1.meter.driver=sff8472 "
 		weak   = "model.power.onu_loss=[0dB,0dB,19dB,0dB] "
-		level  = "ONU 2 reaches receiver 0 with -33.0 dBm, after a loss of 39.0 dB, which is "
+		fast   = "bench=desk-fast devices.onus.2.laser.power=6dBm model.power.loss=21dB " +
+			"model.power.onu_loss=[0dB,0dB,18dB,0dB] "
+		level = "ONU 2 reaches receiver 0 with -33.0 dBm, after a loss of 39.0 dB, which is "
 	)
 	for _, tc := range []struct {
 		words string
@@ -18,8 +20,7 @@ func TestAWeakPathIsNamedWithItsLoss(t *testing.T) {
 	}{
 		{meters + weak, Weak, level + "too weak"},
 		{"backend=sim levels.sensitivity=-30dBm " + weak, Weak, level + "below levels.sensitivity"},
-		{"bench=desk-fast devices.onus.2.laser.power=6dBm model.power.loss=21dB model.power.onu_loss=[0dB,0dB,18dB,0dB] " +
-			meters, Weak, level + "too weak"},
+		{fast + meters, Weak, level + "too weak"},
 		{"backend=sim levels.overload=-15dBm model.power.onu_loss=[2dB,0dB,2dB,2dB]", Strong, "ONU 1 reaches"},
 	} {
 		r := examine(t, tc.words)
@@ -31,7 +32,8 @@ func TestAWeakPathIsNamedWithItsLoss(t *testing.T) {
 
 func TestASmallMarginIsNoted(t *testing.T) {
 	r := examine(t, "backend=sim levels.sensitivity=-30dBm model.power.onu_loss=[0dB,14dB,0dB,0dB]")
-	if !r.OK || !strings.Contains(strings.Join(r.Notes, "\n"), "-28.0 dBm, after a loss of 34.0 dB, which is within 3dB") {
+	const want = "-28.0 dBm, after a loss of 34.0 dB, which is within 3dB"
+	if !r.OK || !strings.Contains(strings.Join(r.Notes, "\n"), want) {
 		t.Errorf("faults %v, notes %v", r.Faults, r.Notes)
 	}
 }

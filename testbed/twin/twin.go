@@ -100,9 +100,10 @@ func (b *Bench) layFibres(c *config.Config) {
 	skews := Skews(b.Delays)
 	rtt := make([]drivers.Time, len(b.Delays))
 	copy(rtt, b.OtherRTT)
+	network := c.Network()
 	for onu, delays := range b.Delays {
-		if flight, ok := Flight(delays, skews); ok {
-			rtt[onu] = 2 * max(flight-laserOn, 0)
+		if home := network.Home(onu); delays[home] > 0 {
+			rtt[onu] = 2 * max(delays[home]-skews[home]-laserOn, 0)
 		}
 	}
 	set(c, &m.RTT, rtt, "rtt", "fibre", "rtt_min", "rtt_max")
@@ -123,7 +124,7 @@ func Skews(delays [][]drivers.Time) []drivers.Time {
 		}
 		if n := len(later); n > 0 {
 			slices.Sort(later)
-			skews[receiver] = (later[(n-1)/2] + later[n/2]) / 2
+			skews[receiver] = later[(n-1)/2]
 		}
 	}
 	quickest := slices.Min(skews)
@@ -131,19 +132,4 @@ func Skews(delays [][]drivers.Time) []drivers.Time {
 		skews[receiver] -= quickest
 	}
 	return skews
-}
-
-// Flight returns the part of an ONU's delays that is not its receivers', or false if it has no path.
-func Flight(delays, skews []drivers.Time) (drivers.Time, bool) {
-	var sum, paths drivers.Time
-	for receiver, delay := range delays {
-		if delay > 0 {
-			sum += delay - skews[receiver]
-			paths++
-		}
-	}
-	if paths == 0 {
-		return 0, false
-	}
-	return sum / paths, true
 }

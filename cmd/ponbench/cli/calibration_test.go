@@ -22,22 +22,26 @@ func applyTo(t *testing.T, backend config.Backend, profile string) (c config.Con
 	)
 	cmd.SetErr(&stderr)
 	cmd.SetContext(t.Context())
-	c.Backend, c.Calibration = backend, profile
+	c.Backend = backend
+	c.Calibration = profile
 	_, err = applyCalibration(&cmd, &c)
 	return c, stderr.String(), err
 }
 
 func TestHardwareNeedsAProfileOfItsOwn(t *testing.T) {
-	if _, said, err := applyTo(t, config.Hardware, ""); err != nil || !strings.Contains(said, "ponbench calibrate --bench desk --backend hardware") {
+	_, said, err := applyTo(t, config.Hardware, "")
+	if err != nil || !strings.Contains(said, "ponbench calibrate --bench desk --backend hardware") {
 		t.Errorf("with no profile: said %q, error %v", said, err)
 	}
-	if _, _, err := applyTo(t, config.Hardware, "desk"); err == nil || !strings.Contains(err.Error(), "says nothing about hardware") {
+	_, _, err = applyTo(t, config.Hardware, "desk")
+	if err == nil || !strings.Contains(err.Error(), "says nothing about hardware") {
 		t.Errorf("with an emulated profile: %v", err)
 	}
 }
 
 func TestATwinIsImpliedWithoutTheFlag(t *testing.T) {
-	if c, said, err := applyTo(t, config.Sim, "desk"); err != nil || !strings.Contains(said, "twin of desk") || c.TimeScale < 100 {
+	c, said, err := applyTo(t, config.Sim, "desk")
+	if err != nil || !strings.Contains(said, "twin of desk") || c.TimeScale < 100 {
 		t.Errorf("said %q, error %v, time scale %d", said, err, c.TimeScale)
 	}
 }

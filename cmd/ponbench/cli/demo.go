@@ -76,7 +76,8 @@ instruments, so it needs no hardware and no server. It takes under half a minute
 }
 
 func demo(cmd *cobra.Command, c *config.Config, dir string) (demoResult, error) {
-	job := calibrateJob{Options: calibrations.Options{Quick: true}, out: filepath.Join(dir, "profile.yaml"), fresh: true}
+	job := calibrateJob{out: filepath.Join(dir, "profile.yaml"), fresh: true}
+	job.Quick = true
 	profile, file, err := job.run(cmd, c)
 	if err != nil {
 		return demoResult{}, err

@@ -53,7 +53,8 @@ func TestAQuickFaultLeavesNothingButAnInterruptionDoes(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for _, interrupted := range []bool{false, true} {
 		s, p := open(t, "")
-		if err := s.Keep(p); err != nil || s.Abandon(interrupted) != interrupted || (s.Unfinished() != nil) != interrupted {
+		err := s.Keep(p)
+		if err != nil || s.Abandon(interrupted) != interrupted || (s.Unfinished() != nil) != interrupted {
 			t.Errorf("interrupted %t: %v", interrupted, err)
 		}
 	}

@@ -28,8 +28,9 @@ func errorRateCurve(p *calibrations.Profile, kind string, s *calibrations.Search
 	add := func(series *figure.Series, points ...calibrations.Point) {
 		for _, point := range points {
 			if point.Trials > 0 {
-				low, high := point.Interval()
-				series.Points = append(series.Points, figure.Point{X: unit.of(point.Gap), Y: point.Rate(), Low: low, High: high})
+				drawn := figure.Point{X: unit.of(point.Gap), Y: point.Rate()}
+				drawn.Low, drawn.High = point.Interval()
+				series.Points = append(series.Points, drawn)
 			}
 		}
 	}
@@ -60,7 +61,8 @@ func errorRateCurve(p *calibrations.Profile, kind string, s *calibrations.Search
 		caption += fmt.Sprintf(" At the scheduled %s, %s of %s failed, so the mean rate over the paths is below %.2g.",
 			brief(done.Gap), term.Count(done.Failed), term.Counted(done.Trials, "trial"), done.Bound)
 	}
-	return []picture{{name: "guard-" + slug(kind), figure: chart, Title: "Error rate against guard, " + kind, Caption: caption}}
+	title := "Error rate against guard, " + kind
+	return []picture{{name: "guard-" + slug(kind), figure: chart, Title: title, Caption: caption}}
 }
 
 // nearKnee leaves out the first gaps of a search, which would squeeze those at which the rate falls.

@@ -51,7 +51,8 @@ func timingSentences(p *calibrations.Profile) string {
 			"plus that resolution.", brief(d.Resolution))
 	}
 	return fmt.Sprintf("The computer timed the gates, and edges were stamped to within %s. A time is a median, and "+
-		"its uncertainty is the 95 %% interval plus that resolution and the time that a command took.", brief(d.Resolution))
+		"its uncertainty is the 95 %% interval plus that resolution and the time that a command took.",
+		brief(d.Resolution))
 }
 
 func trialSentences(g *calibrations.Guard) string {

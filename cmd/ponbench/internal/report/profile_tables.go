@@ -57,7 +57,9 @@ func scheduleTable(p *calibrations.Profile) table {
 func (k kindOfMove) table() table {
 	t := table{
 		Title: k.title + " by " + k.device, Folded: true,
-		Head: []string{sentence(k.device), "Moves", "Slowest", "Limited by", "From", "To", "Spread", "Command", "Bounces"},
+		Head: []string{
+			sentence(k.device), "Moves", "Slowest", "Limited by", "From", "To", "Spread", "Command", "Bounces",
+		},
 	}
 	for _, d := range k.Devices {
 		if d.Moves > 0 {

@@ -36,7 +36,9 @@ func TestTheErrorRateIsDrawnWithItsIntervals(t *testing.T) {
 		Gap:       110 * ns,
 		Confirmed: calibrations.Point{Gap: 150 * ns, Trials: 30_000, Bound: 1e-4},
 		Curve: []calibrations.Point{
-			{Gap: 100 * ns, Trials: 100, Failed: 5}, {Gap: 110 * ns, Trials: 100, Bound: 0.03}, {Gap: 900 * ns, Trials: 100},
+			{Gap: 100 * ns, Trials: 100, Failed: 5},
+			{Gap: 110 * ns, Trials: 100, Bound: 0.03},
+			{Gap: 900 * ns, Trials: 100},
 		},
 	}
 	chart := errorRateCurve(new(calibrations.Profile), "same route", search)[0].figure.(figure.Chart)

@@ -69,7 +69,7 @@ func GuardCaveat(p *calibrations.Profile) string {
 		return ""
 	}
 	if least.LimitedBy == calibrations.LimitHost {
-		return "The guard is an upper bound, set by the host: it is limited by this computer's timing, not by the optics."
+		return "The guard is an upper bound, set by the host: it is limited by this computer, not by the optics."
 	}
 	return "The guard is an upper bound, set by the instrument: the optics passed every gap that it can resolve."
 }
@@ -178,7 +178,8 @@ func slowestMove(p *calibrations.Profile, m *calibrations.Moves, device, positio
 		return "too quick to measure: " + limitedFigure(p, m.Slowest)
 	}
 	d := m.Devices[i]
-	text := fmt.Sprintf("%s; %s %d from %s %d to %d", limitedFigure(p, d.Slowest), device, d.Index, position, d.From, d.To)
+	text := limitedFigure(p, d.Slowest)
+	text += fmt.Sprintf("; %s %d from %s %d to %d", device, d.Index, position, d.From, d.To)
 	if d.Bounces > 0 {
 		text += ", with " + Counted(d.Bounces, "bounce")
 	}

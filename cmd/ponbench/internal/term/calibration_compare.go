@@ -43,8 +43,9 @@ func Comparison(w io.Writer, title string, c *calibrations.Comparison) {
 			hidden++
 			continue
 		}
-		add(d.Within, fmt.Sprintf("power ONU %d to receiver %d", d.ONU, d.Receiver), d.Before.String(), d.After.String(),
-			drivers.Decibels(d.After-d.Before).String(), d.Tolerance.String())
+		name := fmt.Sprintf("power ONU %d to receiver %d", d.ONU, d.Receiver)
+		change := drivers.Decibels(d.After - d.Before)
+		add(d.Within, name, d.Before.String(), d.After.String(), change.String(), d.Tolerance.String())
 	}
 	Table(w, rows)
 	if hidden > 0 {

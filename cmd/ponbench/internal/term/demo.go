@@ -16,7 +16,8 @@ func Demo(w io.Writer, p *calibrations.Profile, runs []record.Summary, report st
 		{"Guard", p.Schedule.Guard.Brief(), limitedFigure(p, p.LeastGuard())},
 	}
 	if settle := p.Schedule.SwitchSettle; settle != nil {
-		figures = append(figures, []string{"Switch settling", settle.Brief(), limitedFigure(p, p.Measured.Switch.Slowest)})
+		slowest := limitedFigure(p, p.Measured.Switch.Slowest)
+		figures = append(figures, []string{"Switch settling", settle.Brief(), slowest})
 	}
 	Table(w, figures)
 
@@ -30,7 +31,8 @@ func Demo(w io.Writer, p *calibrations.Profile, runs []record.Summary, report st
 	var late int64
 	for i := range runs {
 		s := &runs[i]
-		rows = append(rows, []string{s.Scheduler, Percent(s.ThroughputPct), Microseconds(s.DelayUS.Mean), Verdicts(s.Bursts)})
+		delay := Microseconds(s.DelayUS.Mean)
+		rows = append(rows, []string{s.Scheduler, Percent(s.ThroughputPct), delay, Verdicts(s.Bursts)})
 		late += s.Bursts.Late
 	}
 	Table(w, rows)
