@@ -66,6 +66,15 @@ func TestAPathThatGoesDarkEndsARunAtLineRate(t *testing.T) {
 	}
 }
 
+func TestARunSaysWhenItsAnalyserIsTooSlow(t *testing.T) {
+	for period, tooSlow := range map[drivers.Time]bool{20 * drivers.Nanosecond: false, 200 * drivers.Nanosecond: true} {
+		s := mustRunOnRig(t, smallBench+"duration=1ms", on(rig.SimulatedInstruments{Period: period})).Summary
+		if hasNote(&s, "too seldom") != tooSlow {
+			t.Errorf("with a sample every %v, the notes are %q", period, s.Notes)
+		}
+	}
+}
+
 func TestATraceIsPlayedAtLineRateUntilItIsDelivered(t *testing.T) {
 	var table strings.Builder
 	table.WriteString("time_us,onu,bytes\n")
