@@ -56,7 +56,7 @@ func TestEveryQueryOfTheDashboardIsBoundedInTime(t *testing.T) {
 // as Grafana documents. InfluxQL takes a misspelt name for one with no values,
 // so every column must have some.
 func testDashboard(t *testing.T, db database) {
-	r := recorded(t, colliding(t))
+	r := recorded(t, colliding(t, twoClasses))
 	push(t, db, r)
 	// This is the range that the link in the table of runs sets.
 	from := cell[int64](t, db, `SELECT start_ms FROM run`)

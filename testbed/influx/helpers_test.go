@@ -50,6 +50,8 @@ func colliding(t testing.TB, more ...string) config.Config {
 	return c
 }
 
+const twoClasses = "classes=[{name: voice, share: 0.2, traffic: poisson, delay_budget: 350us}, {name: data}]"
+
 func recorded(t testing.TB, c config.Config) *record.Run {
 	t.Helper()
 	dir := filepath.Join(t.TempDir(), "run")

@@ -28,6 +28,7 @@ func TestRealServer(t *testing.T) {
 		"check":                testCheck,
 		"calibration":          testCalibration,
 		"sweep":                testSweep,
+		"classes":              testClasses,
 		"dashboard":            testDashboard,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, server.newDatabase(t, name)) })
@@ -249,6 +250,31 @@ func testSweep(t *testing.T, db database) {
 		q := fmt.Sprintf(`SELECT %s FROM sweep_cell WHERE load = '0.6' AND sweep = '%s'`, field, result.Grid.ID)
 		if got := cell[float64](t, db, q); got != value || got == 0 {
 			t.Errorf("%s = %v, want %v", q, got, value)
+		}
+	}
+}
+
+func testClasses(t *testing.T, db database) {
+	r := recorded(t, colliding(t, twoClasses, "warm_up=2ms"))
+	push(t, db, r)
+	result := swept(t, t.TempDir(), sweep.Shard{})
+	_, err := connect(t, db.target(), "").PushSweep(t.Context(), result, PushOptions{})
+	must(t, err)
+	s := &r.Summary
+	sweptLoss := result.Cells[1].Classes[0].Estimates["loss_pct"].Mean
+	for q, want := range map[string]float64{
+		`throughput_pct FROM class WHERE class = 'data'`:                 s.Classes[1].ThroughputPct,
+		`loss_pct FROM class WHERE class = 'voice'`:                      s.Classes[0].LossPct,
+		`delay_p99_us FROM class WHERE class = 'voice'`:                  s.Classes[0].DelayUS.P99,
+		`sum(budget_misses) FROM class`:                                  float64(s.Classes[0].BudgetMisses),
+		`sum(bytes_offered) FROM class`:                                  float64(s.Bytes.Offered),
+		`delay_p99_us FROM onu WHERE onu = '3'`:                          s.ONUs[3].DelayUS.P99,
+		`delay_jitter_us FROM run`:                                       s.DelayUS.Jitter,
+		`warm_up_s FROM run`:                                             0.002,
+		`loss_pct FROM sweep_class WHERE class = 'voice' AND cell = '1'`: sweptLoss,
+	} {
+		if got := cell[float64](t, db, "SELECT "+q); got != want || want == 0 {
+			t.Errorf("%s = %v, want %v", q, got, want)
 		}
 	}
 }

@@ -5,12 +5,13 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/ponbench/ponbench/testbed/sweep"
 )
 
-// PushSweep copies each cell of a sweep that has all its runs, as one point,
-// and returns the number stored. The other cells wait, because their means will
+// PushSweep copies each cell of a sweep that has all its runs, and returns the
+// number of points stored. The other cells wait, because their means will
 // change. Pushing again changes nothing.
 func (c *Client) PushSweep(ctx context.Context, r *sweep.Result, o PushOptions) (stored int64, err error) {
 	s := c.newSender(o)
@@ -19,21 +20,33 @@ func (c *Client) PushSweep(ctx context.Context, r *sweep.Result, o PushOptions) 
 		if !whole {
 			continue
 		}
-		cell := &r.Cells[number]
-		p := newPoint("sweep_cell", cellTags(r, number), ended).
-			count("runs", int64(len(cell.Runs))).
-			text("verdicts_from", cell.VerdictsFrom).
-			bursts(cell.Bursts).
-			segments(cell.Runs)
-		for _, name := range sweep.Measures() {
-			p.estimate(name, cell.Estimate(name))
-		}
-		if err := s.add(ctx, p); err != nil {
+		if err := s.add(ctx, cellPoints(&r.Cells[number], cellTags(r, number), ended)...); err != nil {
 			return s.stored, err
 		}
 	}
 	err = s.finish(ctx)
 	return s.stored, err
+}
+
+// cellPoints returns a point for the cell, and one for each of its classes.
+func cellPoints(cell *sweep.Cell, tags []tag, at time.Time) []point {
+	whole := newPoint("sweep_cell", tags, at).
+		count("runs", int64(len(cell.Runs))).
+		text("verdicts_from", cell.VerdictsFrom).
+		bursts(cell.Bursts).
+		segments(cell.Runs)
+	for _, name := range sweep.Measures() {
+		whole.estimate(name, cell.Estimate(name))
+	}
+	points := []point{whole}
+	for _, class := range cell.Classes {
+		p := newPoint("sweep_class", tags, at).tag("class", class.Name)
+		for name, e := range class.Estimates {
+			p.estimate(name, e)
+		}
+		points = append(points, p)
+	}
+	return points
 }
 
 // cellTags holds each key that varies, and what a run's points are tagged with.

@@ -98,6 +98,7 @@ func totals(r *record.Run, begin func(measurement string) point) []point {
 		text("state", state).
 		count("end_ms", endOf(r).UnixMilli()+1). // rounded up, so that a range up to it holds every point
 		number("duration_s", s.DurationS).
+		number("warm_up_s", s.WarmUpS).
 		number("offered_pct", s.OfferedPct).
 		number("throughput_pct", s.ThroughputPct).
 		number("fairness", s.Fairness).
@@ -122,13 +123,38 @@ func totals(r *record.Run, begin func(measurement string) point) []point {
 	}
 	points := []point{run}
 	for onu, o := range s.ONUs {
-		points = append(points, begin("onu").
+		p := begin("onu").
 			index("onu", onu).
 			number("rtt_drift_us", o.DriftUS).
 			number("delay_mean_us", o.MeanDelayUS).
-			balance("bytes", o.Bytes))
+			balance("bytes", o.Bytes)
+		if o.DelayUS.Max > 0 {
+			p.delaySpread(o.DelayUS)
+		}
+		points = append(points, p)
+	}
+	for i := range s.Classes {
+		points = append(points, begin("class").class(&s.Classes[i]))
 	}
 	return points
+}
+
+func (p point) class(c *record.Class) point {
+	p.tag("class", c.Name).
+		number("offered_pct", c.OfferedPct).
+		number("throughput_pct", c.ThroughputPct).
+		number("loss_pct", c.LossPct).
+		balance("bytes", c.Bytes).
+		balance("packets", c.Packets)
+	if c.DelayUS.Max > 0 {
+		p.delay(c.DelayUS)
+	}
+	if c.BudgetUS > 0 {
+		p.number("budget_us", c.BudgetUS).
+			count("budget_misses", c.BudgetMisses).
+			number("budget_miss_pct", c.BudgetMissPct)
+	}
+	return p
 }
 
 // endOf returns the time at which a run's points end. It can lie in the future,
@@ -137,11 +163,14 @@ func endOf(r *record.Run) time.Time {
 	return timeOf(&r.Manifest, drivers.Time(r.Summary.DurationS*float64(drivers.Second)))
 }
 
-func (p point) delay(d record.Delay) point {
-	return p.number("delay_mean_us", d.Mean).
-		number("delay_p50_us", d.P50).
-		number("delay_p99_us", d.P99).
-		number("delay_max_us", d.Max)
+func (p point) delay(d record.Delay) point { return p.number("delay_mean_us", d.Mean).delaySpread(d) }
+
+func (p point) delaySpread(d record.Delay) point {
+	// A record of the first release has no jitter.
+	if d.Jitter > 0 {
+		p.number("delay_jitter_us", d.Jitter)
+	}
+	return p.number("delay_p50_us", d.P50).number("delay_p99_us", d.P99).number("delay_max_us", d.Max)
 }
 
 func (p point) balance(of string, b record.Balance) point {

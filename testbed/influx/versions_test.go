@@ -213,10 +213,10 @@ func TestAPushDuringARunWritesNoPointThatWillChange(t *testing.T) {
 	}
 }
 
-// swept runs a shard of a sweep of two loads and two seeds.
+// swept runs a shard of a sweep of two loads, two seeds and two classes.
 func swept(t *testing.T, dir string, shard sweep.Shard) *sweep.Result {
 	t.Helper()
-	base := colliding(t, "duration=5ms")
+	base := colliding(t, "duration=5ms", twoClasses)
 	loads := sweep.Axis{Keys: []string{"load"}, Points: [][]string{{"0.2"}, {"0.6"}}}
 	plan, err := sweep.NewPlan([]sweep.Axis{loads}, []int64{1, 2}, func(cell []config.Setting) (sweep.Setup, error) {
 		c, err := base.With(cell...)
@@ -245,8 +245,8 @@ func TestACellIsSentOnceItIsWhole(t *testing.T) {
 		stored, err := c.PushSweep(t.Context(), swept(t, dir, step.shard), PushOptions{})
 		must(t, err)
 		points := len(server.find("sweep_cell", "throughput_pct_ci95"))
-		if stored != step.cells || points != int(step.cells) || len(server.conflicts) > 0 {
-			t.Errorf("%+v: %d cells were sent and %d are stored, with conflicts %q",
+		if stored != 3*step.cells || points != int(step.cells) || len(server.conflicts) > 0 {
+			t.Errorf("%+v: %d points were sent and %d cells are stored, with conflicts %q",
 				step, stored, points, server.conflicts)
 		}
 	}

@@ -75,7 +75,8 @@ func digestTrace(c *config.Config) (string, error) {
 // checkSame says how another grid differs, unless their runs may be mixed.
 func (g *Grid) checkSame(other *Grid) error {
 	switch {
-	case g.Version != other.Version:
+	// The tests hold this program to the first release's numbers, and so it may finish that release's sweeps.
+	case g.Version != other.Version && !g.isOfFirstRelease() && !other.isOfFirstRelease():
 		return fmt.Errorf("run by ponbench %s, not %s", other.Version, g.Version)
 	case g.ID == other.ID:
 		return nil
@@ -94,3 +95,6 @@ func (g *Grid) checkSame(other *Grid) error {
 	}
 	return fmt.Errorf("a setting, the calibration or the trace differs; see its %s", gridFile.Name)
 }
+
+// isOfFirstRelease goes by a key that every later release writes.
+func (g *Grid) isOfFirstRelease() bool { return g.Config.ParetoStart == "" }

@@ -136,6 +136,16 @@ var laterMeasures = []measure{
 		of:    func(r *Run) (float64, bool) { return percent(r.Bursts.Damaged(), r.Bursts.Granted) },
 		field: func(c *Cell) *Estimate { return &c.DamagedPct },
 	},
+	{
+		name:  "delay_jitter_us",
+		of:    func(r *Run) (float64, bool) { return r.DelayUS.Jitter, r.hasONUDelays() },
+		field: func(c *Cell) *Estimate { return &c.DelayJitterUS },
+	},
+	{
+		name:  "worst_onu_p99_us",
+		of:    func(r *Run) (float64, bool) { return r.worstONUP99(), r.hasONUDelays() },
+		field: func(c *Cell) *Estimate { return &c.WorstONUP99US },
+	},
 }
 
 var measures = slices.Concat(firstMeasures, laterMeasures)

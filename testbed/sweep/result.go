@@ -44,6 +44,12 @@ type Cell struct {
 	LossPct      Estimate `json:"loss_pct"`
 	// DamagedPct is the share of the bursts that collided, were clipped or went missing.
 	DamagedPct Estimate `json:"damaged_pct"`
+	// DelayJitterUS is the standard deviation of a run's delays, and
+	// WorstONUP99US the highest of its ONUs' own 99th percentiles.
+	DelayJitterUS Estimate `json:"delay_jitter_us"`
+	WorstONUP99US Estimate `json:"worst_onu_p99_us"`
+	// Classes is empty unless the configuration lists classes.
+	Classes []Class `json:"classes,omitempty"`
 	// Bursts is the total of the runs.
 	Bursts verdict.Counts `json:"bursts"`
 
@@ -69,12 +75,21 @@ type Run struct {
 	MeasuredBursts int64    `json:"measured_bursts"`
 	RouteChanges   int64    `json:"route_changes"`
 	Notes          []string `json:"notes,omitempty"`
+	// WarmUpS is the start of the run that its rates and delays leave out.
+	WarmUpS float64 `json:"warm_up_s,omitempty"`
+	// ONUDelaysUS is by ONU. It is empty in a run of the first release, which has no jitter either.
+	ONUDelaysUS []record.Delay `json:"onu_delays_us,omitempty"`
+	Classes     []record.Class `json:"classes,omitempty"`
 	// Segments and WallS are set for a run at line rate.
 	Segments record.Segments `json:"segments,omitzero"`
 	WallS    float64         `json:"wall_s,omitempty"`
 }
 
 func runOf(s *record.Summary) Run {
+	onuDelays := make([]record.Delay, len(s.ONUs))
+	for i, o := range s.ONUs {
+		onuDelays[i] = o.DelayUS
+	}
 	return Run{
 		Seed:           s.Seed,
 		Backend:        s.Backend,
@@ -90,17 +105,33 @@ func runOf(s *record.Summary) Run {
 		MeasuredBursts: s.Measured.Granted,
 		RouteChanges:   s.RouteChanges,
 		Notes:          s.Notes,
+		WarmUpS:        s.WarmUpS,
+		ONUDelaysUS:    onuDelays,
+		Classes:        s.Classes,
 		Segments:       s.Segments,
 		WallS:          s.WallS,
 	}
 }
 
-func (r *Run) hasDelays() bool { return r.Packets.Delivered > 0 }
+// hasDelays is false if no packet was delivered after the warm-up.
+func (r *Run) hasDelays() bool { return r.DelayUS.Max > 0 }
+
+func (r *Run) hasONUDelays() bool { return r.hasDelays() && len(r.ONUDelaysUS) > 0 }
+
+func (r *Run) worstONUP99() (us float64) {
+	for _, d := range r.ONUDelaysUS {
+		us = max(us, d.P99)
+	}
+	return us
+}
+
+// wholePct is the share of the packets that delays must cover to pass without a remark.
+const wholePct = 99
 
 // DelaysArePartial reports whether under 99 % of the cell's packets were
 // delivered. Its delays leave the others out, and so may look far better than
 // the service was.
-func (c *Cell) DelaysArePartial() bool { return c.DelayMeanUS.N > 0 && c.DeliveredPct.Mean < 99 }
+func (c *Cell) DelaysArePartial() bool { return c.DelayMeanUS.N > 0 && c.DeliveredPct.Mean < wholePct }
 
 // A job is one run of a grid.
 type job struct {
@@ -129,6 +160,7 @@ func sumUp(g *Grid, finished map[job]entry) *Result {
 		for _, m := range measures {
 			*m.field(&c) = m.over(c.Runs...)
 		}
+		c.Classes = sumUpClasses(c.Runs)
 		r.Cells[i] = c
 		r.Done += len(c.Runs)
 	}

@@ -66,7 +66,11 @@ func reference(t *testing.T) string {
 func cellsOf(t *testing.T, a sweep.Axis) [][]string {
 	dir := t.TempDir()
 	must(must(sweep.NewPlan([]sweep.Axis{a}, nil, small)).Run(t.Context(), sweep.Options{Out: dir}))
-	return must(csv.NewReader(bytes.NewReader(must(os.ReadFile(filepath.Join(dir, "cells.csv"))))).ReadAll())
+	return readTable(dir, "cells.csv")
+}
+
+func readTable(dir, name string) [][]string {
+	return must(csv.NewReader(bytes.NewReader(must(os.ReadFile(filepath.Join(dir, name))))).ReadAll())
 }
 
 func column(rows [][]string, name string) (values []string) {
@@ -263,6 +267,25 @@ func TestAnotherGridIsRefused(t *testing.T) {
 	expectInvalid(t, run(dir, "0.5", "2us", 1, 100), "a setting")
 	expectInvalid(t, run(dir, "0.5", "1us", 1, 200), "the trace")
 	expectInvalid(t, run(filepath.Dir(trace), "0.5", "1us", 1, 100), "holds other files")
+}
+
+func TestOnlyTheFirstReleasesSweepsAreFinishedByAnother(t *testing.T) {
+	finish := func(edit *strings.Replacer) error {
+		dir := t.TempDir()
+		plan := must(sweep.NewPlan([]sweep.Axis{axis("traffic", "poisson", "constant")}, nil, small))
+		must(plan.Run(t.Context(), sweep.Options{Out: dir, Shard: sweep.Shard{Index: 1, Count: 2}}))
+		path := filepath.Join(dir, "grid.json")
+		if err := os.WriteFile(path, []byte(edit.Replace(string(must(os.ReadFile(path))))), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		_, err := plan.Run(t.Context(), sweep.Options{Out: dir})
+		return err
+	}
+	const version, other = `"version": "`, `"version": "other-`
+	expectInvalid(t, finish(strings.NewReplacer(version, other)), "run by ponbench other-")
+	if err := finish(strings.NewReplacer(version, other, `"pareto_start": "steady",`, "")); err != nil {
+		t.Error(err)
+	}
 }
 
 func TestBadGridsAreRefused(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/ponbench/ponbench/testbed/record"
 	"github.com/ponbench/ponbench/testbed/verdict"
 )
 
@@ -32,10 +33,48 @@ func (r *Result) cellsCSV() []byte {
 
 func estimateFields(measures []measure, c *Cell) (row []field) {
 	for _, m := range measures {
-		e := m.field(c)
-		row = append(row, number(m.name, e.Mean, e.N > 0), number(m.name+"_ci95", e.CI95, e.N > 1))
+		row = append(row, m.field(c).fields(m.name)...)
 	}
 	return row
+}
+
+func (e Estimate) fields(name string) []field {
+	return []field{number(name, e.Mean, e.N > 0), number(name+"_ci95", e.CI95, e.N > 1)}
+}
+
+// classRows returns a row for each class of each cell.
+func (r *Result) classRows() (rows [][]field) {
+	for i := range r.Cells {
+		c := &r.Cells[i]
+		for _, class := range c.Classes {
+			row := append(r.settingFields(c), field{"class", plainText(class.Name)})
+			for _, m := range classMeasures {
+				row = append(row, class.Estimates[m.name].fields(m.name)...)
+			}
+			rows = append(rows, append(row, field{"verdicts_from", c.VerdictsFrom}))
+		}
+	}
+	return rows
+}
+
+// onuRows returns a row for each ONU of each cell.
+func (r *Result) onuRows() (rows [][]field) {
+	delaysOf := func(run *Run) []record.Delay { return run.ONUDelaysUS }
+	for i := range r.Cells {
+		c := &r.Cells[i]
+		onus := 0
+		for _, run := range c.Runs {
+			onus = max(onus, len(run.ONUDelaysUS))
+		}
+		for onu := range onus {
+			row := append(r.settingFields(c), count("onu", onu))
+			for _, m := range delayMeasures {
+				row = append(row, m.over(c.Runs, onu, delaysOf).fields(m.name)...)
+			}
+			rows = append(rows, append(row, field{"verdicts_from", c.VerdictsFrom}))
+		}
+	}
+	return rows
 }
 
 // runsCSV returns a row for each run.
@@ -66,6 +105,7 @@ func (r *Result) runFields(c *Cell, run *Run) []field {
 			number("run_duration_s", run.DurationS, true),
 			count("run_time_scale", run.TimeScale),
 			{"verdicts_from", c.VerdictsFrom},
+			number("run_warm_up_s", run.WarmUpS, true),
 			number("segments_played", float64(run.Segments.Played), atLineRate),
 			number("segments_replanned", float64(run.Segments.Replanned), atLineRate),
 			number("run_wall_s", run.WallS, atLineRate),
@@ -158,6 +198,14 @@ func table(header []field, rows [][]field) []byte {
 func (f *folder) writeTables(r *Result) error {
 	if f.dir == "" {
 		return nil
+	}
+	for name, rows := range map[string][][]field{"classes.csv": r.classRows(), "onus.csv": r.onuRows()} {
+		if len(rows) == 0 {
+			continue
+		}
+		if err := f.replace(name, table(rows[0], rows)); err != nil {
+			return err
+		}
 	}
 	if err := f.replace("runs.csv", r.runsCSV()); err != nil {
 		return err

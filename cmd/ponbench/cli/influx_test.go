@@ -194,7 +194,7 @@ func TestASweepSendsEachCell(t *testing.T) {
 	t.Parallel()
 	dir, server := t.TempDir(), newFakeInflux(t, http.StatusNoContent)
 	startJob(t, dir, "ponbench sweep --duration 2ms --load 0.2,0.5,0.8 --seeds 2 --out s --influx-url "+server.URL).
-		wantExit(t, 0, "Copied 3 cells")
+		wantExit(t, 0, "cells, as 3 points")
 	startJob(t, dir, "ponbench influx push s --influx-url "+server.URL).wantExit(t, 0, "s: 3 points")
 	server.mu.Lock()
 	defer server.mu.Unlock()

@@ -113,7 +113,7 @@ func (u *upload) sweep(dir string, result *sweep.Result) {
 		u.adviseAPush(dir, err)
 		return
 	}
-	u.messages.Print("Copied %s to %v", term.Counted(stored, "cell"), u.client)
+	u.messages.Print("Copied the finished cells, as %s, to %v", term.Counted(stored, "point"), u.client)
 	if !result.Complete() {
 		u.messages.Print("The other cells lack runs. Resume the sweep, or merge its shards and push their folder.")
 	}

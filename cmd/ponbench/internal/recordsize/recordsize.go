@@ -58,6 +58,7 @@ func Expect(ctx context.Context, c *config.Config) drivers.Bytes {
 func burstsWithin(ctx context.Context, c *config.Config, d drivers.Time) (int64, error) {
 	trial := *c
 	trial.Duration = d
+	trial.WarmUp = 0
 	if c.Backend.RealTime() {
 		trial.Backend = config.Sim
 	}

@@ -13,7 +13,7 @@ import (
 // partialDelay is the caveat on a delay that leaves many packets out.
 const partialDelay = "delay of under 99 % of the packets"
 
-// A measure is a column of cells.csv, and the words for it.
+// A measure is a column of cells.csv or classes.csv, and the words for it.
 type measure struct {
 	name string
 	// title heads its chart and names its files, and label stands at its axis.
@@ -30,15 +30,19 @@ var measures = []measure{
 	{"delay_p50_us", "Median delay", "Median packet delay", "µs", "Half of the delivered packets took no longer."},
 	{"delay_p99_us", "p99 delay", "p99 packet delay", "µs", "99 % of the delivered packets took no longer."},
 	{"delay_max_us", "Longest delay", "Longest packet delay", "µs", "The longest of each run, averaged."},
+	{"delay_jitter_us", "Jitter", "Delay jitter", "µs", "The standard deviation of the delivered packets' delays."},
+	{"worst_onu_p99_us", "Worst ONU", "p99 delay of the worst ONU", "µs", "The highest of the ONUs' own p99 delays."},
 	{"fairness", "Fairness", "Jain's index", "", "Of the share of its offer that each ONU delivered."},
 	{"delivered_pct", "Packets delivered", "Packets delivered", "%", "The rest were lost, dropped or still queued."},
 	{"loss_pct", "Packets lost", "Packets lost", "%", "In a burst that was not delivered, or at a full buffer."},
 	{"damaged_pct", "Damaged bursts", "Bursts damaged", "%", "Those that collided, were clipped or went missing."},
+	{"budget_miss_pct", "Budget misses", "Packets over their budget", "%", "Of the delivered packets."},
 }
 
-func measureNamed(name string) (measure, bool) {
+// measureAmong finds a measure, if it is one of those known.
+func measureAmong(known []string, name string) (measure, bool) {
 	i := slices.IndexFunc(measures, func(m measure) bool { return m.name == name })
-	if i < 0 {
+	if i < 0 || !slices.Contains(known, name) {
 		return measure{}, false
 	}
 	return measures[i], true
@@ -46,36 +50,87 @@ func measureNamed(name string) (measure, bool) {
 
 func (m measure) isDelay() bool { return m.unit == "µs" }
 
-// isPartialIn reports whether a cell's figure needs the caveat partialDelay.
-func (m measure) isPartialIn(c *sweep.Cell) bool { return m.isDelay() && c.DelaysArePartial() }
+// allTraffic stands in the place of a class's name.
+const allTraffic = ""
 
-// axis is logarithmic for delays that span more than a decade.
-func (m measure) axis(r *sweep.Result) figure.Axis {
-	least, most := math.Inf(1), 0.0
-	for i := range r.Cells {
-		if e := r.Cells[i].Estimate(m.name); e.N > 0 {
-			least, most = min(least, e.Mean), max(most, e.Mean)
+// in returns a cell's figure for a class or for allTraffic, and whether it needs the caveat partialDelay.
+func (m measure) in(cell *sweep.Cell, class string) (e sweep.Estimate, partial bool) {
+	ofDelays := m.isDelay() || m.name == "budget_miss_pct"
+	if class == allTraffic {
+		return cell.Estimate(m.name), ofDelays && cell.DelaysArePartial()
+	}
+	for _, c := range cell.Classes {
+		if c.Name == class {
+			return c.Estimates[m.name], ofDelays && c.DelaysArePartial()
 		}
 	}
-	return figure.Axis{Label: m.label, Unit: m.unit, FromZero: true, Log: m.isDelay() && most > 10*least}
+	return sweep.Estimate{}, false
 }
 
-// chosenMeasures returns the measures that were named, or else the main ones.
-func chosenMeasures(r *sweep.Result, names []string) ([]measure, error) {
-	if len(names) == 0 {
-		names = []string{"throughput_pct", "delay_mean_us", "delay_p99_us"}
-		if slices.ContainsFunc(r.Cells, func(c sweep.Cell) bool { return c.Bursts.Damaged() > 0 }) {
-			names = append(names, "damaged_pct")
+// A yAxis is a measure, and the classes that each get a curve of it.
+type yAxis struct {
+	measure
+	classes []string
+}
+
+func ofAllTraffic(m measure) yAxis { return yAxis{m, []string{allTraffic}} }
+
+// axis is logarithmic for delays that span more than a decade.
+func (y yAxis) axis(r *sweep.Result) figure.Axis {
+	least, most := math.Inf(1), 0.0
+	for i := range r.Cells {
+		for _, class := range y.classes {
+			if e, _ := y.in(&r.Cells[i], class); e.N > 0 {
+				least, most = min(least, e.Mean), max(most, e.Mean)
+			}
 		}
 	}
-	var chosen []measure
-	for _, name := range names {
-		m, found := measureNamed(name)
+	return figure.Axis{Label: y.label, Unit: y.unit, FromZero: true, Log: y.isDelay() && most > 10*least}
+}
+
+// mainMeasures names what is charted unless --y says otherwise.
+func mainMeasures(r *sweep.Result) []string {
+	names := []string{"throughput_pct", "delay_mean_us", "delay_p99_us"}
+	if slices.ContainsFunc(r.Cells, func(c sweep.Cell) bool { return c.Bursts.Damaged() > 0 }) {
+		names = append(names, "damaged_pct")
+	}
+	if len(classNames(r)) > 0 {
+		names = append(names, "class.throughput_pct", "class.delay_p99_us", "class.loss_pct")
+	}
+	hasBudget := func(c sweep.Class) bool { return c.Estimates["budget_miss_pct"].N > 0 }
+	if slices.ContainsFunc(r.Cells, func(c sweep.Cell) bool { return slices.ContainsFunc(c.Classes, hasBudget) }) {
+		names = append(names, "class.budget_miss_pct")
+	}
+	return names
+}
+
+// chooseY takes the name of a measure. One of a class is written as in
+// voice.loss_pct, and one of every class as in class.loss_pct.
+func chooseY(r *sweep.Result, name string) (yAxis, error) {
+	class, classMeasure, byClass := strings.Cut(name, ".")
+	if !byClass {
+		m, found := measureAmong(sweep.Measures(), name)
 		if !found {
-			known := strings.Join(sweep.Measures(), ", ")
-			return nil, fmt.Errorf("--y: %q is not a measure: give one of %s", name, known)
+			return yAxis{}, fmt.Errorf("--y: %q is not a measure: give one of %s; or one by class, as class.loss_pct",
+				name, strings.Join(sweep.Measures(), ", "))
 		}
-		chosen = append(chosen, m)
+		return ofAllTraffic(m), nil
 	}
-	return chosen, nil
+
+	m, found := measureAmong(sweep.ClassMeasures(), classMeasure)
+	classes := classNames(r)
+	switch {
+	case len(classes) == 0:
+		return yAxis{}, fmt.Errorf("--y %s: the sweep has no traffic classes", name)
+	case !found:
+		return yAxis{}, fmt.Errorf("--y: %q is not a measure of a class: give one of %s",
+			classMeasure, strings.Join(sweep.ClassMeasures(), ", "))
+	case class == "class":
+		m.title += " by class"
+		return yAxis{m, classes}, nil
+	case !slices.Contains(classes, class):
+		return yAxis{}, fmt.Errorf("--y: %q is not one of the sweep's classes, %s", class, strings.Join(classes, ", "))
+	}
+	m.title += " of " + class
+	return yAxis{m, []string{class}}, nil
 }

@@ -75,6 +75,9 @@ func summaryNotes(s *record.Summary) []string {
 		notes = append(notes, fmt.Sprintf("%s were judged from the timestamper's edges, and %s by the model.",
 			term.Counted(s.Measured.Granted, "burst"), term.Count(s.Modelled.Granted)))
 	}
+	if s.WarmUpS > 0 {
+		notes = append(notes, "The rates and delays leave out a warm-up of "+seconds(s.WarmUpS)+".")
+	}
 	if s.Segments.Played > 1 {
 		notes = append(notes, "The light paused between segments. Protocol time leaves the pauses out.")
 	}

@@ -56,7 +56,14 @@ func newOverTime(runs []*run, y figure.Axis) overTime {
 	unit := unitFor(longest)
 	x := unit.axis("Protocol time")
 	x.Max = unit.of(longest)
-	return overTime{figure.Chart{X: x, Y: y, Source: sourceOf(runs)}, unit}
+	c := figure.Chart{X: x, Y: y, Source: sourceOf(runs)}
+	for _, r := range runs {
+		mark := figure.Tick{At: unit.of(fromSeconds(r.Summary.WarmUpS)), Label: "end of warm-up"}
+		if mark.At > 0 && !slices.Contains(c.XMarks, mark) {
+			c.XMarks = append(c.XMarks, mark)
+		}
+	}
+	return overTime{c, unit}
 }
 
 // add draws a figure of each bin, at the bin's middle.

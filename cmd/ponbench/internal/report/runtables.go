@@ -24,7 +24,7 @@ func sideBySide(title string, runs []*run, cells func(*run) []setting) table {
 func results(runs []*run) []table {
 	totals := sideBySide("All results", runs, (*run).totals)
 	totals.Folded = true
-	tables := []table{totals}
+	tables := []table{classTable(runs), totals}
 	for _, r := range runs {
 		tables = append(tables, r.onuTable())
 	}
@@ -37,12 +37,14 @@ func (r *run) onuTable() table {
 		Folded: true,
 		Head: []string{
 			"ONU", "Group", "Round trip", "Drift", "Bytes offered", "Delivered", "Lost", "Dropped", "Mean delay",
+			"Median", "p99", "Jitter",
 		},
 	}
 	for i, o := range r.Summary.ONUs {
 		t.add(strconv.Itoa(i), strconv.Itoa(o.Group), microseconds(o.RTTUS), microseconds(o.DriftUS),
 			term.Count(o.Bytes.Offered), term.Count(o.Bytes.Delivered), term.Count(o.Bytes.Lost),
-			term.Count(o.Bytes.Dropped), microseconds(o.MeanDelayUS))
+			term.Count(o.Bytes.Dropped), microseconds(o.MeanDelayUS), delayOrDash(o.DelayUS, o.DelayUS.P50),
+			delayOrDash(o.DelayUS, o.DelayUS.P99), delayOrDash(o.DelayUS, o.DelayUS.Jitter))
 	}
 	return t
 }
@@ -58,6 +60,9 @@ func (r *run) totals() (rows []setting) {
 		add("p99 delay", microseconds(s.DelayUS.P99))
 		add("Longest delay", microseconds(s.DelayUS.Max))
 		add("Fairness (Jain's index)", strconv.FormatFloat(s.Fairness, 'f', 4, 64))
+	}
+	if s.DelayUS.Jitter > 0 {
+		add("Jitter (standard deviation)", microseconds(s.DelayUS.Jitter))
 	}
 	add("Bursts granted", term.Count(s.Bursts.Granted))
 	for _, v := range verdict.All() {

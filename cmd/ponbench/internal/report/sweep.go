@@ -21,7 +21,7 @@ func (r *Report) addSweep(dir string) error {
 	if err != nil {
 		return err
 	}
-	s := section{Title: "Sweep", Tables: []table{cellTable(result), fixed}}
+	s := section{Title: "Sweep", Tables: []table{cellTable(result), sweepClassTable(result), fixed}}
 	if len(g.Seeds) > 1 {
 		s.Intro = fmt.Sprintf("Each figure is a mean over up to %d seeds. Error bars and ± give its 95 %% interval.",
 			len(g.Seeds))

@@ -46,12 +46,12 @@ func chooseX(r *sweep.Result, name string) (xAxis, error) {
 	if name == "" {
 		return x, nil
 	}
-	m, found := measureNamed(name)
+	m, found := measureAmong(sweep.Measures(), name)
 	if !found {
 		return x, fmt.Errorf("--x: %q is neither a key that the sweep varies (%s) nor a measure (%s)",
 			name, strings.Join(r.Grid.Keys(), ", "), strings.Join(sweep.Measures(), ", "))
 	}
-	x.Axis = m.axis(r)
+	x.Axis = ofAllTraffic(m).axis(r)
 	x.measure = &m
 	return x, nil
 }
@@ -141,10 +141,6 @@ func (r *Report) addSweepCharts(s *section, result *sweep.Result) error {
 	if strings.Contains(choice.Log, "x") && len(x.Ticks) > 0 {
 		return fmt.Errorf("--log %s: %s is no number, and has no logarithm", choice.Log, x.Label)
 	}
-	measures, err := chosenMeasures(result, choice.Y)
-	if err != nil {
-		return err
-	}
 	facets := arrange(result, x, &r.names)
 	if len(facets) > maxFacets {
 		s.Notes = append(s.Notes, fmt.Sprintf(
@@ -152,16 +148,22 @@ func (r *Report) addSweepCharts(s *section, result *sweep.Result) error {
 			maxFacets, len(facets)))
 		facets = facets[:maxFacets]
 	}
-	for _, m := range measures {
-		blank := figure.Chart{X: x.Axis, Y: m.axis(result), Caveat: partialDelay, Source: sweepSource(result)}
+	names := choice.Y
+	if len(names) == 0 {
+		names = mainMeasures(result)
+	}
+	for _, name := range names {
+		y, err := chooseY(result, name)
+		if err != nil {
+			return err
+		}
+		blank := figure.Chart{X: x.Axis, Y: y.axis(result), Caveat: partialDelay, Source: sweepSource(result)}
 		choice.restyle(&blank)
 		for _, f := range facets {
 			c := blank
 			c.Title = f.name
-			for _, curve := range f.curves {
-				c.Series = append(c.Series, curve.series(x, m))
-			}
-			s.Pictures = append(s.Pictures, picture{"sweep-" + slug(m.title), c, m.title, m.caption})
+			c.Series = f.series(x, y, &r.names)
+			s.Pictures = append(s.Pictures, picture{"sweep-" + slug(y.title), c, y.title, y.caption})
 		}
 	}
 	return nil
@@ -193,30 +195,48 @@ func sweepSource(r *sweep.Result) string {
 	return term.Source(backends...)
 }
 
-func (c *curve) series(x xAxis, y measure) figure.Series {
-	s := figure.Series{Name: c.name}
-	if !x.numeric {
-		s.Shape = figure.Scatter
+func (f *facet) series(x xAxis, y yAxis, names *renamer) (all []figure.Series) {
+	for i, c := range f.curves {
+		for j, class := range y.classes {
+			s := figure.Series{Name: c.name, Points: c.points(x, y.measure, class)}
+			if class != allTraffic {
+				s.Name = strings.TrimPrefix(c.name+", "+names.rename(class), ", ")
+			}
+			if !x.numeric {
+				s.Shape = figure.Scatter
+			}
+			// A class with nothing to show leaves the legend, and the others keep their styles.
+			s.Style = i*len(y.classes) + j + 1
+			hasValue := func(p figure.Point) bool { return !math.IsNaN(p.Y) }
+			if class == allTraffic || slices.ContainsFunc(s.Points, hasValue) {
+				all = append(all, s)
+			}
+		}
 	}
+	return all
+}
+
+func (c *curve) points(x xAxis, y measure, class string) (points []figure.Point) {
 	cells := slices.Clone(c.cells)
 	slices.SortStableFunc(cells, func(a, b placedCell) int { return cmp.Compare(a.setting, b.setting) })
 	for _, cell := range cells {
-		value, halfWidth := plotted(cell.Estimate(y.name))
-		p := figure.Around(cell.setting, value, halfWidth)
-		p.Crossed = y.isPartialIn(cell.Cell)
+		e, partial := y.in(cell.Cell, class)
+		p := figure.Around(cell.setting, plotted(e), e.CI95)
+		p.Crossed = partial
 		if x.measure != nil {
-			p.X, _ = plotted(cell.Estimate(x.measure.name))
-			p.Crossed = p.Crossed || x.measure.isPartialIn(cell.Cell)
+			across, partial := x.measure.in(cell.Cell, allTraffic)
+			p.X = plotted(across)
+			p.Crossed = p.Crossed || partial
 		}
-		s.Points = append(s.Points, p)
+		points = append(points, p)
 	}
-	return s
+	return points
 }
 
 // plotted gives NaN for an estimate with no run behind it, which leaves a gap in its line.
-func plotted(e sweep.Estimate) (value, halfWidth float64) {
+func plotted(e sweep.Estimate) float64 {
 	if e.N == 0 {
-		return math.NaN(), 0
+		return math.NaN()
 	}
-	return e.Mean, e.CI95
+	return e.Mean
 }

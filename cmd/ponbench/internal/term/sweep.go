@@ -85,7 +85,7 @@ func Sweep(w io.Writer, r *sweep.Result) {
 		if len(c.Runs) > 0 {
 			rows = append(rows, cellRow(c))
 		}
-		anyPartial = anyPartial || c.DelaysArePartial()
+		anyPartial = anyPartial || hasPartialDelays(c)
 	}
 	state := Counted(r.Done, "run")
 	if !r.Complete() {
@@ -97,6 +97,7 @@ func Sweep(w io.Writer, r *sweep.Result) {
 	}
 	fmt.Fprintf(w, "Sweep (%s): %s\n\n", strings.Join(provenances, "; "), state)
 	Table(w, rows)
+	printSweepClasses(w, r)
 	if len(r.Grid.Seeds) > 1 {
 		fmt.Fprintln(w, "\nFigures are means over the seeds; ± is the 95 % interval.")
 	}
@@ -107,15 +108,11 @@ func Sweep(w io.Writer, r *sweep.Result) {
 }
 
 func cellRow(c *sweep.Cell) []string {
-	mean, p99, fairness := "-", "-", "-"
-	if c.DelayMeanUS.N > 0 {
-		mean, p99 = Microseconds(c.DelayMeanUS.Mean), Microseconds(c.DelayP99US.Mean)
+	fairness := "-"
+	if c.Fairness.N > 0 {
 		fairness = fmt.Sprintf("%.3f", c.Fairness.Mean)
 	}
-	if c.DelaysArePartial() {
-		mean += "*"
-		p99 += "*"
-	}
+	mean, p99 := markedDelay(c.DelayMeanUS, c.DelaysArePartial()), markedDelay(c.DelayP99US, c.DelaysArePartial())
 	share := func(n int64) string {
 		if n == 0 {
 			return "0"
@@ -128,7 +125,44 @@ func cellRow(c *sweep.Cell) []string {
 	})
 }
 
+func printSweepClasses(w io.Writer, r *sweep.Result) {
+	header := append(r.Grid.Keys(), "Class", "Throughput %", "Lost %", "Mean delay", "p99 delay", "Over budget %")
+	rows := [][]string{header}
+	for _, cell := range r.Cells {
+		for _, c := range cell.Classes {
+			percent := func(name string) string { return withInterval(c.Estimates[name]) }
+			delay := func(name string) string { return markedDelay(c.Estimates[name], c.DelaysArePartial()) }
+			rows = append(rows, slices.Concat(cell.Values, []string{
+				c.Name, percent("throughput_pct"), percent("loss_pct"), delay("delay_mean_us"), delay("delay_p99_us"),
+				percent("budget_miss_pct"),
+			}))
+		}
+	}
+	if len(rows) > 1 {
+		fmt.Fprintln(w)
+		Table(w, rows)
+	}
+}
+
+func hasPartialDelays(c *sweep.Cell) bool {
+	partial := func(class sweep.Class) bool { return class.DelaysArePartial() }
+	return c.DelaysArePartial() || slices.ContainsFunc(c.Classes, partial)
+}
+
+func markedDelay(e sweep.Estimate, partial bool) string {
+	switch {
+	case e.N == 0:
+		return "-"
+	case partial:
+		return Microseconds(e.Mean) + "*"
+	}
+	return Microseconds(e.Mean)
+}
+
 func withInterval(e sweep.Estimate) string {
+	if e.N == 0 {
+		return "-"
+	}
 	if e.N < 2 {
 		return fmt.Sprintf("%.2f", e.Mean)
 	}
