@@ -60,7 +60,7 @@ type timeline struct {
 func (r *run) burstsWithin(ctx context.Context, s Span) iter.Seq2[record.Burst, error] {
 	// Rows come in order of their ends, so none within the span follows one that
 	// ends later than the longest burst could.
-	longest := r.Config.LineRate.Time(max(r.Config.MaxGrant, r.Config.Buffer) + r.Config.ReportSize)
+	longest := r.Config.BurstTime(max(r.Config.MaxGrant, r.Config.TotalBuffer()))
 	return func(yield func(record.Burst, error) bool) {
 		for b, err := range r.Bursts() {
 			switch {
