@@ -211,7 +211,7 @@ func (f Fate) drawPlan(c draw.Canvas, r vg.Rectangle) {
 		for x := r.Min.X - r.Size().Y; x < r.Max.X; x += pitch {
 			hatching = append(hatching, []vg.Point{{X: x, Y: r.Min.Y}, {X: x + r.Size().Y, Y: r.Max.Y}})
 		}
-		c.StrokeLines(draw.LineStyle{Color: rgb(0xeeb184), Width: 0.5}, inside.ClipLinesX(hatching...)...)
+		c.StrokeLines(draw.LineStyle{Color: rgb(0xe08a4a), Width: 0.5}, inside.ClipLinesX(hatching...)...)
 	}
 	pen := draw.LineStyle{Color: fates[f].line, Width: 0.6}
 	if f == Lost {

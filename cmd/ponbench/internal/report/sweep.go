@@ -50,16 +50,15 @@ func fixedSettings(g *sweep.Grid) (table, error) {
 
 func sweepCard(dir string, r *sweep.Result) card {
 	var (
-		origins, notes []string
-		bursts         verdict.Counts
-		damagedCells   int
-		best           *sweep.Cell
+		origins      []string
+		bursts       verdict.Counts
+		damagedCells int
+		best         *sweep.Cell
 	)
 	for i := range r.Cells {
 		cell := &r.Cells[i]
 		for _, run := range cell.Runs {
 			origins = term.AppendNew(origins, runOrigin(run.Backend, run.TimeScale, run.Segments))
-			notes = term.AppendNew(notes, run.Notes...)
 		}
 		bursts.Merge(cell.Bursts)
 		if cell.Bursts.Damaged() > 0 {
@@ -79,7 +78,7 @@ func sweepCard(dir string, r *sweep.Result) card {
 		Tone:     toneOf(bursts),
 		Stats:    []stat{{"Runs", term.Count(r.Done), "of " + term.Count(r.Grid.Size())}},
 		Shares:   shares(bursts),
-		Notes:    sentences(notes),
+		Notes:    sentences(term.SweepNotes(r)),
 	}
 	if !r.Complete() {
 		c.Warnings = []string{"Incomplete sweep: some runs are lacking. The same sweep command resumes it."}

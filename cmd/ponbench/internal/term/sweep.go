@@ -71,7 +71,7 @@ func (s *SweepProgress) Stop() { s.live.Clear() }
 
 // Sweep prints a row for each cell that has a run.
 func Sweep(w io.Writer, r *sweep.Result) {
-	var provenances, notes []string
+	var provenances []string
 	header := append(r.Grid.Keys(),
 		"Runs", "Offered %", "Throughput %", "Mean delay", "p99 delay", "Fairness", "Damaged", "Late")
 	rows := [][]string{header}
@@ -80,7 +80,6 @@ func Sweep(w io.Writer, r *sweep.Result) {
 		c := &r.Cells[i]
 		for _, run := range c.Runs {
 			provenances = AppendNew(provenances, Provenance(run.Backend))
-			notes = AppendNew(notes, run.Notes...)
 		}
 		if len(c.Runs) > 0 {
 			rows = append(rows, cellRow(c))
@@ -104,7 +103,7 @@ func Sweep(w io.Writer, r *sweep.Result) {
 	if anyPartial {
 		fmt.Fprintln(w, "\n* Under 99 % of the packets were delivered, and the delay leaves out the rest.")
 	}
-	Notes(w, notes)
+	Notes(w, SweepNotes(r))
 }
 
 func cellRow(c *sweep.Cell) []string {
