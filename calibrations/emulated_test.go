@@ -74,7 +74,7 @@ func TestATwinRunsLikeItsRealTimeBench(t *testing.T) {
 }
 
 func TestShippedProfilesHold(t *testing.T) {
-	for _, name := range config.Benches() {
+	for _, name := range []string{"paper", "desk", "desk-mems", "desk-fast", "sfp"} {
 		synctest.Test(t, func(t *testing.T) {
 			p := read(t, "profiles/"+name+".yaml")
 			c := configure(t, "bench="+name)
