@@ -160,6 +160,8 @@ func TestALaserThatIsSlowToStartIsAllowedFor(t *testing.T) {
 	const sfp = " model.laser_on=1ms model.laser_off=10us "
 	for _, bench := range []string{
 		"bench=desk duration=5ms", "bench=desk-fast duration=100ms", small + "duration=100ms reference.fibre=0m",
+		"bench=desk duration=5ms devices.receivers.0.reset=gpiochip0:5 devices.receivers.1.reset=gpiochip0:6",
+		"bench=sfp duration=100ms onus_per_group=4 devices.receivers.0.reset=sequencer:5",
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			p := measure(t, bench+sfp, quickEmulated)

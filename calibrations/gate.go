@@ -110,11 +110,14 @@ func (c *calibrator) tolerance() drivers.Time {
 	return valueOr(s.HostJitter, 0) + valueOr(s.Gate, c.config.Timing.Gate) + c.limits.Resolution
 }
 
-// timeGate returns nil for a receiver that is reset, as it may not show when light ends.
+// timeGate returns nil for a receiver that latches, as it does not show when light ends.
 func (c *calibrator) timeGate(ctx context.Context, onu int) (*GateTimes, error) {
 	receiver := c.network.Home(onu)
 	pinger, err := c.rig.Pinger(ctx, onu, receiver)
-	if err != nil || c.rig.Receivers[receiver].Resets {
+	if err != nil {
+		return nil, err
+	}
+	if latches, err := c.latches(ctx, pinger, onu, receiver); latches || err != nil {
 		return nil, err
 	}
 	if !c.atLineRate() {
@@ -129,6 +132,36 @@ func (c *calibrator) timeGate(ctx context.Context, onu int) (*GateTimes, error) 
 		Off:  c.figureOfEchoes(captures, fallOf).stated(),
 		Tail: c.figureOfEchoes(captures, tailOf).stated(),
 	}, nil
+}
+
+// latches reports whether a receiver shows light until it is reset. Not every one with a reset pin does.
+func (c *calibrator) latches(ctx context.Context, pinger *rig.Pinger, onu, receiver int) (bool, error) {
+	if !c.rig.Receivers[receiver].Resets {
+		return false, nil
+	}
+	if c.atLineRate() {
+		// The reset comes at least twice this long after the light has ended.
+		const longestTail = 5 * drivers.Microsecond
+		echoes, _, err := pinger.Echoes(ctx, 1, c.profile.Measured.RTT.Rest)
+		return len(echoes) == 0 || tailOf(echoes[0]) > longestTail, err
+	}
+	d := detectState{receiver: receiver}
+	var stillLit bool
+	err := c.withLight(ctx, onu, func() error {
+		if err := c.awaitStable(ctx, &d, true, c.now()); err != nil {
+			return err
+		}
+		if err := c.rig.ONUs[onu].Gate.Set(false); err != nil {
+			return err
+		}
+		if err := c.rig.Sleep(ctx, c.profile.Schedule.Delays[onu][receiver]+leastDwell+c.limits.Latency); err != nil {
+			return err
+		}
+		err := c.readEdges(&d)
+		stillLit = d.lit
+		return err
+	})
+	return stillLit, err
 }
 
 func fallOf(e rig.Echo) drivers.Time { return e.Fall }

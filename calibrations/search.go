@@ -160,8 +160,8 @@ func (c *calibrator) likelyCause() string {
 	if c.config.EdgeTolerance != config.Auto {
 		return "edge_tolerance may be too small, so try auto"
 	}
-	if c.profile.Detection.Resets {
-		return "a laser may be slow to start, which receivers with a reset do not show, so give timing.laser_start; " +
+	if c.profile.Measured.Guard.Tail.Samples == 0 {
+		return "a laser may be slow to start, which receivers that latch do not show, so give timing.laser_start; " +
 			"or light may be too weak, so check the paths with 'ponbench doctor'"
 	}
 	return "light may be too weak or unsteady, so check the paths with 'ponbench doctor'"

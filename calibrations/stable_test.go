@@ -43,7 +43,7 @@ func TestLostEdgesAreBouncesOrFailedTrials(t *testing.T) {
 		// Light outlasts its gate by 100 ns.
 		guardError := abs(m.Guard.Least - 800*drivers.Nanosecond)
 		if settleError > 5*drivers.Nanosecond || guardError > 20*drivers.Nanosecond || stamper.losses == 0 {
-			t.Errorf("settling and guard are off by %v and %v, after %d losses", settleError, guardError, stamper.losses)
+			t.Errorf("settling and guard are %v and %v off, with %d losses", settleError, guardError, stamper.losses)
 		}
 		return nil
 	})
