@@ -35,13 +35,17 @@ func TestEveryWaitEnds(t *testing.T) {
 		server *emulator.Server
 		cancel context.CancelFunc
 	}
+	cancelCall := func(r rig) error {
+		r.cancel()
+		return nil
+	}
 	for _, tc := range []struct {
 		meddle func(rig) error // after one second
 		want   error
 		after  time.Duration
 	}{
 		{func(rig) error { return nil }, serialport.ErrTimeout, 20030 * time.Millisecond},
-		{func(r rig) error { r.cancel(); return nil }, context.Canceled, time.Second},
+		{cancelCall, context.Canceled, time.Second},
 		{func(r rig) error { return r.server.Close() }, serialport.ErrUnplugged, time.Second},
 		{func(r rig) error { return r.port.Close() }, serialport.ErrClosed, time.Second},
 		{func(r rig) error { return r.port.Preempt(time.Second, doNothing) }, serialport.ErrHalted, time.Second},

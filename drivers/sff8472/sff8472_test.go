@@ -141,7 +141,10 @@ func TestUnusableModulesAreRefused(t *testing.T) {
 			m.A2[60] = 1
 		},
 		"not ready": func(m *sfpemu.Memory) { m.A2[110] = 1 },
-		"NaN":       func(m *sfpemu.Memory) { m.A0[92] = 0x58; copy(m.A2[:], constants([]byte{0xFF, 0xFF})) },
+		"NaN": func(m *sfpemu.Memory) {
+			m.A0[92] = 0x58
+			copy(m.A2[:], constants([]byte{0xFF, 0xFF}))
+		},
 	} {
 		memory := sfpemu.New("x")
 		spoil(memory)
