@@ -28,12 +28,12 @@ const (
 )
 
 // The wiring of docs/raspberry-pi.md.
-const (
-	lossPin0     = 20
-	interlockPin = 26
-)
+const interlockPin = 26
 
-var gatePins = [...]int{17, 27, 22, 23}
+var (
+	gatePins = [...]int{17, 27, 22, 23}
+	lossPins = [...]int{20, 21}
+)
 
 var benchFence = regexp.MustCompile("(?ms)^```yaml\n(.*?)^```")
 

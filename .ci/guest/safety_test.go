@@ -38,8 +38,24 @@ func TestNothingLightsWhileTheInterlockIsOpen(t *testing.T) {
 func TestARunGoesOnAfterAPulseTooShortForTheKernel(t *testing.T) {
 	d := newDesk(t)
 	run := d.startRun("--duration 2ms")
-	d.set("glitch", lossPin0, 2)
+	d.set("glitch", lossPins[0], 2)
 	run.wantExit(0, "too short")
+	d.wantDark("after the run")
+}
+
+// A host this slow cannot time the shortest bursts, nor the slivers of light that collisions leave.
+func TestCollidingBurstsMakeGlitchesOnASlowHost(t *testing.T) {
+	d := newDesk(t)
+	for _, pin := range lossPins {
+		d.set("delay", pin, 700)
+		defer d.set("delay", pin, 0)
+	}
+	start(t, "run --bench pi.yaml --scheduler eft-vf --duration 5ms --packet-size 200B --max-grant 400B").wantExit(0)
+	glitches := summaries(t)["eft-vf"].Glitches
+	t.Log("glitches:", glitches)
+	if glitches == 0 {
+		t.Error("there was no glitch, so this test shows nothing")
+	}
 	d.wantDark("after the run")
 }
 

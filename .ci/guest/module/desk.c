@@ -11,6 +11,7 @@
  *   latch   read   the outputs of the 74HC595
  *   laser   write  "ONU 1" or "ONU 0": that laser is on, or off
  *   input   write  "PIN 1" or "PIN 0": something outside drives that pin
+ *   delay   write  "PIN MICROSECONDS": the kernel reads an edge's direction that late
  *   glitch  write  "PIN MICROSECONDS": that pin flips, and flips back
  */
 #include <linux/delay.h>
@@ -19,7 +20,7 @@
 
 #include "desk.h"
 
-#define LONGEST_GLITCH_US 1000
+#define LONGEST_WAIT_US 1000
 
 DEFINE_RAW_SPINLOCK(desk_lock);
 
@@ -66,6 +67,17 @@ static ssize_t input_store(struct device *dev, struct device_attribute *attr, co
 	return length;
 }
 
+static ssize_t delay_store(struct device *dev, struct device_attribute *attr, const char *text, size_t length)
+{
+	unsigned int pin, microseconds;
+
+	if (sscanf(text, "%u %u", &pin, &microseconds) != 2 || pin >= PINS || microseconds > LONGEST_WAIT_US)
+		return -EINVAL;
+	guard(raw_spinlock_irqsave)(&desk_lock);
+	pin_delay_thread(pin, microseconds);
+	return length;
+}
+
 /*
  * The lock is held throughout, so the kernel's thread cannot read the pin until
  * the glitch is over. That is what a host does with a pulse that is too short for it.
@@ -75,7 +87,7 @@ static ssize_t glitch_store(struct device *dev, struct device_attribute *attr, c
 	unsigned int pin, microseconds;
 	bool level;
 
-	if (sscanf(text, "%u %u", &pin, &microseconds) != 2 || pin >= PINS || microseconds > LONGEST_GLITCH_US)
+	if (sscanf(text, "%u %u", &pin, &microseconds) != 2 || pin >= PINS || microseconds > LONGEST_WAIT_US)
 		return -EINVAL;
 	guard(raw_spinlock_irqsave)(&desk_lock);
 	level = pin_level(pin);
@@ -90,6 +102,7 @@ static DEVICE_ATTR_RO(pulses);
 static DEVICE_ATTR_RO(latch);
 static DEVICE_ATTR_WO(laser);
 static DEVICE_ATTR_WO(input);
+static DEVICE_ATTR_WO(delay);
 static DEVICE_ATTR_WO(glitch);
 
 static struct attribute *desk_attrs[] = {
@@ -98,6 +111,7 @@ static struct attribute *desk_attrs[] = {
 	&dev_attr_latch.attr,
 	&dev_attr_laser.attr,
 	&dev_attr_input.attr,
+	&dev_attr_delay.attr,
 	&dev_attr_glitch.attr,
 	NULL,
 };

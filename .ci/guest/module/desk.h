@@ -20,6 +20,7 @@ void light_start(void);
 /* These need desk_lock. */
 bool pin_level(unsigned int pin);
 void pin_apply(unsigned int pin, bool level);
+void pin_delay_thread(unsigned int pin, unsigned int microseconds);
 void light_follow_pins(void);
 void light_set_laser(unsigned int onu, bool on);
 unsigned int light_pulses(void);

@@ -3,10 +3,12 @@
  * Two GPIO chips. As on some kernels for the Raspberry Pi 5, the header's chip
  * is not gpiochip0. As on every Pi, an output keeps its level when it is released.
  */
+#include <linux/delay.h>
 #include <linux/gpio/driver.h>
 #include <linux/irq.h>
 #include <linux/module.h>
 #include <linux/pinctrl/pinconf-generic.h>
+#include <linux/sched.h>
 
 #include "desk.h"
 
@@ -15,6 +17,7 @@ struct pin {
 	bool driven;	/* by the host, while it is an output */
 	bool applied;	/* by the bench, or by a resistor */
 	bool interrupts;
+	unsigned int thread_delay_us;
 };
 
 static struct pin pins[PINS];
@@ -35,8 +38,18 @@ void pin_apply(unsigned int pin, bool level)
 		generic_handle_domain_irq_safe(header.irq.domain, pin);
 }
 
+void pin_delay_thread(unsigned int pin, unsigned int microseconds)
+{
+	WRITE_ONCE(pins[pin].thread_delay_us, microseconds);
+}
+
+/* The kernel thread that reads an edge's direction wakes far sooner in a guest than on a real host. */
 static int header_get(struct gpio_chip *chip, unsigned int pin)
 {
+	unsigned int delay_us = READ_ONCE(pins[pin].thread_delay_us);
+
+	if (delay_us && current->flags & PF_KTHREAD)
+		usleep_range(delay_us, delay_us);
 	guard(raw_spinlock_irqsave)(&desk_lock);
 	return pin_level(pin);
 }
