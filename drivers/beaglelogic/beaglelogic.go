@@ -17,6 +17,7 @@ import (
 	"io"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -31,6 +32,11 @@ const (
 	lowestRate  = drivers.Megasamples / 10
 	defaultRate = 50 * drivers.Megasamples
 	readSize    = 256 << 10
+
+	// Arm waits this much longer for the first block than the block lasts: firstWait as
+	// a rule, and briefWait for a server that held back the last capture's.
+	firstWait = 500 * time.Millisecond
+	briefWait = 5 * time.Millisecond
 )
 
 // Opts configures a Dev.
@@ -56,6 +62,8 @@ type Dev struct {
 
 	buffer  []byte
 	capture *capture // nil unless armed
+	// holdsBack is true if the last Arm got no samples, and no Halt has come since.
+	holdsBack atomic.Bool
 
 	mu         sync.Mutex
 	connection *connection // the one that Halt ends
@@ -134,6 +142,10 @@ func (d *Dev) Limits() drivers.AnalyserLimits {
 
 // Arm ends any capture and begins another. It returns when the first block of
 // samples has come. The span may begin up to half a second later.
+//
+// A server may hold its samples back, as one does that sends only once an input
+// has changed. So Arm also returns when the first block is overdue, and it is
+// Read that finds a capture empty.
 func (d *Dev) Arm(ctx context.Context, span drivers.Time) error {
 	d.capture = nil
 	if span < 0 || span > d.longestSpan() {
@@ -164,8 +176,14 @@ func (d *Dev) arm(ctx context.Context, span drivers.Time) error {
 		left:       held.size,
 		blockTime:  d.timeOf(held.block).Duration(),
 	}
-	c.first, err = d.receive(ctx, c, nil)
-	if err != nil {
+	wait := firstWait
+	if d.holdsBack.Load() {
+		wait = briefWait
+	}
+	c.first, err = d.receive(ctx, c, nil, wait)
+	overdue := errors.Is(err, serialport.ErrTimeout)
+	d.holdsBack.Store(overdue)
+	if err != nil && !overdue {
 		return fmt.Errorf("the capture is empty: %w", err)
 	}
 	d.capture = c
@@ -186,16 +204,20 @@ func (d *Dev) Read(ctx context.Context, dst []drivers.Step) ([]drivers.Step, err
 	case c.left == 0:
 		return dst, io.EOF
 	}
-	dst, err := d.receive(ctx, c, dst)
-	if err != nil {
-		return dst, fmt.Errorf("%v: the capture broke off after %v: %w", d, c.decoder.Time().Brief(), err)
+	dst, err := d.receive(ctx, c, dst, d.opts.Timeout)
+	switch {
+	case err == nil:
+		return dst, nil
+	case c.decoder.Time() == 0:
+		return dst, fmt.Errorf("%v: the capture is empty: %w", d, err)
 	}
-	return dst, nil
+	return dst, fmt.Errorf("%v: the capture broke off after %v: %w", d, c.decoder.Time().Brief(), err)
 }
 
-func (d *Dev) receive(ctx context.Context, c *capture, dst []drivers.Step) ([]drivers.Step, error) {
+// receive waits for samples for as long as a block lasts, and for wait more.
+func (d *Dev) receive(ctx context.Context, c *capture, dst []drivers.Step, wait time.Duration) ([]drivers.Step, error) {
 	room := d.buffer[:min(c.left, readSize)]
-	n, err := c.connection.read(ctx, room, d.opts.Timeout+c.blockTime)
+	n, err := c.connection.read(ctx, room, c.blockTime+wait)
 	c.left -= int64(n)
 	return c.decoder.Decode(dst, room[:n]), err
 }
@@ -209,6 +231,8 @@ func (d *Dev) Stop(context.Context) error {
 
 // Halt ends any capture, and the call that waits for it. It cannot fail.
 func (d *Dev) Halt() error {
+	// The capture may have failed because the wait for its start was too brief.
+	d.holdsBack.Store(false)
 	d.hangUp()
 	return nil
 }

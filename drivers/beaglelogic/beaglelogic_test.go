@@ -5,7 +5,9 @@ import (
 	"errors"
 	"io"
 	"net"
+	"os"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -145,6 +147,65 @@ func TestBrokenCapturesAreErrors(t *testing.T) {
 			analysertest.Compare(t, seen, program, dev.Limits().Period)
 		})
 	}
+}
+
+// heldBack is a connection that yields no samples until they are released.
+type heldBack struct {
+	net.Conn
+	released  *bool
+	deadline  atomic.Pointer[time.Time]
+	capturing atomic.Bool
+}
+
+func (c *heldBack) Write(p []byte) (int, error) {
+	c.capturing.Store(string(p) == "get\n")
+	return c.Conn.Write(p)
+}
+
+func (c *heldBack) SetReadDeadline(t time.Time) error {
+	c.deadline.Store(&t)
+	return c.Conn.SetReadDeadline(t)
+}
+
+func (c *heldBack) Read(p []byte) (int, error) {
+	if c.capturing.Load() && !*c.released {
+		time.Sleep(time.Until(*c.deadline.Load()))
+		return 0, os.ErrDeadlineExceeded
+	}
+	return c.Conn.Read(p)
+}
+
+func TestAServerMayHoldItsSamplesBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := plug(t, emulator.Faults{})
+		released := false
+		dial := b.dial
+		b.dial = func(ctx context.Context) (net.Conn, error) {
+			conn, err := dial(ctx)
+			return &heldBack{Conn: conn, released: &released}, err
+		}
+		dev := b.open(t, beaglelogic.Opts{})
+		timeToArm := func() time.Duration {
+			released = false
+			start := time.Now()
+			serialtest.OK(t, dev.Arm(t.Context(), drivers.Millisecond))
+			took := time.Since(start)
+			released = true
+			steps, err := dev.Read(t.Context(), nil)
+			if err != nil || len(steps) == 0 {
+				t.Fatalf("read %v, %v", steps, err)
+			}
+			serialtest.OK(t, dev.Stop(t.Context()))
+			return took
+		}
+		first := timeToArm()
+		second := timeToArm()
+		serialtest.OK(t, dev.Halt())
+		afterHalt := timeToArm()
+		if second > first/10 || afterHalt < first/2 {
+			t.Errorf("arming took %v, then %v, and after a halt %v", first, second, afterHalt)
+		}
+	})
 }
 
 func TestEveryWaitForSamplesEnds(t *testing.T) {
