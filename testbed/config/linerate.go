@@ -41,6 +41,14 @@ func (b *Bench) AtLineRate() bool {
 
 func (d *Devices) hasSequencer() bool { return d.Sequencer != (Sequencer{}) }
 
+// countReceivers gives a bench with a sequencer the receivers that it lists, unless a source says how many.
+func (c *Config) countReceivers() {
+	listed := len(c.Devices.Receivers)
+	if c.Devices.hasSequencer() && listed > 0 && c.origins["receivers"].layer == defaultLayer {
+		c.Receivers = listed
+	}
+}
+
 // lineRate checks the two instruments of a line-rate bench, and claims their markers.
 func (w *wiring) lineRate() {
 	d := &w.Devices

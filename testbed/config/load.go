@@ -72,6 +72,7 @@ func Load(experimentFile string, settings ...Setting) (Config, error) {
 		return Config{}, err
 	}
 	c.BenchSource = source
+	c.countReceivers()
 	return c, c.Validate()
 }
 

@@ -44,6 +44,24 @@ func TestLaterSourcesWin(t *testing.T) {
 	}
 }
 
+func TestALineRateBenchHasTheReceiversThatItLists(t *testing.T) {
+	const devices = `backend: emulated
+devices:
+  sequencer: {driver: prawndo, marker: 7}
+  analyser: {driver: beaglelogic, marker: 0}
+  onus: [{group: 0, gate: 'sequencer:0', laser: {driver: fixed}}]
+  switch: {driver: logic, selects: ['sequencer:4', 'sequencer:5']}
+  receivers: [{detect: 'analyser:1'}, {detect: 'analyser:2'}]
+`
+	for stated, want := range map[string]int{"": 2, "receivers: 1\n": 1} {
+		bench := saved(t, t.TempDir(), "lab.yaml", devices+stated)
+		c, err := config.Load("", config.Setting{Key: "bench", Value: bench})
+		if err != nil || c.Receivers != want {
+			t.Errorf("with %q: %d receivers, and the error %v", stated, c.Receivers, err)
+		}
+	}
+}
+
 func TestWithLeavesTheOriginalAlone(t *testing.T) {
 	c, err := config.Load("",
 		config.Setting{Key: "receivers", Value: "2"},
