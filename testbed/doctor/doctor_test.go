@@ -3,6 +3,8 @@ package doctor
 import (
 	"fmt"
 	"io/fs"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -11,7 +13,12 @@ import (
 	"github.com/ponbench/ponbench/testbed/rig"
 )
 
-func examine(t *testing.T, words string) (report Report) {
+func examine(t *testing.T, words string) Report {
+	t.Helper()
+	return examineWith(t, words, rig.Options{InMemory: true})
+}
+
+func examineWith(t *testing.T, words string, options rig.Options) (report Report) {
 	t.Helper()
 	var settings []config.Setting
 	for word := range strings.FieldsSeq("bench=desk " + words) {
@@ -21,7 +28,7 @@ func examine(t *testing.T, words string) (report Report) {
 	synctest.Test(t, func(t *testing.T) {
 		c, err := config.Load("", settings...)
 		if err == nil {
-			report, err = Examine(t.Context(), c, rig.Options{InMemory: true})
+			report, err = Examine(t.Context(), c, options)
 		}
 		if err != nil {
 			t.Fatalf("%s: %v", words, err)
@@ -57,6 +64,23 @@ func TestSoundBenchesPass(t *testing.T) {
 func TestLineRateBenchRunsAtTimeScaleOne(t *testing.T) {
 	if r := examine(t, "bench=desk-fast"); r.TimeScale != 1 || len(r.Notes) > 0 {
 		t.Errorf("got time scale %d and notes %v", r.TimeScale, r.Notes)
+	}
+}
+
+// A gate that the sequencer holds open between programs would stay so after a SIGKILL.
+func TestLineRateGatesOpenOnlyWithinPrograms(t *testing.T) {
+	const gates = 0x4F // of desk-fast, with the reference
+	var log strings.Builder
+	examineWith(t, "bench=desk-fast", rig.Options{InMemory: true, WireLog: &log})
+	held := regexp.MustCompile(`"man ([0-9a-f]+)`).FindAllStringSubmatch(log.String(), -1)
+	if len(held) == 0 {
+		t.Fatal("the wire log shows no word being set")
+	}
+	for _, match := range held {
+		word, err := strconv.ParseUint(match[1], 16, 16)
+		if err != nil || word&gates != 0 {
+			t.Fatalf("the sequencer was left on the word %s", match[1])
+		}
 	}
 }
 

@@ -2,10 +2,10 @@ package doctor
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/rig"
 )
 
 // checkFixedLasers looks for the cause of light at rest among the fixed
@@ -18,7 +18,7 @@ func (e *exam) checkFixedLasers(ctx context.Context) (found bool, err error) {
 	}
 	if e.rig.Reference != nil {
 		// The check of the paths explains a receiver that responds to the reference source.
-		if darkens, err := e.darkens(ctx, e.rig.Reference, receiver); darkens || err != nil {
+		if darkens, err := e.darkens(ctx, rig.ReferenceONU, receiver); darkens || err != nil {
 			return false, err
 		}
 	}
@@ -60,7 +60,7 @@ func (e *exam) darkeningONUs(ctx context.Context, receiver int) (onus []int, err
 		if err := e.rig.Steer(ctx, onu, receiver); err != nil {
 			return nil, err
 		}
-		darkens, err := e.darkens(ctx, e.rig.ONUs[onu].Gate, receiver)
+		darkens, err := e.darkens(ctx, onu, receiver)
 		if err != nil {
 			return nil, err
 		}
@@ -71,9 +71,9 @@ func (e *exam) darkeningONUs(ctx context.Context, receiver int) (onus []int, err
 	return onus, nil
 }
 
-func (e *exam) darkens(ctx context.Context, gate drivers.Line, receiver int) (bool, error) {
+func (e *exam) darkens(ctx context.Context, onu, receiver int) (bool, error) {
 	expected := slices.Clone(e.litAtRest)
 	expected[receiver] = false
-	changed, err := e.setGate(ctx, gate, true, expected)
-	return slices.Contains(changed, receiver), errors.Join(err, gate.Set(false))
+	lit, err := e.rig.Flash(ctx, onu, expected)
+	return err == nil && !lit[receiver], err
 }

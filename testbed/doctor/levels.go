@@ -15,11 +15,7 @@ const leastMargin = 3 * drivers.DB
 
 // readPower asks the meter of a path's receiver, while the path is lit.
 func (e *exam) readPower(ctx context.Context, p *Path) {
-	receiver := e.rig.Receivers[p.Receiver]
-	if !receiver.Metered {
-		return
-	}
-	power, err := receiver.Power(ctx)
+	power, err := e.rig.Receivers[p.Receiver].Power(ctx)
 	switch {
 	case err != nil && !errors.Is(err, drivers.ErrUnsupported):
 		e.deviceFault(err)

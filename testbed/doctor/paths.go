@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/ponbench/ponbench/drivers"
+	"github.com/ponbench/ponbench/testbed/rig"
 )
 
 // checkPaths switches on one laser at a time, and leads it to each receiver.
@@ -19,7 +19,7 @@ func (e *exam) checkPaths(ctx context.Context) error {
 	}
 	if e.rig.Reference != nil {
 		e.reference = &Path{Receiver: e.config.Reference.Receiver}
-		if err := e.flash(ctx, e.rig.Reference, e.reference); err != nil {
+		if err := e.flash(ctx, rig.ReferenceONU, e.reference); err != nil {
 			return err
 		}
 	}
@@ -51,7 +51,7 @@ func (e *exam) checkONU(ctx context.Context, onu int) error {
 			return err
 		}
 		p := Path{ONU: onu, Receiver: receiver}
-		if err := e.flash(ctx, e.rig.ONUs[onu].Gate, &p); err != nil {
+		if err := e.flash(ctx, onu, &p); err != nil {
 			return err
 		}
 		if err := e.addLoss(ctx, &p); err != nil {
@@ -69,34 +69,54 @@ func (e *exam) checkONU(ctx context.Context, onu int) error {
 	return nil
 }
 
-// flash opens and closes a gate, and notes which receivers respond.
-func (e *exam) flash(ctx context.Context, gate drivers.Line, p *Path) (err error) {
+// flash opens and closes the gate of an ONU, or of rig.ReferenceONU, and notes which receivers respond.
+func (e *exam) flash(ctx context.Context, onu int, p *Path) error {
 	e.rig.Clock.SleepUntil(e.rig.Clock.Now() + e.config.Timing.SwitchSettle)
 	expected := slices.Clone(e.litAtRest)
 	expected[p.Receiver] = !expected[p.Receiver]
-	p.Seen, err = e.setGate(ctx, gate, true, expected)
+	var lit []bool
+	var err error
+	if e.rig.Receivers[p.Receiver].Metered {
+		lit, err = e.flashAndMeter(ctx, onu, expected, p)
+	} else {
+		lit, err = e.rig.Flash(ctx, onu, expected)
+	}
 	if err != nil {
 		return err
 	}
-	e.readPower(ctx, p)
-	p.Leaked, err = e.setGate(ctx, gate, false, e.litAtRest)
+	p.Seen = e.notAtRest(lit)
+	lit, err = e.rig.Look(ctx, e.litAtRest)
+	p.Leaked = e.notAtRest(lit)
 	p.OK = slices.Equal(p.Seen, []int{p.Receiver}) && len(p.Leaked) == 0 && !e.litAtRest[p.Receiver]
 	return err
 }
 
-// setGate sets a gate, and returns the receivers that are then not at rest.
-func (e *exam) setGate(ctx context.Context, gate drivers.Line, on bool, expected []bool) ([]int, error) {
-	if err := gate.Set(on); err != nil {
+// flashAndMeter is rig.Flash for a path with a meter, which needs the gate held open while it is read.
+func (e *exam) flashAndMeter(ctx context.Context, onu int, expected []bool, p *Path) ([]bool, error) {
+	gate := e.rig.Reference
+	if onu != rig.ReferenceONU {
+		gate = e.rig.ONUs[onu].Gate
+	}
+	if err := gate.Set(true); err != nil {
 		return nil, err
 	}
 	lit, err := e.rig.Look(ctx, expected)
+	if err != nil {
+		return nil, err
+	}
+	e.readPower(ctx, p)
+	return lit, gate.Set(false)
+}
+
+// notAtRest lists the receivers whose levels are not as with every gate closed.
+func (e *exam) notAtRest(lit []bool) []int {
 	changed := []int{}
 	for receiver := range lit {
 		if lit[receiver] != e.litAtRest[receiver] {
 			changed = append(changed, receiver)
 		}
 	}
-	return changed, err
+	return changed
 }
 
 // findStrayInput looks for another switch input that steers an ONU's light.
@@ -127,7 +147,7 @@ func (e *exam) follows(ctx context.Context, onu, other int) (bool, error) {
 			return false, err
 		}
 		p := Path{Receiver: receiver}
-		if err := e.flash(ctx, e.rig.ONUs[onu].Gate, &p); err != nil || !p.OK {
+		if err := e.flash(ctx, onu, &p); err != nil || !p.OK {
 			return false, err
 		}
 	}

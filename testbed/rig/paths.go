@@ -159,6 +159,32 @@ func (r *Rig) Look(ctx context.Context, expected []bool) (lit []bool, err error)
 	return slices.Clone(r.lit), nil
 }
 
+// Flash is Look with the gate of an ONU, or of ReferenceONU, open for as long as it looks.
+// At line rate that is only while a program plays, so the gate closes even if the host dies.
+func (r *Rig) Flash(ctx context.Context, onu int, expected []bool) (lit []bool, err error) {
+	if r.player == nil {
+		gate := r.gate(onu)
+		if err := gate.Set(true); err != nil {
+			return nil, err
+		}
+		lit, err = r.Look(ctx, expected)
+		return lit, errors.Join(err, gate.Set(false))
+	}
+	_, err = r.observeSteady(ctx, r.player.pins.gate(onu), func() bool { return slices.Equal(r.lit, expected) })
+	if err != nil && !errors.Is(err, errTimeout) {
+		return nil, err
+	}
+	return slices.Clone(r.lit), nil
+}
+
+// gate returns the gate of an ONU, or of ReferenceONU.
+func (r *Rig) gate(onu int) drivers.Line {
+	if onu == ReferenceONU {
+		return r.Reference
+	}
+	return r.ONUs[onu].Gate
+}
+
 // awaitLevels resets each latching receiver that is not as wanted.
 func (r *Rig) awaitLevels(ctx context.Context, want []bool) error {
 	var resetErr error

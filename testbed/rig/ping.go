@@ -100,15 +100,11 @@ func (p *Pinger) Echoes(ctx context.Context, n int, rest drivers.Time) (echoes [
 	if r.player != nil {
 		return p.echoesOfPattern(ctx, n, rest)
 	}
-	gate := r.Reference
-	if p.onu != ReferenceONU {
-		gate = r.ONUs[p.onu].Gate
-	}
 	for range n {
 		if err := r.Sleep(ctx, rest); err != nil {
 			return nil, 0, err
 		}
-		e, err := r.Ping(ctx, gate, p.receiver)
+		e, err := r.Ping(ctx, r.gate(p.onu), p.receiver)
 		if err != nil {
 			return nil, 0, err
 		}
