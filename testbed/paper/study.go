@@ -81,7 +81,8 @@ var fixedKeys = []string{
 func New(settings []config.Setting, seeds []int64) (*Study, error) {
 	for _, s := range settings {
 		if s.Key == "backend" && config.Backend(strings.ToLower(s.Value)).RealTime() {
-			return nil, config.Invalid(fmt.Errorf("backend %s: the paper's study is simulated: give sim or ideal", s.Value))
+			err := fmt.Errorf("backend %s: the paper's study is simulated: give sim or ideal", s.Value)
+			return nil, config.Invalid(err)
 		}
 	}
 	base, err := config.Load("", settings...)

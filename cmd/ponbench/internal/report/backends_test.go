@@ -28,7 +28,10 @@ func TestEveryFigureOfIdealSaysWhereItsVerdictsComeFrom(t *testing.T) {
 			text, err := os.ReadFile(path)
 			check(t, err)
 			// A PDF is drawn as its SVG is, and its text is compressed.
-			if filepath.Ext(path) != ".pdf" && (!bytes.Contains(text, []byte(words)) || bytes.Contains(text, []byte("seen"))) {
+			if filepath.Ext(path) == ".pdf" {
+				continue
+			}
+			if !bytes.Contains(text, []byte(words)) || bytes.Contains(text, []byte("seen")) {
 				t.Errorf("%s does not say that no light was judged", filepath.Base(path))
 			}
 		}
