@@ -125,7 +125,8 @@ func (l *ladder) ascend(level int) {
 	previous := slices.Clone(l.landings[l.down-1])
 	copy(landing, l.row[l.down+1:])
 	l.escape = normalise(landing)
-	if level <= l.down || !slices.EqualFunc(landing, previous, func(a, b float64) bool { return math.Abs(a-b) < alike }) {
+	near := func(a, b float64) bool { return math.Abs(a-b) < alike }
+	if level <= l.down || !slices.EqualFunc(landing, previous, near) {
 		l.steady = 0
 	}
 	l.landings = append(l.landings[1:], landing)
@@ -137,13 +138,15 @@ func poisson(mean float64) (first int, probabilities []float64) {
 	first = int(mean)
 	for p := 1.0; ; first-- {
 		probabilities = append(probabilities, p)
-		if p *= float64(first) / mean; first == 0 || p < negligible {
+		p *= float64(first) / mean
+		if first == 0 || p < negligible {
 			break
 		}
 	}
 	slices.Reverse(probabilities)
 	for p, count := 1.0, int(mean)+1; ; count++ {
-		if p *= mean / float64(count); p < negligible {
+		p *= mean / float64(count)
+		if p < negligible {
 			break
 		}
 		probabilities = append(probabilities, p)

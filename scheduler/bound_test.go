@@ -57,7 +57,8 @@ func (c chain) solveDensely(t *testing.T) float64 {
 
 func TestBoundMatchesReferenceValues(t *testing.T) {
 	for c, want := range map[chain]float64{
-		{20, 10, 1}: 77.578480, {20, 100, 1}: 96.752722, {20, 1000, 1}: 99.660010, {20, 10, 0.9}: 89.514438, {41, 100, 1}: 95.552860,
+		{20, 10, 1}: 77.578480, {20, 100, 1}: 96.752722, {20, 1000, 1}: 99.660010,
+		{20, 10, 0.9}: 89.514438, {41, 100, 1}: 95.552860,
 	} {
 		if got := c.bound(t); !(math.Abs(got-want) < 1e-6) {
 			t.Errorf("%v: got %.7f, want %.6f", c, got, want)
@@ -120,7 +121,8 @@ func TestBoundAtExtremeLoads(t *testing.T) {
 }
 
 func TestBoundRefusesWhatIsOutOfRange(t *testing.T) {
-	for _, c := range []chain{{0, 9, 1}, {2001, 9, 1}, {9, 0, 1}, {9, 10_000_001, 1}, {9, 9, -1}, {9, 9, math.NaN()}, {9, 9, math.Inf(1)}} {
+	for _, c := range []chain{{0, 9, 1}, {2001, 9, 1}, {9, 0, 1}, {9, 10_000_001, 1},
+		{9, 9, -1}, {9, 9, math.NaN()}, {9, 9, math.Inf(1)}} {
 		if _, err := scheduler.Bound(c.limit, c.buffer, c.load); err == nil {
 			t.Errorf("%v was accepted", c)
 		}

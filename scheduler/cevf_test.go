@@ -82,7 +82,8 @@ func checkedRun(t *testing.T, s Scheduler, n Network, h *history) (byReceiver, b
 		if from, ok := tuned[r.ONU]; ok && from != g.Receiver && n.Architecture == Splitter {
 			earliest += n.TuningTime
 		}
-		if g.Start < earliest || g.End-g.Start != r.Length || n.Architecture == Routed && g.Receiver != group%n.Receivers {
+		if g.Start < earliest || g.End-g.Start != r.Length ||
+			n.Architecture == Routed && g.Receiver != group%n.Receivers {
 			t.Fatalf("%s: %+v does not answer %+v", n.Architecture, g, r)
 		}
 		tuned[r.ONU] = g.Receiver
@@ -100,7 +101,8 @@ func TestBurstsKeepApart(t *testing.T) {
 				if a, b, found := tooClose(byReceiver, n.Guard+n.SwitchTime); found {
 					t.Errorf("on one receiver: %+v and %+v", a, b)
 				}
-				if a, b, found := tooClose(byGroup, n.Guard+n.SwitchTime); found && name == "cevf" && n.Architecture == Flexible {
+				if a, b, found := tooClose(byGroup, n.Guard+n.SwitchTime); found &&
+					name == "cevf" && n.Architecture == Flexible {
 					t.Errorf("in one group: %+v and %+v", a, b)
 				}
 			})

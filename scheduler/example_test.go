@@ -38,7 +38,8 @@ func ExampleRegister() {
 		log.Fatal(err)
 	}
 	for onu := range 3 {
-		g := s.Schedule(scheduler.Request{ONU: onu, RTT: 100 * scheduler.Microsecond, Length: 12 * scheduler.Microsecond})
+		g := s.Schedule(scheduler.Request{ONU: onu, RTT: 100 * scheduler.Microsecond,
+			Length: 12 * scheduler.Microsecond})
 		fmt.Printf("ONU %d: receiver %d, %v to %v\n", onu, g.Receiver, g.Start, g.End)
 	}
 	// Output:

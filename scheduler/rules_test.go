@@ -55,7 +55,8 @@ func TestGapDependsOnNeighbours(t *testing.T) {
 
 func TestSizing(t *testing.T) {
 	for s, want := range map[Sizing][2]Bytes{Limited: {3000, 9000}, Gated: {7500, 9500}, Fixed: {4000, 9000}} {
-		got := [2]Bytes{s.Size(Report{Queued: 7500, Fitting: 3000}, 4000), s.Size(Report{Queued: 9500, Fitting: 9000}, 4000)}
+		got := [2]Bytes{s.Size(Report{Queued: 7500, Fitting: 3000}, 4000),
+			s.Size(Report{Queued: 9500, Fitting: 9000}, 4000)}
 		if got != want {
 			t.Errorf("%s grants %v, want %v", s, got, want)
 		}

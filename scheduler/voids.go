@@ -64,7 +64,7 @@ func (l *voidList) book(i int, start, end, shortest Time) {
 	case keepBefore && keepAfter:
 		voids[i].finish = start
 		if i == len(voids)-1 {
-			*l = append(voids, after)
+			*l = append(*l, after)
 		} else {
 			*l = slices.Insert(voids, i+1+voids[i+1:].position(after), after)
 		}

@@ -93,7 +93,8 @@ func TestIdealRefusesWhatItWouldIgnore(t *testing.T) {
 		"model.switch_settle": "20us", "model.jitter": "2ns", "model.faults": "{dark_onus: [1]}",
 		"model.rtt_drift": "1us", "time_scale": "10", "track_rtt": "no", "reference": "{fibre: 3m}",
 	} {
-		_, err := config.Load("", config.Setting{Key: "backend", Value: "ideal"}, config.Setting{Key: key, Value: value})
+		_, err := config.Load("", config.Setting{Key: "backend", Value: "ideal"},
+			config.Setting{Key: key, Value: value})
 		if !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), key+": the ideal backend") {
 			t.Errorf("%s: got %v, want a refusal", key, err)
 		}

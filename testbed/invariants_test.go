@@ -37,7 +37,8 @@ func randomExperiment(seed uint64) string {
 // overlaps reports whether two bursts that share a key overlap.
 func overlaps(bursts []record.Burst, key func(record.Burst) int) bool {
 	busyUntil := map[int]drivers.Time{}
-	for _, b := range slices.SortedFunc(slices.Values(bursts), func(a, b record.Burst) int { return cmp.Compare(a.Start, b.Start) }) {
+	byStart := func(a, b record.Burst) int { return cmp.Compare(a.Start, b.Start) }
+	for _, b := range slices.SortedFunc(slices.Values(bursts), byStart) {
 		if b.Start < busyUntil[key(b)] {
 			return true
 		}

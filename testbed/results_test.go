@@ -20,7 +20,8 @@ func TestCEVFFillsTheReceivers(t *testing.T) {
 func TestEFTLosesToGroupCollisions(t *testing.T) {
 	const common = "scheduler=eft-vf load=0.6 receivers=4 duration=100ms "
 	eight, four := run(t, common), run(t, common+"groups=16 onus_per_group=4")
-	if eight.Bytes.Lost < eight.Bytes.Offered/2 || four.Bytes.Lost < four.Bytes.Offered/5 || four.Bytes.Lost > eight.Bytes.Lost*2/3 {
+	if eight.Bytes.Lost < eight.Bytes.Offered/2 || four.Bytes.Lost < four.Bytes.Offered/5 ||
+		four.Bytes.Lost > eight.Bytes.Lost*2/3 {
 		t.Errorf("N = 8: %+v; N = 4: %+v", eight.Bytes, four.Bytes)
 	}
 	if b := eight.Bursts; b.GroupCollision < b.Damaged()*9/10 || b.ReceiverCollision+b.Late != 0 {
@@ -102,15 +103,18 @@ func TestRouteAwareBeatsCEVFOnSlowSwitches(t *testing.T) {
 		receivers   int
 		cevf, least float64
 	}{{"99us", 2, 70, 94}, {"99us", 8, 70, 98}, {"1ms", 2, 19, 65}, {"1ms", 8, 19, 98}} {
-		words := fmt.Sprintf("load=1 duration=2s receivers=%d switch_time=%s model.switch_settle=%[2]s", tc.receivers, tc.switchTime)
+		words := fmt.Sprintf("load=1 duration=2s receivers=%d switch_time=%s model.switch_settle=%[2]s",
+			tc.receivers, tc.switchTime)
 		plain, aware := run(t, words), run(t, words+" scheduler=cevf-route")
 		wantAllDelivered(t, words, &aware)
-		if math.Abs(plain.ThroughputPct-tc.cevf) > 1.5 || aware.ThroughputPct < tc.least || aware.DelayUS.Mean > plain.DelayUS.Mean/4 || aware.Fairness < 0.99 {
+		if math.Abs(plain.ThroughputPct-tc.cevf) > 1.5 || aware.ThroughputPct < tc.least ||
+			aware.DelayUS.Mean > plain.DelayUS.Mean/4 || aware.Fairness < 0.99 {
 			t.Errorf("%s: cevf %.1f %%, %.0f us; cevf-route %.1f %%, %.0f us, fairness %.3f", words,
 				plain.ThroughputPct, plain.DelayUS.Mean, aware.ThroughputPct, aware.DelayUS.Mean, aware.Fairness)
 		}
 	}
-	if plain, aware := run(t, "load=1"), run(t, "load=1 scheduler=cevf-route"); aware.ThroughputPct < plain.ThroughputPct-0.5 {
+	plain, aware := run(t, "load=1"), run(t, "load=1 scheduler=cevf-route")
+	if aware.ThroughputPct < plain.ThroughputPct-0.5 {
 		t.Errorf("with no switch time: cevf %.1f %%, cevf-route %.1f %%", plain.ThroughputPct, aware.ThroughputPct)
 	}
 }
@@ -119,7 +123,8 @@ func TestSkippingSilenceKeepsTheDelays(t *testing.T) {
 	const words = "traffic=poisson load=0.001 receivers=2 groups=2 onus_per_group=4 duration=8s"
 	skipped, polled := run(t, words), run(t, words+" skip_idle=no")
 	if skipped.SkippedS < 7 || polled.SkippedS != 0 || skipped.Bursts.Granted > polled.Bursts.Granted/5 {
-		t.Errorf("skipped %v s in %d bursts, against %v s in %d", skipped.SkippedS, skipped.Bursts.Granted, polled.SkippedS, polled.Bursts.Granted)
+		t.Errorf("skipped %v s in %d bursts, against %v s in %d", skipped.SkippedS,
+			skipped.Bursts.Granted, polled.SkippedS, polled.Bursts.Granted)
 	}
 	a, b := skipped.DelayUS, polled.DelayUS
 	if skipped.Bytes != polled.Bytes || math.Abs(a.Mean/b.Mean-1) > 0.01 || math.Abs(a.P99/b.P99-1) > 0.03 {

@@ -15,7 +15,7 @@ func TestAStalledHostLeavesAHaltItsTime(t *testing.T) {
 			start := time.Now()
 			overslept := stall
 			ctx, stop := withSteppedTimeout(limit, func(d time.Duration) <-chan time.Time {
-				d = d + overslept
+				d += overslept
 				overslept = 0
 				return time.After(d)
 			})

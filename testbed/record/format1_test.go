@@ -38,20 +38,24 @@ func TestFormat1Values(t *testing.T) {
 	r, err := Open(format1)
 	must(t, err)
 	c := &r.Config
-	if r.ID != "20261220-071300-eft-vf-y5wc" || !r.Started.Equal(time.Date(2026, 12, 20, 7, 13, 0, 340727882, time.UTC)) ||
+	if r.ID != "20261220-071300-eft-vf-y5wc" ||
+		!r.Started.Equal(time.Date(2026, 12, 20, 7, 13, 0, 340727882, time.UTC)) ||
 		r.Ending.State != Complete || r.Instruments["laser2"].Serial != "EMU2" || r.Terms.Lead != 4_881_077 {
 		t.Errorf("the manifest is %+v", r.Manifest)
 	}
-	if c.Backend != config.Emulated || c.TimeScale != 1041 || c.Guard != drivers.Microsecond || c.Timing.RTT[1] != 49_694_590 || len(c.Devices.ONUs) != 4 {
+	if c.Backend != config.Emulated || c.TimeScale != 1041 || c.Guard != drivers.Microsecond ||
+		c.Timing.RTT[1] != 49_694_590 || len(c.Devices.ONUs) != 4 {
 		t.Errorf("the configuration is %+v", c)
 	}
 	counts := verdict.Counts{Granted: 136, Delivered: 128, GroupCollision: 6, Clipped: 2, Stray: 2}
-	if s := &r.Summary; s.State != Complete || s.Bytes != (Balance{Offered: 10964, Delivered: 6064, Lost: 4900}) || s.Bursts != counts {
+	if s := &r.Summary; s.State != Complete || s.Bytes != (Balance{Offered: 10964, Delivered: 6064, Lost: 4900}) ||
+		s.Bursts != counts {
 		t.Errorf("the summary is %+v", s)
 	}
 
 	windows := wantTable(t, r.Windows(), 6, 1, Window{
-		End: 500 * drivers.Microsecond, Receiver: 1, Bytes: 2564, LostBytes: 2700, Actions: 52, MinSlack: 480085956, MeanSlack: 492822827,
+		End: 500 * drivers.Microsecond, Receiver: 1, Bytes: 2564, LostBytes: 2700, Actions: 52,
+		MinSlack: 480085956, MeanSlack: 492822827,
 		Bursts: verdict.Counts{Granted: 20, Delivered: 16, GroupCollision: 3, Clipped: 1},
 	})
 	var sum verdict.Counts
@@ -62,7 +66,8 @@ func TestFormat1Values(t *testing.T) {
 		t.Errorf("the windows add up to %+v", sum)
 	}
 	wantTable(t, r.Bursts(), 136, 17, Burst{
-		ONU: 1, Bytes: 1500, Requested: 165763863, RTT: 49694590, Start: 216506484, End: 229018484, SeenStart: 216511541, SeenEnd: 219573949,
+		ONU: 1, Bytes: 1500, Requested: 165763863, RTT: 49694590, Start: 216506484,
+		End: 229018484, SeenStart: 216511541, SeenEnd: 219573949,
 		Verdict: verdict.GroupCollision, Steered: 215958453, Delay: 25403500,
 		Slack: ActionSlack{Steer: 479809573, On: 492297344, Off: 497913344, Reset: Absent},
 	})

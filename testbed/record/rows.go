@@ -90,7 +90,8 @@ func (r *Run) windowColumns(w *Window) []column {
 		number("bytes", &w.Bytes), number("lost_bytes", &w.LostBytes),
 		number("granted", &c.Granted), number("delivered", &c.Delivered),
 		number("group_collision", &c.GroupCollision), number("receiver_collision", &c.ReceiverCollision),
-		number("clipped", &c.Clipped), number("missing", &c.Missing), number("late", &c.Late), number("stray", &c.Stray),
+		number("clipped", &c.Clipped), number("missing", &c.Missing), number("late", &c.Late),
+		number("stray", &c.Stray),
 		number("actions", &w.Actions), optional("min_slack_ps", &w.MinSlack), optional("mean_slack_ps", &w.MeanSlack),
 	}
 }
@@ -107,7 +108,8 @@ func (r *Run) burstColumns(b *Burst) []column {
 	columns := []column{
 		index("onu", &b.ONU, r.Config.ONUs()), index("group", &b.Group, r.Config.ONUs()),
 		index("receiver", &b.Receiver, r.Config.Receivers), number("bytes", &b.Bytes),
-		number("requested_ps", &b.Requested), number("rtt_ps", &b.RTT), number("start_ps", &b.Start), number("end_ps", &b.End),
+		number("requested_ps", &b.Requested), number("rtt_ps", &b.RTT), number("start_ps", &b.Start),
+		number("end_ps", &b.End),
 		optional("seen_start_ps", &b.SeenStart), optional("seen_end_ps", &b.SeenEnd),
 		{"verdict", func(cell string) error { return b.Verdict.UnmarshalText([]byte(cell)) }},
 		flag("modelled", &b.Modelled), optional("steered_ps", &b.Steered), number("delay_ps", &b.Delay),

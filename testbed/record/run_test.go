@@ -43,9 +43,11 @@ func TestOpenTakesTheBestSummaryLeft(t *testing.T) {
 		state     State
 		delivered int64
 	}{
-		"ended":                 {Complete, files{"summary.json": summary}, Complete, 9000},
-		"killed while ending":   {Running, files{"summary.json": summary, "checkpoint.json": checkpoint}, Complete, 9000},
-		"killed":                {Running, files{"checkpoint.json": checkpoint, ".checkpoint.json": `{"sta`}, Running, 1500},
+		"ended": {Complete, files{"summary.json": summary}, Complete, 9000},
+		"killed while ending": {Running, files{"summary.json": summary, "checkpoint.json": checkpoint},
+			Complete, 9000},
+		"killed": {Running, files{"checkpoint.json": checkpoint, ".checkpoint.json": `{"sta`},
+			Running, 1500},
 		"killed early":          {Running, files{"windows.csv": someWindows + "2000,30"}, Running, 4500},
 		"killed at once":        {Running, files{}, Running, 0},
 		"empty summary":         {Running, files{"summary.json": "", "checkpoint.json": checkpoint}, Running, 1500},
@@ -80,9 +82,10 @@ func TestOpenRefuses(t *testing.T) {
 		"manifest.json: the file is empty": {"manifest.json": ""},
 		"manifest.json: unexpected end":    {"manifest.json": good[:100]},
 		"is in format 2":                   {"manifest.json": `{"format": 2, "config": "of another shape"}`},
-		"receivers: 0 is out of range":     {"manifest.json": strings.Replace(good, `"receivers":8`, `"receivers":0`, 1)},
-		"summary.json: unexpected end":     {"manifest.json": good, "summary.json": `{"state": `},
-		"windows.csv:5":                    {"manifest.json": good, "windows.csv": someWindows + "1,2\n"},
+		"receivers: 0 is out of range": {"manifest.json": strings.Replace(good,
+			`"receivers":8`, `"receivers":0`, 1)},
+		"summary.json: unexpected end": {"manifest.json": good, "summary.json": `{"state": `},
+		"windows.csv:5":                {"manifest.json": good, "windows.csv": someWindows + "1,2\n"},
 	} {
 		if _, err := f.open(t); !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)

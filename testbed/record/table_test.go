@@ -55,9 +55,10 @@ func TestTablesThatCanBeRead(t *testing.T) {
 		text  string
 		rows  int
 	}{
-		"whole":                  {Complete, twoEdges, 2},
-		"no last line end":       {Complete, strings.TrimSpace(twoEdges), 2},
-		"from a spreadsheet":     {Complete, "\ufeff\"at_ps\",\"receiver\",\"rising\"\r\n\"10\",0,1\r\n\r\n20,1,0\r\n", 2},
+		"whole":            {Complete, twoEdges, 2},
+		"no last line end": {Complete, strings.TrimSpace(twoEdges), 2},
+		"from a spreadsheet": {Complete, "\ufeff\"at_ps\",\"receiver\",\"rising\"\r\n\"10\",0,1\r\n\r\n20,1,0\r\n",
+			2},
 		"from a later release":   {Complete, "rising,colour,at_ps,receiver\n1,red,10,0\n0,,20,1\n", 2},
 		"torn in a row":          {Running, twoEdges + "30,", 2},
 		"torn at a row's end":    {Running, twoEdges + "30,0,1", 2},
@@ -106,7 +107,8 @@ func TestDamageIsNamed(t *testing.T) {
 const (
 	someWindows = "start_ps,end_ps,receiver,bytes,lost_bytes,granted,delivered,group_collision,receiver_collision," +
 		"clipped,missing,late,stray,actions,min_slack_ps,mean_slack_ps\n" +
-		"0,1000,0,1500,64,2,1,1,0,0,0,0,0,4,-5,10\n0,1000,1,0,0,0,0,0,0,0,0,0,0,0,,\n1000,2000,0,3000,0,1,1,0,0,0,0,0,2,2,10,125\n"
+		"0,1000,0,1500,64,2,1,1,0,0,0,0,0,4,-5,10\n0,1000,1,0,0,0,0,0,0,0,0,0,0,0,,\n" +
+		"1000,2000,0,3000,0,1,1,0,0,0,0,0,2,2,10,125\n"
 	someBursts = "onu,group,receiver,bytes,requested_ps,rtt_ps,start_ps,end_ps,seen_start_ps,seen_end_ps,verdict," +
 		"modelled,steered_ps,delay_ps,steer_slack_ps,on_slack_ps,off_slack_ps,reset_slack_ps\n" +
 		"3,1,1,1500,0,100,200,300,,,missing,1,,50,,0,0,\n"

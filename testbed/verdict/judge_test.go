@@ -91,7 +91,8 @@ func TestNamesRoundTrip(t *testing.T) {
 		}
 		counts.Add(v, int64(i+1))
 	}
-	want := verdict.Counts{Granted: 21, Delivered: 1, GroupCollision: 2, ReceiverCollision: 3, Clipped: 4, Missing: 5, Late: 6}
+	want := verdict.Counts{Granted: 21, Delivered: 1, GroupCollision: 2, ReceiverCollision: 3,
+		Clipped: 4, Missing: 5, Late: 6}
 	if counts != want || counts.Damaged() != 14 {
 		t.Errorf("got %+v, want %+v with 14 damaged", counts, want)
 	}

@@ -58,7 +58,8 @@ func cannotWrite(err error) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT), errors.Is(err, syscall.EFBIG):
-		return fmt.Errorf("cannot keep the record: %w: make room, give --out on another disk, or keep less with --record summary", err)
+		return fmt.Errorf("cannot keep the record: %w: make room, give --out on another disk, "+
+			"or keep less with --record summary", err)
 	}
 	return fmt.Errorf("cannot keep the record: %w", err)
 }

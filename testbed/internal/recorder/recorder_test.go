@@ -120,12 +120,15 @@ func TestRowsComeBackAsWritten(t *testing.T) {
 	// No two cells are alike, so that a swap shows.
 	seen := record.Burst{
 		ONU: 9, Group: 1, Receiver: 2, Bytes: 3, Requested: 4, RTT: 5, Start: 6, End: 1 << 60, SeenStart: 7, SeenEnd: 8,
-		Verdict: verdict.Clipped, Modelled: true, Steered: -10, Delay: 11, Slack: record.ActionSlack{Steer: -12, On: 13, Off: 14, Reset: 15},
+		Verdict: verdict.Clipped, Modelled: true, Steered: -10, Delay: 11,
+		Slack: record.ActionSlack{Steer: -12, On: 13, Off: 14, Reset: 15},
 	}
-	unseen := record.Burst{SeenStart: record.Absent, SeenEnd: record.Absent, Verdict: verdict.Missing, Slack: record.ActionSlack{Reset: record.Absent}}
+	unseen := record.Burst{SeenStart: record.Absent, SeenEnd: record.Absent, Verdict: verdict.Missing,
+		Slack: record.ActionSlack{Reset: record.Absent}}
 	window := record.Window{
 		Start: 1, End: 2, Receiver: 3, Bytes: 4, LostBytes: 5, Actions: 6, MinSlack: -7, MeanSlack: 8,
-		Bursts: verdict.Counts{Granted: 75, Delivered: 10, GroupCollision: 11, ReceiverCollision: 12, Clipped: 13, Missing: 14, Late: 15, Stray: 16},
+		Bursts: verdict.Counts{Granted: 75, Delivered: 10, GroupCollision: 11, ReceiverCollision: 12,
+			Clipped: 13, Missing: 14, Late: 15, Stray: 16},
 	}
 	report := record.Report{At: 1, ONU: 2, RTT: 3, Queued: 4, Fitting: 5}
 	edge, packet := drivers.Edge{At: 1, Receiver: 2, Rising: true}, trace.Packet{At: 1, ONU: 2, Size: 3}
@@ -144,10 +147,12 @@ func TestRowsComeBackAsWritten(t *testing.T) {
 	wantRows(t, run.Reports(), report)
 	wantRows(t, run.Edges(), edge)
 	wantRows(t, run.Arrivals(), packet)
-	if got, want := names(t, dir), "arrivals.csv bursts.csv edges.csv manifest.json reports.csv summary.json windows.csv"; got != want {
+	if got, want := names(t, dir), "arrivals.csv bursts.csv edges.csv manifest.json "+
+		"reports.csv summary.json windows.csv"; got != want {
 		t.Errorf("the folder holds %s, want %s", got, want)
 	}
-	if _, err := Create(dir, m); !errors.Is(err, config.ErrInvalid) || !strings.Contains(err.Error(), "already holds a run") {
+	if _, err := Create(dir, m); !errors.Is(err, config.ErrInvalid) ||
+		!strings.Contains(err.Error(), "already holds a run") {
 		t.Errorf("a second record in the folder: %v", err)
 	}
 }
@@ -171,7 +176,8 @@ func TestOrderOfSyncs(t *testing.T) {
 	must(t, err)
 	r.Checkpoint(&record.Summary{})
 	must(t, complete(r, m))
-	want := "windows.csv .manifest.json run parent " + "windows.csv .checkpoint.json run " + "windows.csv .summary.json run .manifest.json run"
+	want := "windows.csv .manifest.json run parent " + "windows.csv .checkpoint.json run " +
+		"windows.csv .summary.json run .manifest.json run"
 	if got := strings.Join(syncs, " "); got != want {
 		t.Errorf("synced %s\nwant   %s", got, want)
 	}
@@ -247,8 +253,10 @@ func wantWhatFitted(t *testing.T, run *record.Run) {
 			t.Fatalf("row %d is burst %d", i, b.Start)
 		}
 	}
-	if n := int64(len(bursts)); len(reports) < len(bursts) || n < run.Summary.Bursts.Granted || n < burstsWritten && run.Summary.State == record.Complete {
-		t.Errorf("%d bursts and %d reports, under a %s summary of %d", n, len(reports), run.Summary.State, run.Summary.Bursts.Granted)
+	if n := int64(len(bursts)); len(reports) < len(bursts) || n < run.Summary.Bursts.Granted ||
+		n < burstsWritten && run.Summary.State == record.Complete {
+		t.Errorf("%d bursts and %d reports, under a %s summary of %d", n, len(reports),
+			run.Summary.State, run.Summary.Bursts.Granted)
 	}
 }
 
@@ -269,7 +277,8 @@ func TestFailedSyncStopsTheRun(t *testing.T) {
 		if !errors.Is(r.Err(), syscall.EIO) || !errors.Is(complete(r, m), syscall.EIO) {
 			t.Errorf("Err = %v", r.Err())
 		}
-		if run := open(t, dir); run.Summary.State != record.Failed || !strings.Contains(run.Ending.Error, "cannot keep the record") {
+		if run := open(t, dir); run.Summary.State != record.Failed ||
+			!strings.Contains(run.Ending.Error, "cannot keep the record") {
 			t.Errorf("the record is %s: %+v", run.Summary.State, run.Ending)
 		}
 	})
@@ -338,7 +347,8 @@ func BenchmarkBurst(b *testing.B) {
 	m := newManifest(b)
 	r, err := create(realDisk, b.TempDir(), m)
 	must(b, err)
-	burst := record.Burst{Bytes: 15_000, Requested: drivers.Second, RTT: 150 * drivers.Microsecond, Start: drivers.Second, End: drivers.Second}
+	burst := record.Burst{Bytes: 15_000, Requested: drivers.Second, RTT: 150 * drivers.Microsecond,
+		Start: drivers.Second, End: drivers.Second}
 	for b.Loop() {
 		r.Burst(&burst)
 	}

@@ -94,7 +94,8 @@ func TestAProgramMayChooseTheSize(t *testing.T) {
 	// Two packets of 1500 B take 24 us, and a third would not fit.
 	name := register(t.Context(), t, script(t,
 		"answer(receiver=0.0, start_ps=start, length_ps=r['shortest_ps'] + min(sum(r['backlog_ps']), 30e6))"))
-	r, err := run(t.Context(), t, "groups=1 onus_per_group=1 receivers=1 traffic=constant duration=5ms scheduler="+name, false)
+	r, err := run(t.Context(), t, "groups=1 onus_per_group=1 receivers=1 traffic=constant duration=5ms scheduler="+name,
+		false)
 	check(t, err)
 	var largest drivers.Bytes
 	for b, err := range r.Bursts() {

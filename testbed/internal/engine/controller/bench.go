@@ -31,7 +31,9 @@ type bench interface {
 type playFunc func(context.Context, backend.Backend) error
 
 // openBench prepares and ranges a bench, and resolves c by what it finds.
-func openBench(ctx context.Context, r *rig.Rig, c *config.Config, rec *recorder.Recorder) (bench, *record.Terms, error) {
+func openBench(
+	ctx context.Context, r *rig.Rig, c *config.Config, rec *recorder.Recorder,
+) (bench, *record.Terms, error) {
 	if r == nil {
 		return openIdeal(c)
 	}
@@ -82,8 +84,9 @@ func setUp(ctx context.Context, r *rig.Rig, c *config.Config) (_ *setup, err err
 		return nil, err
 	}
 	if onu := slices.Index(c.Timing.RTT, 0); onu >= 0 && r.RealTime && c.TimeScale <= 0 {
-		return nil, c.Errorf("time_scale", "cannot be chosen, since ONU %d's round trip is too short for %v to measure: "+
-			"give a number such as 2000, or add devices.timer or a fibre spool", onu, r.Timestamper)
+		return nil, c.Errorf("time_scale",
+			"cannot be chosen, since ONU %d's round trip is too short for %v to measure: "+
+				"give a number such as 2000, or add devices.timer or a fibre spool", onu, r.Timestamper)
 	}
 	terms, err := Resolve(c, r.Timestamper.Limits())
 	terms.ResetAfter = ResetAfter(r, terms.Rules)

@@ -70,8 +70,8 @@ func (h *hostTimed) Describe(s *record.Summary) {
 // slowMotionNote warns that slow motion stretches the schedule, but not the devices.
 func (h *hostTimed) slowMotionNote() string {
 	c := h.config
-	note := fmt.Sprintf("in slow motion the devices act %d times faster, against the bursts, than they would at line rate",
-		c.TimeScale)
+	note := fmt.Sprintf("in slow motion the devices act %d times faster, against the bursts, "+
+		"than they would at line rate", c.TimeScale)
 	shrunk := func(what string, actual drivers.Time) string {
 		effective := actual / drivers.Time(c.TimeScale)
 		return fmt.Sprintf("%s: %s that really takes %s counts as %s", note, what, actual.Brief(), effective.Brief())

@@ -111,7 +111,8 @@ func (p *Planner) Plan(r *record.Report, g *plan.Grant) (sent bool, err error) {
 	}
 	if !p.isLegal(&request, &answer) {
 		return false, fmt.Errorf("scheduler %s answered %+v with %+v: "+
-			"a grant needs a receiver from 0 to %d that the ONU can reach, a start from %v on, and the length asked for",
+			"a grant needs a receiver from 0 to %d that the ONU can reach, a start from %v on, "+
+			"and the length asked for",
 			c.Scheduler, request, answer, c.Receivers-1, p.network.Earliest(request))
 	}
 	if length := answer.End - answer.Start; length != request.Length {
@@ -123,7 +124,8 @@ func (p *Planner) Plan(r *record.Report, g *plan.Grant) (sent bool, err error) {
 	g.Requested, g.RTT = r.At, r.RTT
 	g.Room = room
 	if g.End > p.horizon {
-		return false, c.Errorf("time_scale", "at %d the clock ends after %v of protocol time: give a --duration below that",
+		return false, c.Errorf("time_scale",
+			"at %d the clock ends after %v of protocol time: give a --duration below that",
 			c.TimeScale, p.horizon.Brief())
 	}
 	return c.Duration == 0 || g.End <= c.Duration, nil

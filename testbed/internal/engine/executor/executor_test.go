@@ -30,7 +30,9 @@ const (
 )
 
 // openExecutor opens and ranges a bench, and returns its executor. Adjust comes just before that is made.
-func openExecutor(tb testing.TB, o rig.Options, adjust func(*rig.Rig), settings ...config.Setting) (*executor.Executor, config.Config) {
+func openExecutor(
+	tb testing.TB, o rig.Options, adjust func(*rig.Rig), settings ...config.Setting,
+) (*executor.Executor, config.Config) {
 	tb.Helper()
 	check := func(err error) {
 		if tb.Helper(); err != nil {

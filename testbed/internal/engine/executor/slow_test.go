@@ -57,9 +57,12 @@ func lastVerdict(t *testing.T, e *executor.Executor, grants ...plan.Grant) (v ve
 }
 
 func TestBurstWithNoSwitchTimeDependsOnTheMoveBeforeIt(t *testing.T) {
-	for by, want := range map[time.Duration]verdict.Verdict{5 * time.Millisecond: verdict.Delivered, 25 * time.Millisecond: verdict.Late} {
+	for by, want := range map[time.Duration]verdict.Verdict{
+		5 * time.Millisecond: verdict.Delivered, 25 * time.Millisecond: verdict.Late,
+	} {
 		synctest.Test(t, func(t *testing.T) {
-			e, c := openExecutor(t, rig.Options{InMemory: true}, func(r *rig.Rig) { r.Switch = heldUpSwitch{r.Switch, by} },
+			e, c := openExecutor(t, rig.Options{InMemory: true},
+				func(r *rig.Rig) { r.Switch = heldUpSwitch{r.Switch, by} },
 				config.Setting{Key: "bench", Value: "desk-mems"})
 			got := lastVerdict(t, e,
 				plan.Grant{Receiver: 1, Start: 100 * us, End: 102 * us, SwitchTime: c.SwitchTime},
@@ -72,9 +75,12 @@ func TestBurstWithNoSwitchTimeDependsOnTheMoveBeforeIt(t *testing.T) {
 }
 
 func TestLaserThatLightsOnlyOnceAskedDependsOnTheHost(t *testing.T) {
-	for by, want := range map[time.Duration]verdict.Verdict{time.Millisecond: verdict.Delivered, 60 * time.Millisecond: verdict.Late} {
+	for by, want := range map[time.Duration]verdict.Verdict{
+		time.Millisecond: verdict.Delivered, 60 * time.Millisecond: verdict.Late,
+	} {
 		synctest.Test(t, func(t *testing.T) {
-			e, _ := openExecutor(t, rig.Options{InMemory: true}, func(r *rig.Rig) { r.ONUs[0].Laser = heldUpLaser{r.ONUs[0].Laser, by} },
+			e, _ := openExecutor(t, rig.Options{InMemory: true},
+				func(r *rig.Rig) { r.ONUs[0].Laser = heldUpLaser{r.ONUs[0].Laser, by} },
 				config.Setting{Key: "bench", Value: "desk"}, config.Setting{Key: "architecture", Value: "splitter"},
 				config.Setting{Key: "devices.onus.0.laser.driver", Value: "santec"})
 			if got := lastVerdict(t, e, plan.Grant{Receiver: 1, Start: 100 * us, End: 102 * us}); got != want {

@@ -44,7 +44,10 @@ func NewRoutes(n *scheduler.Network) Routes {
 
 // Clone returns routes that change on their own.
 func (r *Routes) Clone() Routes {
-	return Routes{Changes: r.Changes, portOf: r.portOf, receiver: slices.Clone(r.receiver), holder: slices.Clone(r.holder)}
+	c := *r
+	c.receiver = slices.Clone(r.receiver)
+	c.holder = slices.Clone(r.holder)
+	return c
 }
 
 // Ports returns the number of ports.

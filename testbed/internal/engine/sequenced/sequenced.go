@@ -149,7 +149,8 @@ func (s *Backend) play(ctx context.Context) error {
 	s.counts.Played++
 	s.counts.Retried += int64(playback.Retries)
 	if !s.lasers.take(pattern, playback) {
-		return fmt.Errorf("the segment from %v to %v does not begin with the actions so far", pattern.Start, pattern.End)
+		return fmt.Errorf("the segment from %v to %v does not begin with the actions so far",
+			pattern.Start, pattern.End)
 	}
 	return nil
 }
