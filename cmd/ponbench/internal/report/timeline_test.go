@@ -83,7 +83,8 @@ func near(t *testing.T, what string, got, want, tolerance drivers.Time) {
 
 func TestTimelineInBrowser(t *testing.T) {
 	chromium := newBrowser(t)
-	dir := simulate(t, small("scheduler=eft-vf"))
+	// This seed gives clipped bursts and stray pulses too.
+	dir := simulate(t, small("scheduler=eft-vf", "seed=3"))
 	bursts := readBursts(t, dir)
 	page := open(t, dir, simulate(t, small()))
 	for name, test := range map[string]func(*testing.T, *browser, []record.Burst){
