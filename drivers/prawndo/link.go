@@ -122,11 +122,17 @@ func (l *link) reply(t *serialport.Turn, timeout time.Duration) (string, error) 
 
 // ask sends a request and parses its reply. The second line of a two-line error
 // is left to the resync that follows any failure.
-func ask[T any](l *link, t *serialport.Turn, request string, parse func(string) (T, bool)) (value T, err error) {
+func ask[T any](l *link, t *serialport.Turn, request string, parse func(string) (T, bool)) (T, error) {
+	return askWithin(l, t, l.timeout, request, parse)
+}
+
+func askWithin[T any](
+	l *link, t *serialport.Turn, timeout time.Duration, request string, parse func(string) (T, bool),
+) (value T, err error) {
 	if err := t.Write([]byte(request + "\n")); err != nil {
 		return value, err
 	}
-	line, err := l.reply(t, l.timeout)
+	line, err := l.reply(t, timeout)
 	if err != nil {
 		return value, fmt.Errorf("%q: %w", request, err)
 	}

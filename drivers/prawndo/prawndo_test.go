@@ -106,6 +106,25 @@ func TestAFullProgramTakesItsUploadAndItsLength(t *testing.T) {
 	})
 }
 
+// slowStarter is a board that takes its time over a start.
+type slowStarter struct{ *prawndoemu.Board }
+
+func (s slowStarter) Receive(data []byte) []byte {
+	if string(data) == "swr\n" {
+		time.Sleep(1500 * time.Millisecond)
+	}
+	return s.Board.Receive(data)
+}
+
+func TestAStartMayBeAnsweredLate(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := bench{wires: new(emulator.Jumpers)}
+		b.board = prawndoemu.New(prawndoemu.Opts{Outputs: b.wires})
+		b.port, b.server = serialtest.Plug(t, slowStarter{b.board}, emulator.Faults{})
+		b.wantPlays(t, b.open(t), program(10, drivers.Microsecond))
+	})
+}
+
 func TestIllegalProgramsNeverReachTheBoard(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		b := plug(t, emulator.Faults{})

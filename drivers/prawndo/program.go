@@ -25,6 +25,9 @@ const (
 	slowestByte = 5 * time.Microsecond
 	// crystalTolerance is 1 in this many: well beyond the error of any crystal.
 	crystalTolerance = 1000
+	// startPatience is how many timeouts the reply to a start may take. Unlike other
+	// requests, a start cannot be repeated, so giving up on it costs the whole program.
+	startPatience = 4
 )
 
 // A program is what Play needs to know of the steps on the board.
@@ -111,7 +114,7 @@ func (d *Dev) Play(ctx context.Context) error {
 		if d.loaded == nil {
 			return errors.New("no program is loaded")
 		}
-		if err := d.link.once(t, func() error { return d.link.command(t, "swr") }); err != nil {
+		if err := d.link.once(t, func() error { return d.start(t) }); err != nil {
 			return err
 		}
 		// The status may still be idle just after the start, so it means
@@ -121,6 +124,11 @@ func (d *Dev) Play(ctx context.Context) error {
 		}
 		return d.link.try(t, func() error { return d.checkEnd(t) })
 	})
+}
+
+func (d *Dev) start(t *serialport.Turn) error {
+	_, err := askWithin(&d.link, t, startPatience*d.link.timeout, "swr", parseOK)
+	return err
 }
 
 func (d *Dev) checkEnd(t *serialport.Turn) error {
