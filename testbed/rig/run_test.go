@@ -148,7 +148,8 @@ func TestRaspberryPiOfTheDocs(t *testing.T) {
 // The end of a run breaks off the tuning under way, which switches that laser off.
 func TestLasersTooSlowForTheScheduleAreAResult(t *testing.T) {
 	for seed := range 6 {
-		words := fmt.Sprint("architecture=splitter model.laser_tuning=300ms duration=2ms load=0.9 seed=", seed) +
+		words := fmt.Sprint("architecture=splitter model.laser_tuning=300ms duration=2ms seed=", seed) +
+			" traffic=poisson load=0.9 " +
 			fault("laser0", "delay=1ms") + fault("laser3", "delay=1ms")
 		bubble(t, fmt.Sprint("seed ", seed), func(t *testing.T) {
 			if o := play(t, words, nil); o.err != nil || o.Bursts.Missing == 0 || !o.dark {
