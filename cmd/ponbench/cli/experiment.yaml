@@ -9,6 +9,7 @@ bench: bench.yaml       # a file beside this one, or a built-in bench
 
 scheduler: cevf         # 'ponbench run --help' lists them
 duration: auto          # such as 2s; auto is 200ms simulated, 10 s of wall time, or a whole trace
+# warm_up: auto         # leave the start out of the rates and delays
 seed: 1
 
 traffic: pareto         # pareto, poisson or constant
@@ -20,6 +21,9 @@ packet_size: 1500 bytes
 #   - {size: 64 bytes, share: 7}
 #   - {size: 594 bytes, share: 4}
 #   - {size: 1518 bytes, share: 1}
+# classes:              # served in strict priority, from the first
+#   - {name: voice, share: 0.1, traffic: constant, packet_size: 70 bytes, delay_budget: 1.5ms}
+#   - {name: data}
 # trace:                # a capture, in place of generated traffic
 #   file: capture.pcap
 

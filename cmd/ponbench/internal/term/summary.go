@@ -117,8 +117,8 @@ func delay(s *record.Summary) string {
 	if d.Max == 0 && s.WarmUpS > 0 {
 		return "no packet was delivered after the warm-up"
 	}
-	return fmt.Sprintf("mean %s, median %s, p99 %s, max %s",
-		Microseconds(d.Mean), Microseconds(d.P50), Microseconds(d.P99), Microseconds(d.Max))
+	return fmt.Sprintf("mean %s, median %s, p99 %s, max %s, jitter %s",
+		Microseconds(d.Mean), Microseconds(d.P50), Microseconds(d.P99), Microseconds(d.Max), Microseconds(d.Jitter))
 }
 
 func duration(s *record.Summary) string {

@@ -13,8 +13,9 @@ const (
 	// arrival, in which the ONUs settle back into their turns.
 	warmCycles = 1
 
-	// A network is crowded if its polls alone keep a receiver or a port busy for this share of the time.
-	crowdedShare = 0.75
+	// A network is crowded if its polls alone keep a receiver or a port busy for this
+	// share of the time. Below it, resting one by one moves the mean delay by under 1 %.
+	crowdedShare = 0.4
 	// A crowded network skips no silence of fewer than leastRounds rounds of
 	// polls, and plays warmRounds of them before the next arrival.
 	leastRounds, warmRounds = 128, 16
@@ -57,16 +58,18 @@ func crowdedRound(p *Planner) drivers.Time {
 	n := &p.network
 	slot := n.Guard + n.SwitchTime + p.burstTime(0)
 	// busy is the share of the time that an ONU's polls would take, on average, if none had to wait.
-	var busy float64
+	var busy, longestCycle float64
 	for _, rtt := range p.config.Timing.RTT {
 		cycle := n.Earliest(scheduler.Request{RTT: scheduler.Time(rtt)}) + slot
 		busy += float64(slot) / float64(cycle) / float64(len(n.Groups))
+		longestCycle = max(longestCycle, float64(cycle))
 	}
 	sharers := mostSharers(n)
 	if busy*float64(sharers) < crowdedShare {
 		return 0
 	}
-	return drivers.Time(min(float64(slot)*float64(sharers), float64(p.horizon)))
+	round := max(float64(slot)*float64(sharers), longestCycle)
+	return drivers.Time(min(round, float64(p.horizon)))
 }
 
 // mostSharers returns how many ONUs take turns on the fullest receiver or port.

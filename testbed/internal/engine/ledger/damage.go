@@ -67,7 +67,7 @@ func (l *Ledger) likeliestCause(s *record.Summary) (cause, cure, modelKeys strin
 		return "the scheduler lets bursts overlap on a receiver", "mend it, or choose another scheduler", ""
 	case c.Guard*drivers.Time(c.TimeScale) < c.Timing.Guard:
 		return shortGuard, "raise guard, or set it to auto", guardKeys
-	case 2*l.symptoms.shifted > byLight:
+	case l.followsDrift(b):
 		return "the round trips are not the ones ranged", "set track_rtt to true, or calibrate again", "model.rtt_drift"
 	case 2*l.symptoms.marginal > byLight:
 		return "edges stray further than the tolerance", "raise timing.gate, and guard with it", "model.jitter"
@@ -81,12 +81,20 @@ func (l *Ledger) likeliestCause(s *record.Summary) (cause, cure, modelKeys strin
 	return shortGuard, "raise guard", guardKeys
 }
 
-// followsRouteChanges reports whether a burst is far likelier to be damaged if its route has just changed.
+// followsDrift reports whether bursts arrive whole, but at the wrong time. If
+// nothing tracks them, most soon miss their windows altogether, and a few such are enough.
+func (l *Ledger) followsDrift(b *verdict.Counts) bool {
+	share := float64(l.symptoms.shifted) / float64(b.Clipped+b.Missing)
+	return share > 0.5 || !l.config.TrackRTT && share > 0.02
+}
+
+// followsRouteChanges reports whether a burst whose route has just changed is
+// nearly always damaged, or far more often than another.
 func (l *Ledger) followsRouteChanges(s *record.Summary) bool {
-	const farLikelier = 1.5
+	const nearlyAlways, farMoreOften = 0.9, 1.5
 	steered := l.symptoms.steered
 	others := s.Bursts.Clipped + s.Bursts.Missing - steered
 	steeredShare := float64(steered) / float64(max(s.RouteChanges, 1))
 	othersShare := float64(others) / float64(max(s.Bursts.Granted-s.RouteChanges, 1))
-	return steeredShare > farLikelier*othersShare
+	return steeredShare > min(nearlyAlways, farMoreOften*othersShare)
 }
