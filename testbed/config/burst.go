@@ -27,9 +27,18 @@ func (o Overhead) MarshalText() ([]byte, error) {
 	return o.Length.MarshalText()
 }
 
+var bitsPattern = regexp.MustCompile(`(?i)^(\d{1,9}) *bits?$`)
+
 // UnmarshalText reads a size such as 24B or 192bit, or a time such as 800ns.
 func (o *Overhead) UnmarshalText(text []byte) error {
 	*o = Overhead{}
+	if match := bitsPattern.FindSubmatch(text); match != nil {
+		bits, _ := strconv.Atoi(string(match[1])) // only digits match
+		if bits%8 == 0 {
+			o.Size = drivers.Bytes(bits / 8)
+			return nil
+		}
+	}
 	if o.Size.UnmarshalText(text) == nil || o.Length.UnmarshalText(text) == nil {
 		return nil
 	}
