@@ -75,6 +75,7 @@ func (c *calibrator) newPatternPlayer(terms *config.Config, set *trialSet, at sp
 	terms.TimeScale = 1
 	terms.Guard = at.guard
 	terms.Duration = drivers.Microsecond
+	terms.WarmUp = 0
 	resolved, err := testbed.Resolve(terms, c.limits)
 	if err != nil {
 		return nil, err

@@ -46,7 +46,7 @@ func TestAWarmUpLeavesOutRatesAndDelaysButNoBytes(t *testing.T) {
 			t.Errorf("%s: the totals are %+v, and %+v without a warm-up", warmUp, s.Bytes, whole.Bytes)
 		}
 		if s.WarmUpS < 0.01 || s.WarmUpS > 0.05 || !near(s.OfferedPct, 1, 1e-9) || !near(s.ThroughputPct, 1, 1e-9) {
-			t.Errorf("%s: after %v s, %v %% offered and %v %% carried", warmUp, s.WarmUpS, s.OfferedPct, s.ThroughputPct)
+			t.Errorf("%s: after %v s, %v %% offered, %v %% carried", warmUp, s.WarmUpS, s.OfferedPct, s.ThroughputPct)
 		}
 		if s.DelayUS.Max > 600 || whole.DelayUS.Mean < 2000 || s.ONUs[0].DelayUS != (record.Delay{}) {
 			t.Errorf("%s: the delays are %+v, and %+v without a warm-up", warmUp, s.DelayUS, whole.DelayUS)
@@ -149,6 +149,7 @@ func TestTheSummaryNamesTheLikeliestCauseOfDamage(t *testing.T) {
 		"model.jitter=60ns":                             "raise timing.gate",
 		"model.rtt_drift=100us track_rtt=no":            "set track_rtt",
 		"model.faults.drop=0.05":                        "ponbench doctor",
+		"scheduler=eft load=0.01 guard=5us":             "eft lets bursts of one group overlap",
 		"scheduler=eft":                                 "a scheduler that books groups",
 	} {
 		if s := run(t, "duration=30ms "+words); !hasNote(&s, want) {

@@ -96,6 +96,7 @@ func newTrialRunner(r *rig.Rig, c *config.Config, s Series) (*trialRunner, error
 	limits := r.Timestamper.Limits()
 	c.SwitchTime, c.TuningTime = config.Auto, config.Auto
 	c.Duration = drivers.Microsecond
+	c.WarmUp = 0
 	c.TrackRTT = false
 	if _, err := Resolve(c, limits); err != nil {
 		return nil, err

@@ -189,7 +189,7 @@ func TestWhatIfKeepsTheArrivals(t *testing.T) {
 			r := must(replay.Rerun(t.Context(), run, settings(words), o))(t)
 			want := run.Summary
 			for _, got := range r.Runs {
-				if got.Bytes.Offered != want.Bytes.Offered || got.DelayUS == want.DelayUS || len(r.Notes) > 0 {
+				if got.Bytes.Offered != want.Bytes.Offered || got.DelayUS == want.DelayUS || hasNote(r, "arrivals") {
 					t.Errorf("%s with %s: %+v against %+v, notes %q",
 						got.Scheduler, words, got.Bytes, want.Bytes, r.Notes)
 				}

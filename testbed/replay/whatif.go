@@ -141,6 +141,9 @@ func simulationOf(run *record.Run) (config.Config, error) {
 		if c.Duration < drivers.Microsecond {
 			return c, invalidf("%s holds no results to compare with: the run ended before it had recorded any", run.Dir)
 		}
+		if c.WarmUp >= c.Duration {
+			c.WarmUp = 0 // as in the recorded summary
+		}
 	}
 	return c, nil
 }

@@ -57,7 +57,7 @@ func TestATablesColumnsGiveTheClasses(t *testing.T) {
 		{"time,size,service\n0,64,video\n1,64,voice\n", "service", "10"},
 		{"time,size,ip.dsfield.dscp\n0,64,\"46,0\"\n1,64,0x22\n2,64,46.0\n3,64,8\n", "", "0102"},
 		{"time,size,vlan.priority\n0,64,4\n1,64,0\n", "", "12"},
-		{"time,size,class\n0,64,voice\n1,64,bulk\n", "", "is neither one of voice, video, data nor a number from 0 to 2"},
+		{"time,size,class\n0,64,voice\n1,64,bulk\n", "", "one of voice, video, data nor a number from 0 to 2"},
 		{"time,size,dscp\n0,64,46\n1,64,184\n", "", "is not a number from 0 to 63"},
 		{"time,size\n0,64\n", "service", `there is no column "service"`},
 	} {

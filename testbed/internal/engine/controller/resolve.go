@@ -139,7 +139,7 @@ func resolveExperiment(c *config.Config) error {
 func checkWarmUp(c *config.Config) error {
 	switch {
 	case c.Duration == 0 && c.WarmUp == config.Auto:
-		return c.Errorf("warm_up", "auto needs to know how long the run is: give a --duration, or a time for the warm-up")
+		return c.Errorf("warm_up", "auto needs to know how long the run is: give a --duration, or a time here")
 	case c.Duration > 0 && c.WarmUp >= c.Duration:
 		return c.Errorf("warm_up", "%v leaves nothing of a run of %v: shorten it, or give a longer --duration",
 			c.WarmUp, c.Duration)

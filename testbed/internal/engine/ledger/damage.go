@@ -59,12 +59,16 @@ func (l *Ledger) likeliestCause(s *record.Summary) (cause, cure, modelKeys strin
 	c := l.config
 	b := &s.Bursts
 	byLight := b.Clipped + b.Missing
+	// An overlap also pulls the switch away from other bursts, so a few overlaps explain much.
+	const othersPerOverlap = 10
+	overlaps := b.GroupCollision + b.ReceiverCollision
+	byPlan := othersPerOverlap*overlaps >= byLight
 	switch {
-	case b.GroupCollision >= max(b.ReceiverCollision, byLight):
-		return "the scheduler lets bursts of one group overlap",
+	case byPlan && b.GroupCollision >= b.ReceiverCollision:
+		return c.Scheduler + " lets bursts of one group overlap",
 			"choose a scheduler that books groups, such as cevf, or set architecture to switched", ""
-	case b.ReceiverCollision >= byLight:
-		return "the scheduler lets bursts overlap on a receiver", "mend it, or choose another scheduler", ""
+	case byPlan:
+		return c.Scheduler + " lets bursts overlap on a receiver", "mend it, or choose another scheduler", ""
 	case c.Guard*drivers.Time(c.TimeScale) < c.Timing.Guard:
 		return shortGuard, "raise guard, or set it to auto", guardKeys
 	case l.followsDrift(b):
