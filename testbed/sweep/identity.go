@@ -45,6 +45,7 @@ func (p *Plan) identify() error {
 		if err := json.NewEncoder(hash).Encode(c); err != nil {
 			return err
 		}
+		fmt.Fprint(hash, s.SchedulerDigest)
 	}
 	g.ID = hex.EncodeToString(hash.Sum(nil)[:6])
 	return nil
@@ -93,7 +94,7 @@ func (g *Grid) checkSame(other *Grid) error {
 			return fmt.Errorf("it has other values of %s", a.Keys[0])
 		}
 	}
-	return fmt.Errorf("a setting, the calibration or the trace differs; see its %s", gridFile.Name)
+	return fmt.Errorf("a setting, the calibration, the trace or a scheduler's script differs; see its %s", gridFile.Name)
 }
 
 // isOfFirstRelease goes by a key that every later release writes.

@@ -16,6 +16,9 @@ type Setup struct {
 	Config config.Config
 	// Calibration is the profile that was applied to Config, for the records.
 	Calibration json.RawMessage
+	// SchedulerDigest, if the scheduler can change while its name stays, tells one
+	// version from another. A sweep is not resumed with another.
+	SchedulerDigest string
 }
 
 // Plan is a grid whose every cell is valid.

@@ -78,6 +78,8 @@ type configFlags struct {
 	sets  []string
 	// programs are the scheduler commands that have no name yet, and programNames the names of the others.
 	programs, programNames []string
+	// programDigests holds what each program is made of, by its name.
+	programDigests map[string]string
 }
 
 // addConfigFlags gives a command some groups of flags, and --set.

@@ -13,6 +13,7 @@ import (
 const programFlag = "scheduler-command"
 
 func (f *configFlags) addProgramFlag() {
+	f.programDigests = map[string]string{}
 	f.flags.StringArrayVar(&f.programs, programFlag, nil,
 		"let this `command` be the scheduler, such as 'python3 mine.py'")
 }
@@ -25,6 +26,7 @@ func (f *configFlags) withPrograms(settings []config.Setting) ([]config.Setting,
 			return nil, config.Invalid(fmt.Errorf("--%s: %w", programFlag, err))
 		}
 		f.programNames = append(f.programNames, name)
+		f.programDigests[name] = program.Digest(command)
 	}
 	f.programs = nil
 	if len(f.programNames) == 0 {

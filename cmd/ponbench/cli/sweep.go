@@ -108,7 +108,7 @@ func (g *gridFlags) plan(cmd *cobra.Command, args []string) (*sweep.Plan, error)
 			return sweep.Setup{}, err
 		}
 		calibration, err := applyCalibration(cmd, &c)
-		return sweep.Setup{Config: c, Calibration: calibration}, err
+		return sweep.Setup{Config: c, Calibration: calibration, SchedulerDigest: g.programDigests[c.Scheduler]}, err
 	})
 }
 

@@ -5,6 +5,7 @@ package program
 import (
 	"context"
 	"encoding/json"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
@@ -40,15 +41,37 @@ func Register(ctx context.Context, command string) (name string, err error) {
 	return name, nil
 }
 
-// nameOf names a scheduler after its script, or else its program, and the arguments that follow that.
-func nameOf(words []string) string {
-	script := 0
+// Digest identifies what the script of a registered command holds, or else its
+// program. It is empty if that cannot be read.
+func Digest(command string) string {
+	words, err := shlex.Split(command)
+	if err != nil || len(words) == 0 {
+		return ""
+	}
+	path := words[scriptIn(words)]
+	if found, err := exec.LookPath(path); err == nil && scriptIn(words) == 0 {
+		path = found
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return ""
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(text))
+}
+
+// scriptIn returns the place of the first argument that is a file, or else 0 for the program.
+func scriptIn(words []string) int {
 	for i, word := range words[1:] {
 		if info, err := os.Stat(word); err == nil && info.Mode().IsRegular() {
-			script = i + 1
-			break
+			return i + 1
 		}
 	}
+	return 0
+}
+
+// nameOf names a scheduler after its script, or else its program, and the arguments that follow that.
+func nameOf(words []string) string {
+	script := scriptIn(words)
 	parts := append([]string{filepath.Base(words[script])}, words[script+1:]...)
 	name := strings.Trim(notInName.ReplaceAllString(strings.ToLower(strings.Join(parts, " ")), "-"), "-")
 	name = name[:min(len(name), 60)]
