@@ -94,7 +94,8 @@ func (g *Grid) checkSame(other *Grid) error {
 			return fmt.Errorf("it has other values of %s", a.Keys[0])
 		}
 	}
-	return fmt.Errorf("a setting, the calibration, the trace or a scheduler's script differs; see its %s", gridFile.Name)
+	return fmt.Errorf("a setting, the calibration, the trace or a scheduler's script differs; see its %s",
+		gridFile.Name)
 }
 
 // isOfFirstRelease goes by a key that every later release writes.
