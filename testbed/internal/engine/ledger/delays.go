@@ -30,13 +30,7 @@ func (d *delivered) merge(other *delivered) {
 	d.misses += other.misses
 }
 
-// deliveries is what one queue delivered in one period.
-type deliveries struct {
-	delivered
-	histogram histogram
-}
-
-func (d *deliveries) add(size drivers.Bytes, delay, budget drivers.Time) {
+func (d *delivered) add(size drivers.Bytes, delay, budget drivers.Time) {
 	d.Add(size)
 	d.delaySum += float64(delay)
 	d.squareSum += float64(delay) * float64(delay)
@@ -44,7 +38,12 @@ func (d *deliveries) add(size drivers.Bytes, delay, budget drivers.Time) {
 	if delay > budget {
 		d.misses++
 	}
-	d.histogram.add(binOf(delay))
+}
+
+// deliveries is what one queue delivered in one period.
+type deliveries struct {
+	delivered
+	histogram histogram
 }
 
 // delays gathers the deliveries of some queues and periods, to describe them.

@@ -27,7 +27,7 @@ func (b bin) top() drivers.Time {
 }
 
 // The list of a histogram's recent bins grows fourfold, from the first size to the last.
-const firstRecent, mostRecent = 128, 8192
+const firstRecent, mostRecent = 128, 2048
 
 // A histogram counts the delays of one queue.
 //

@@ -121,11 +121,16 @@ func (l *Ledger) Judged(g *plan.Grant, o *backend.Outcome, packets traffic.Paylo
 
 func (l *Ledger) deliver(g *plan.Grant, payload traffic.Payload) (sent drivers.Bytes) {
 	firstBit := g.Start + l.overhead
+	fec := l.config.FEC
 	for class, packets := range payload {
+		d := &l.open[g.ONU*len(payload)+class]
+		budget := l.classes[class].DelayBudget
 		for _, p := range packets {
 			sent += p.Size
-			lastBit := firstBit + drivers.Time(float64(l.config.FEC.Through(sent))*l.perByte)
-			l.open[g.ONU*len(payload)+class].add(p.Size, lastBit-p.Arrived, l.classes[class].DelayBudget)
+			lastBit := firstBit + drivers.Time(float64(fec.Through(sent))*l.perByte)
+			delay := lastBit - p.Arrived
+			d.add(p.Size, delay, budget)
+			d.histogram.add(binOf(delay))
 		}
 	}
 	return sent

@@ -35,9 +35,12 @@ func Generate(c *config.Config) Source {
 type generators []generator
 
 func (all generators) Admit(queue int, until drivers.Time, q *Queue) {
-	for g := &all[queue]; g.next.Arrived <= until; g.advance() {
+	g := &all[queue]
+	for g.next.Arrived <= until {
 		q.offer(g.next)
+		g.advance()
 	}
+	q.quietUntil = g.next.Arrived
 }
 
 func (all generators) Next() drivers.Time {

@@ -65,13 +65,18 @@ func (o *ONUs) Of(onu int) []Queue {
 func (o *ONUs) Send(g *plan.Grant) (_ Payload, waiting drivers.Bytes) {
 	// The ONU sent each part of the burst half a round trip before it arrived.
 	flight := g.RTT / 2
+	start, end := g.Start-flight, g.End-flight
 	room := g.Room
 	first := g.ONU * len(o.sent)
 	for class := range o.sent {
 		q := &o.Queues[first+class]
-		o.Source.Admit(first+class, g.Start-flight, q)
+		if start >= q.quietUntil {
+			o.Source.Admit(first+class, start, q)
+		}
 		o.sent[class], room = q.take(o.sent[class][:0], room)
-		o.Source.Admit(first+class, g.End-flight, q)
+		if end >= q.quietUntil {
+			o.Source.Admit(first+class, end, q)
+		}
 		waiting += q.bytes
 	}
 	return o.sent, waiting

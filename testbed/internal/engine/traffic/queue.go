@@ -26,6 +26,8 @@ type Queue struct {
 
 	packets         fifo
 	bytes, capacity drivers.Bytes
+	// quietUntil is a time before which no further packet arrives, if the source knows one.
+	quietUntil drivers.Time
 }
 
 func (q *Queue) offer(p Packet) {
