@@ -201,6 +201,11 @@ func TestTheRealCauseIsNamed(t *testing.T) {
 	wantRefusal(t, "0.5,3.31\n0.6,0.02\n", Options{}, "trace.threshold")
 }
 
+func TestAThresholdIsNamedIfItHidesPackets(t *testing.T) {
+	_, _, err := play(Options{File: tracetest.File(t, "0.5 64\n0.6 1500\n"), Threshold: "1.65V"}, fourONUs)
+	tracetest.WantError(t, err, "trace.threshold", "leave that key out")
+}
+
 func TestAResultThatCannotBeRightIsRefused(t *testing.T) {
 	wantRefusal(t, "time,size\n0.5,1766000000000\n0.6,1766000000001\n", Options{}, "over the limit of 16 MiB")
 	wantRefusal(t, "0.5 9000000\n0.6 9000001\n", Options{}, "does not hold sizes")

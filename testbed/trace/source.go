@@ -75,11 +75,15 @@ func newSource(file *input.File, o Options, classifier *Classifier) (source, err
 	if pcap.Detect(file.Head()) {
 		return newCapture(file)
 	}
-	if o.isLogic(file) {
-		return nil, errors.New("the file is a logic capture, not a packet trace: " +
-			"judge a run by it with replay RUN --edges FILE")
+	if !o.isLogic(file) {
+		return newTableSource(file, o, classifier)
 	}
-	return newTableSource(file, o, classifier)
+	const advice = "judge a run by it with replay RUN --edges FILE"
+	if o.Threshold != "" {
+		return nil, errors.New("with trace.threshold, the file is read as a logic capture, not a packet trace: " +
+			"leave that key out if it holds packets, or else " + advice)
+	}
+	return nil, errors.New("the file is a logic capture, not a packet trace: " + advice)
 }
 
 // maxPacket is the size of the largest packet, or video frame, that a file may claim.

@@ -40,7 +40,7 @@ func newCalibrateCommand() *cobra.Command {
 write a profile that 'run --calibration' schedules from. With a sequencer, these
 are the optics' own times. Without one, this computer's timing limits them.
 With power meters and attenuators, it adds each path's level, and the guard
-against the loud/soft ratio.
+that a weak burst needs after a strong one.
 
 Work is saved as it goes. After an interruption, the same command goes on from there.`,
 		Example: `  ponbench calibrate --bench desk-fast --out desk-fast.yaml
@@ -134,6 +134,7 @@ func (j calibrateJob) run(cmd *cobra.Command, c *config.Config) (p *calibrations
 	})
 	live.Clear()
 	if err != nil {
+		sayIfDark(cmd, c, err)
 		if store.Abandon(cmd.Context().Err() != nil || j.Resume != nil) {
 			live.Print("What was measured is kept in %s. The same command goes on from there; --fresh starts again.",
 				store.Checkpoint)

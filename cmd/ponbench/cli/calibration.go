@@ -19,7 +19,7 @@ const twinFlag = "twin"
 
 // addCalibrationFlags adds what goes with --calibration.
 func addCalibrationFlags(cmd *cobra.Command) {
-	cmd.Flags().Bool(twinFlag, false, "on sim, take the model's truth from the profile: a digital twin of its bench")
+	cmd.Flags().Bool(twinFlag, false, "on sim, simulate the bench that --calibration measured, with its times")
 }
 
 // applyCalibration sets c's timings from its profile, and returns the profile

@@ -35,9 +35,12 @@ func newDemoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Calibrate an emulated bench, compare two schedulers on it, and write a report",
-		Long: `Calibrate the desk-fast bench, run CEVF and EFT-VF on it at line rate with the
-same traffic, compare them, and write a report. The real drivers talk to emulated
-instruments, so it needs no hardware and no server. It takes under half a minute.`,
+		Long: `Calibrate the desk-fast bench, run two schedulers on it at true speed with the
+same traffic, compare them, and write a report. They are CEVF (constrained earliest
+void filling) and EFT-VF (earliest finish time with void filling).
+
+The real drivers talk to emulated instruments, so it needs no hardware and no
+server. It takes under half a minute.`,
 		Example: `  ponbench demo
   ponbench demo --load 0.8 --out first-look`,
 		Args: cobra.NoArgs,
@@ -94,6 +97,7 @@ func demo(cmd *cobra.Command, c *config.Config, dir string) (demoResult, error) 
 		o := testbed.Options{Out: filepath.Join(dir, name), Calibration: applied}
 		summary, err := runRecorded(cmd, c, o)
 		if err != nil {
+			sayIfDark(cmd, c, err)
 			return demoResult{}, fmt.Errorf("%s: %w", name, err)
 		}
 		result.Runs = append(result.Runs, summary)

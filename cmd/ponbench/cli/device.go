@@ -19,8 +19,8 @@ func newDeviceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "device",
 		Short: "Operate one instrument by hand",
-		Long: `Operate one instrument: that which --driver and --port give, or that which
---name picks from a bench file, under the file's power ceiling and interlock.
+		Long: `Operate one instrument. Give its --driver and --port, or pick it from a bench
+file by --name. The file's power ceiling and interlock then apply.
 
 There is light only while 'device on', 'device pulse' or 'device walk --light'
 runs. Every command switches a laser off as it opens it, and again as it ends;

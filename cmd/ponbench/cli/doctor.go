@@ -20,8 +20,8 @@ func newDoctorCommand() *cobra.Command {
 		Use:   "doctor [EXPERIMENT]",
 		Short: "Check a bench's devices and light paths",
 		Long: `Open and identify each device. Then light one path at a time, and check that
-the right receiver, and no other, sees it. Last, range the bench and check that
-its timestamper can follow the experiment.
+the right receiver, and no other, sees it. Last, measure each path's delay, and
+check that the light can be timed finely enough for the experiment.
 
 The default bench is desk. The exit status is 1 if a fault is found.`,
 		Example: `  ponbench doctor

@@ -8,7 +8,8 @@ bench: bench.yaml       # a file beside this one, or a built-in bench
 # calibration: profile.yaml  # written by 'ponbench calibrate'
 
 scheduler: cevf         # 'ponbench run --help' lists them
-duration: auto          # such as 2s; auto is 200ms simulated, 10 s of wall time, or a whole trace
+duration: auto          # such as 2s; auto is 200ms simulated, 1s at line rate,
+                        # 10 s of wall time in slow motion, or a whole trace
 # warm_up: auto         # leave the start out of the rates and delays
 seed: 1
 

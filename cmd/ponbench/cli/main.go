@@ -7,10 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
 
 	"github.com/ponbench/ponbench/testbed/config"
-	"github.com/ponbench/ponbench/testbed/rig"
 )
 
 // Exit statuses. Collisions are a result, and exit with 0.
@@ -34,8 +32,7 @@ func Main() {
 	}
 	if err != nil {
 		fmt.Fprintln(stderr, "ponbench:", err)
-		// A laser that fails to open reports this in its own words.
-		if errors.Is(err, rig.ErrLit) || strings.Contains(err.Error(), "MAY BE LIT") {
+		if mayBeLit(err) {
 			fmt.Fprintln(stderr, "Switch the light off by hand, or mend the link and run:", darkenCommand(cmd))
 		}
 		os.Exit(exitStatus(err))

@@ -23,9 +23,12 @@ func newPaperCommand() *cobra.Command {
 		Use:   "paper",
 		Short: "Repeat the CEVF paper's simulations, and judge its claims",
 		Long: `Simulate the CEVF paper's 64 ONUs with 2, 4 and 8 receivers and groups of 4 and
-8, under CEVF and under EFT-VF with and without the group domain. Write its three
-throughput figures as SVG, PDF and CSV, and print each of its claims with our
-figure and whether the claim holds.
+8. Write its three throughput figures as SVG, PDF and CSV, and print each of its
+claims with our figure and whether the claim holds.
+
+The paper compares CEVF (constrained earliest void filling) with EFT-VF (earliest
+finish time with void filling). Its "group domain" is a network in which the ONUs
+of a group share a switch port, and so collide if they send at once.
 
 The flags change what the paper leaves open. Without --duration a run lasts
 250ms, or 2s at load 1. The same command again resumes.`,

@@ -14,8 +14,16 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "ponbench",
 		Short: "Run upstream-scheduling experiments on a TWDM-PON bench",
-		Long: `ponbench runs upstream-scheduling experiments on a TWDM-PON optical bench:
-simulated, emulated or real.
+		Long: `ponbench runs upstream-scheduling experiments on an optical bench for a TWDM-PON:
+a passive optical network with time- and wavelength-division multiplexing.
+Each subscriber has an optical network unit (ONU), which sends bursts of light
+to the receivers at the times that a scheduler grants.
+
+--backend chooses what is driven:
+  ideal      nothing: a burst is damaged only if the plan overlaps it with another
+  sim        models of the lasers, fibres, switch and receivers
+  emulated   the real drivers, talking to emulators of the instruments
+  hardware   real instruments
 
 Results go to standard output, progress to standard error. The exit status is
 0 when done (collisions are a result), 1 when failed, 2 for bad usage or input,

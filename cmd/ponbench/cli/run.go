@@ -2,8 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
 
@@ -14,7 +12,6 @@ import (
 	"github.com/ponbench/ponbench/testbed"
 	"github.com/ponbench/ponbench/testbed/config"
 	"github.com/ponbench/ponbench/testbed/record"
-	"github.com/ponbench/ponbench/testbed/rig"
 )
 
 func newRunCommand() *cobra.Command {
@@ -23,8 +20,21 @@ func newRunCommand() *cobra.Command {
 		Short: "Run one experiment",
 		Long: `Run one experiment, print its summary, and keep its record in a folder.
 
-With no file, CEVF schedules the paper's 64 ONUs in simulation. Flags override
-the experiment file, which overrides the bench file.`,
+With no file, it simulates 64 optical network units (ONUs) under the scheduler
+CEVF (constrained earliest void filling). Flags override the experiment file,
+which overrides the bench file.
+
+The words of the summary:
+  collision        bursts overlapped on a receiver, or in their group's switch port
+  clipped          a burst's light was cut short, or ran into a neighbour's
+  missing, stray   a burst with no light; light that belongs to no burst
+  damaged          collided, clipped or missing
+  late             this computer, the host, acted too late for the burst
+  lost, dropped    packets in a damaged or late burst; packets that met a full buffer
+  protocol time    the network's own time, without slow motion or pauses
+  time scale       how many real seconds one second of protocol time lasts
+  edge tolerance   how far a burst's start or end may be off before it is clipped
+  segment          the part of a run that a sequencer plays in one go`,
 		Example: `  ponbench run
   ponbench run --scheduler eft-vf --load 0.6 --receivers 4
   ponbench run --trace capture.pcap
@@ -57,22 +67,13 @@ the experiment file, which overrides the bench file.`,
 		default:
 			term.Summary(cmd.OutOrStdout(), &summary)
 		}
-		if errors.Is(err, context.Canceled) && !errors.Is(err, rig.ErrLit) {
-			sayInterrupted(cmd, &c, &summary, o.Out)
+		sayIfDark(cmd, &c, err)
+		if interruptedSafely(err) && summary.Bursts.Granted > 0 {
+			fmt.Fprintf(cmd.ErrOrStderr(), "To see the results so far: ponbench report %s\n", shellWord(o.Out))
 		}
 		return err
 	}
 	return cmd
-}
-
-// sayInterrupted tells what state an interrupted run has left things in.
-func sayInterrupted(cmd *cobra.Command, c *config.Config, s *record.Summary, dir string) {
-	if c.Backend.RealTime() {
-		fmt.Fprintln(cmd.ErrOrStderr(), "The bench is dark: every gate is closed, and every laser that can be is off.")
-	}
-	if s.Bursts.Granted > 0 {
-		fmt.Fprintf(cmd.ErrOrStderr(), "To see the results so far: ponbench report %s\n", shellWord(dir))
-	}
 }
 
 // runRecorded runs an experiment into o.Out, shows its progress, and copies it

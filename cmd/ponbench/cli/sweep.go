@@ -23,7 +23,7 @@ func newSweepCommand() *cobra.Command {
 their 95 % intervals to cells.csv, and each run to runs.csv.
 
 Any flag of a setting, and --set, takes a list such as 2,4,8, or a range such as
-0.1:1:0.1 (start, end, step). Every cell is checked before the first run.
+0.1:1:0.1 (start, end, step). Each combination is a cell, and all are checked first.
 Simulated runs use all cores; on a bench they go in turn. A seed gives every
 scheduler the same arrivals. The same command again resumes the sweep.
 
@@ -150,6 +150,7 @@ func runSweep(cmd *cobra.Command, plan *sweep.Plan, o sweep.Options) (*sweep.Res
 	o.Started = live.Start
 	result, err := plan.Run(cmd.Context(), o)
 	live.Stop()
+	sayIfDark(cmd, &plan.Grid.Config, err)
 	if result == nil {
 		return nil, err
 	}

@@ -1,7 +1,7 @@
 # The network of the CEVF paper, simulated.
 format: 1
 name: paper
-backend: sim            # sim, emulated or hardware
+backend: sim            # ideal, sim, emulated or hardware
 architecture: flexible  # splitter, routed, switched or flexible
 receivers: 8
 groups: 8               # a group is the ONUs that share a switch port

@@ -99,7 +99,7 @@ func scheduleRows(p *calibrations.Profile) (rows [][]string) {
 			add("Laser start", &s.LaserStart[slowest.ONU],
 				fmt.Sprintf("%s, ONU %d", limitedFigure(p, Shortfall(slowest.Gate)), slowest.ONU))
 		} else if g.Tail.Samples > 0 {
-			add("Laser tail", nil, limitedFigure(p, g.Tail))
+			add("Light outlasts gate", nil, limitedFigure(p, g.Tail))
 		}
 	}
 	if m.Switch != nil {

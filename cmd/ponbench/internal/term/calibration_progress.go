@@ -10,6 +10,16 @@ import (
 	"github.com/ponbench/ponbench/testbed/config"
 )
 
+// stepSubjects says what each step measures.
+var stepSubjects = map[calibrations.Step]string{
+	calibrations.StepHost:   "how punctual this computer is",
+	calibrations.StepPower:  "the optical power of each path",
+	calibrations.StepRTT:    "each ONU's round-trip time",
+	calibrations.StepSwitch: "how long the switch takes to settle",
+	calibrations.StepTuning: "how long the lasers take to tune",
+	calibrations.StepGuard:  "the shortest safe gap between bursts",
+}
+
 // CalibrationProgress shows a calibration as it goes.
 type CalibrationProgress struct {
 	*Live
@@ -40,7 +50,7 @@ func (p *CalibrationProgress) Start(steps []calibrations.Step, estimate time.Dur
 // Update shows how far the present step has come.
 func (p *CalibrationProgress) Update(at calibrations.Progress) {
 	if at.Step != p.step && p.realTime && p.width == 0 {
-		p.Print("Step %s", at.Step)
+		p.Print("Step %s: %s", at.Step, stepSubjects[at.Step])
 	}
 	p.step = at.Step
 	p.Set("%s: %s of %s", at.Step, Count(at.Done), Count(at.Total))

@@ -30,8 +30,15 @@ func Doctor(w io.Writer, r *doctor.Report) {
 		fmt.Fprintln(w, "FAULT:", f.Text)
 	}
 	if r.OK {
-		fmt.Fprintf(w, "No fault found. A run would use time scale %d.\n", r.TimeScale)
+		fmt.Fprintf(w, "No fault found. A run would play %s.\n", pace(r.TimeScale))
 	}
+}
+
+func pace(timeScale int64) string {
+	if timeScale > 1 {
+		return fmt.Sprintf("in slow motion, %d times slower than the real network", timeScale)
+	}
+	return "without slow motion"
 }
 
 // Devices lists devices, with a word for those that are well.

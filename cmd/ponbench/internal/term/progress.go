@@ -27,7 +27,7 @@ type RunProgress struct {
 func NewRunProgress(w io.Writer, c *config.Config) *RunProgress {
 	p := &RunProgress{live: NewLive(w), noted: map[string]bool{}}
 	if c.Backend.RealTime() {
-		p.live.Print("Opening and ranging %s (%s)", c.Name, Provenance(c.Backend))
+		p.live.Print("Opening %s (%s), and preparing its paths", c.Name, Provenance(c.Backend))
 	}
 	return p
 }

@@ -97,8 +97,10 @@ func Sweep(w io.Writer, r *sweep.Result) {
 	fmt.Fprintf(w, "Sweep (%s): %s\n\n", strings.Join(provenances, "; "), state)
 	Table(w, rows)
 	printSweepClasses(w, r)
+	fmt.Fprintln(w, "\nFairness is 1 if every ONU delivers the same share of its traffic. Damaged bursts collided,")
+	fmt.Fprintln(w, "were clipped or went missing. For late ones, this computer missed a deadline.")
 	if len(r.Grid.Seeds) > 1 {
-		fmt.Fprintln(w, "\nFigures are means over the seeds; ± is the 95 % interval.")
+		fmt.Fprintln(w, "Figures are means over the seeds; ± is the 95 % interval.")
 	}
 	if anyPartial {
 		fmt.Fprintln(w, "\n* Under 99 % of the packets were delivered, and the delay leaves out the rest.")
