@@ -73,7 +73,12 @@ func (t *voidTable) book(r *Request, p placement) Grant {
 	shortest := max(2*t.uniformGap(), 1)
 	t.receiverVoids.book(p.receiverVoid, p.start, g.End, shortest)
 	if t.groupVoids != nil {
-		t.groupVoids[t.Groups[r.ONU]].book(p.groupVoid, p.start, g.End, shortest)
+		voids := &t.groupVoids[t.Groups[r.ONU]]
+		if p.start <= t.receiverVoids[0].start {
+			// Every receiver is booked until this slot, so no other can go before it.
+			(*voids)[p.groupVoid].start = p.start
+		}
+		voids.book(p.groupVoid, p.start, g.End, shortest)
 	}
 	t.lastReceiver[r.ONU] = g.Receiver
 	return g

@@ -57,7 +57,7 @@ func (p *Plant) shine(at drivers.Time, e *emitter) {
 		return
 	}
 	travel := e.delay + drivers.Time(e.drift*float64(max(at-p.driftFrom, 0))) +
-		drivers.Time(p.noise.NormFloat64()*float64(p.model.Jitter))
+		p.jitter.next()
 	if e.litPort != nowhere {
 		p.arrivals.add(max(at, at+travel+p.model.LaserOff, e.lastArrival), arrival{int32(e.litPort), e.index, -1})
 	}

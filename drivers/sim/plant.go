@@ -33,7 +33,7 @@ type Plant struct {
 	model   Model
 
 	mu        sync.Mutex
-	noise     *rand.Rand
+	jitter    jitter
 	emitters  []emitter // by ONU, then the reference source
 	ports     []port    // the last is the reference source's
 	receivers []receiver
@@ -82,8 +82,8 @@ func NewPlant(clock drivers.Clock, layout Layout, model Model, seed int64) (*Pla
 	}
 	p := &Plant{
 		clock: clock, layout: layout, model: model,
-		noise: rand.New(rand.NewPCG(uint64(seed), uint64(model.Seed))),
-		lap:   lap{drivers.Never, drivers.Never},
+		jitter: jitter{rng: rand.New(rand.NewPCG(uint64(seed), uint64(model.Seed))), deviation: model.Jitter},
+		lap:    lap{drivers.Never, drivers.Never},
 
 		driftFrom: drivers.Never,
 	}

@@ -4,7 +4,6 @@ package controller
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/ponbench/ponbench/drivers"
@@ -102,7 +101,10 @@ func (c *Controller) Run(ctx context.Context, progress func(*record.Summary)) (r
 func (c *Controller) loop(ctx context.Context, b backend.Backend) error {
 	for turn := 0; ; turn++ {
 		if turn%turnsPerCheck == 0 {
-			if err := errors.Join(context.Cause(ctx), c.recorder.Err()); err != nil {
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
+			if err := c.recorder.Err(); err != nil {
 				return err
 			}
 		}

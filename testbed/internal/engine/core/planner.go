@@ -95,13 +95,13 @@ func (p *Planner) Plan(r *record.Report, g *plan.Grant) (sent bool, err error) {
 	c := p.config
 	report := scheduler.Report{Queued: scheduler.Bytes(r.Queued), Fitting: scheduler.Bytes(r.Fitting)}
 	room := drivers.Bytes(c.Sizing.Size(report, scheduler.Bytes(c.MaxGrant)))
-	request := scheduler.Request{
-		ONU:     r.ONU,
-		Now:     scheduler.Time(r.At),
-		RTT:     scheduler.Time(r.RTT),
-		Length:  p.burstTime(room),
-		Backlog: p.lineTime(max(r.Queued-room, 0)),
-	}
+	// Set one by one, the fields stay out of a temporary copy, which is slow to read back.
+	var request scheduler.Request
+	request.ONU = r.ONU
+	request.Now = scheduler.Time(r.At)
+	request.RTT = scheduler.Time(r.RTT)
+	request.Length = p.burstTime(room)
+	request.Backlog = p.lineTime(max(r.Queued-room, 0))
 	if p.demand != nil {
 		p.describeDemand(r)
 	}

@@ -1,46 +1,42 @@
 package ideal
 
 import (
+	"slices"
+
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/testbed/internal/engine/plan"
 )
 
-// A domain holds the bursts under way on one receiver, or in one group, in
-// order of start. Most are added near the back and removed near the front.
+// spareBookings is the least room that a domain keeps for new bursts.
+const spareBookings = 8
+
+// A domain holds the recent bursts on one receiver, or in one group.
 type domain struct {
-	// bursts[:head] have been removed.
-	bursts []booking
-	head   int
+	bookings []booking
+	// end is the latest end of any burst. Most grants start after it, and so need no search.
+	end drivers.Time
 }
 
 type booking struct {
-	start drivers.Time
-	onu   int
+	start, end drivers.Time
+	onu        int
 }
-
-func (d *domain) waiting() []booking { return d.bursts[d.head:] }
 
 func (d *domain) add(g *plan.Grant) {
-	if len(d.bursts) == cap(d.bursts) && d.head > len(d.bursts)/2 {
-		d.bursts = append(d.bursts[:0], d.waiting()...)
-		d.head = 0
+	if len(d.bookings) == cap(d.bookings) {
+		d.forget(g.Requested)
 	}
-	d.bursts = append(d.bursts, booking{})
-	waiting := d.waiting()
-	i := len(waiting) - 1
-	for i > 0 && waiting[i-1].start > g.Start {
-		waiting[i] = waiting[i-1]
-		i--
-	}
-	waiting[i] = booking{start: g.Start, onu: g.ONU}
+	d.bookings = append(d.bookings, booking{start: g.Start, end: g.End, onu: g.ONU})
+	d.end = max(d.end, g.End)
 }
 
-// remove closes the gap that an ONU's burst leaves from the front.
-func (d *domain) remove(onu int) {
-	waiting := d.waiting()
-	displaced := waiting[0]
-	for i := 1; displaced.onu != onu; i++ {
-		waiting[i], displaced = displaced, waiting[i]
+// forget drops the bursts that are over, and makes room for as many again as are left.
+func (d *domain) forget(now drivers.Time) {
+	kept := d.bookings[:0]
+	for _, b := range d.bookings {
+		if b.end > now {
+			kept = append(kept, b)
+		}
 	}
-	d.head++
+	d.bookings = slices.Grow(kept, len(kept)+spareBookings)
 }

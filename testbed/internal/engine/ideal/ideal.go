@@ -60,19 +60,22 @@ func (b *Backend) Add(g *plan.Grant) {
 	o.Verdict = verdict.Delivered
 	o.Delay = b.measured.Delays[g.ONU][g.Receiver]
 	b.steerAt[g.ONU] = b.timing.Steer(g, o.Delay)
-	b.receivers[g.Receiver].add(g)
+	b.book(g, &b.receivers[g.Receiver], verdict.ReceiverCollision)
 	if len(b.groups) > 0 {
-		b.groups[o.Group].add(g)
+		b.book(g, &b.groups[o.Group], verdict.GroupCollision)
 	}
+}
+
+func (b *Backend) book(g *plan.Grant, d *domain, collision verdict.Verdict) {
+	if g.Start < d.end {
+		b.collide(g, d, collision)
+	}
+	d.add(g)
 }
 
 // Judge implements backend.Backend. It never waits, so it leaves ctx to its caller.
 func (b *Backend) Judge(_ context.Context, onu int) (*backend.Outcome, error) {
 	o := &b.bursts[onu]
-	b.collide(onu, &b.receivers[o.Receiver], verdict.ReceiverCollision)
-	if len(b.groups) > 0 {
-		b.collide(onu, &b.groups[o.Group], verdict.GroupCollision)
-	}
 	o.Steered = record.Absent
 	if b.steerAt[onu] != drivers.Never && !b.routes.Stands(onu, o.Receiver) {
 		b.routes.Change(onu, o.Receiver)
@@ -81,17 +84,14 @@ func (b *Backend) Judge(_ context.Context, onu int) (*backend.Outcome, error) {
 	return o, nil
 }
 
-// collide takes an ONU's burst out of a domain, and gives a verdict to it and to
-// each burst that it overlaps. The others all end later, so they overlap it if
-// they start before its end.
-func (b *Backend) collide(onu int, d *domain, kind verdict.Verdict) {
-	d.remove(onu)
-	for _, other := range d.waiting() {
-		if other.start >= b.bursts[onu].End {
-			return
+// collide gives a verdict to a new grant and to each burst of a domain that it overlaps.
+func (b *Backend) collide(g *plan.Grant, d *domain, kind verdict.Verdict) {
+	for _, other := range d.bookings {
+		// Two spans overlap if the later start comes before the earlier end.
+		if max(other.start, g.Start) < min(other.end, g.End) {
+			b.damage(g.ONU, kind)
+			b.damage(other.onu, kind)
 		}
-		b.damage(onu, kind)
-		b.damage(other.onu, kind)
 	}
 }
 
