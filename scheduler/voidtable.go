@@ -1,6 +1,11 @@
 package scheduler
 
-const expiryBatch = 8
+// The past voids of the receivers are dropped once expiryBatch more have been
+// made, or after expiryPeriod requests.
+const (
+	expiryBatch  = 8
+	expiryPeriod = 64
+)
 
 // voidTable is the state that the paper's schedulers share: the voids, and where
 // each ONU's laser is tuned.
@@ -9,6 +14,8 @@ type voidTable struct {
 	receiverVoids voidList
 	// crowded is the length at which receiverVoids is next cleared of the past.
 	crowded int
+	// requests counts those since it last was.
+	requests int
 	// groupVoids is nil where groups are not a collision domain.
 	groupVoids []voidList
 	// lastReceiver holds, by ONU, the receiver of its latest burst.
@@ -38,7 +45,9 @@ func newVoidTable(n Network) voidTable {
 // receivers go a few at a time, which is cheaper and changes no grant, but
 // always before there are more than theorem 1 counts on.
 func (t *voidTable) expire(r *Request) {
-	if len(t.receiverVoids) >= t.crowded {
+	t.requests++
+	if len(t.receiverVoids) >= t.crowded || t.requests == expiryPeriod {
+		t.requests = 0
 		t.receiverVoids.expire(r.Now)
 		t.crowded = min(len(t.receiverVoids)+expiryBatch, len(t.Groups)+t.Receivers)
 	}

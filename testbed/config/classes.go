@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/ponbench/ponbench/drivers"
 	"github.com/ponbench/ponbench/scheduler"
@@ -98,7 +99,9 @@ func (c *Config) TraceNetwork() trace.Network {
 }
 
 // classNamePattern keeps a name fit for a column's title, and apart from a class's number.
-var classNamePattern = regexp.MustCompile(`^\pL[\pL\d_-]{0,31}$`)
+var classNamePattern = regexp.MustCompile(`^\pL[\pL\d_-]*$`)
+
+const longestClassName = 32
 
 func (c *Config) checkClasses() error {
 	if len(c.Classes) > scheduler.MaxClasses {
@@ -143,7 +146,7 @@ func (c *Config) checkClassTraffic(i int) error {
 // checkClassIdentity makes sure that a name or a mark leads to one class.
 func (c *Config) checkClassIdentity(i int) error {
 	name := c.className(i)
-	if !classNamePattern.MatchString(name) {
+	if !classNamePattern.MatchString(name) || utf8.RuneCountInString(name) > longestClassName {
 		return c.Errorf(classKey(i, "name"), "%q must be a letter, and then up to 31 letters, digits, _ or -", name)
 	}
 	for earlier := range i {

@@ -58,9 +58,16 @@ func (q *Queue) First() (at drivers.Time, onu int) { return q.agenda.First() }
 // Take removes the first action, whose time and ONU First gave, and returns its kind.
 func (q *Queue) Take(at drivers.Time, onu int) rig.ActionKind {
 	b := &q.bursts[onu]
-	kind := rig.Steer
-	for b.due[kind] != at {
-		kind++
+	// Which kind comes next is as good as random. These compile to no branch that could be mispredicted.
+	kind := rig.ResetReceiver
+	if b.due[rig.GateOff] == at {
+		kind = rig.GateOff
+	}
+	if b.due[rig.GateOn] == at {
+		kind = rig.GateOn
+	}
+	if b.due[rig.Steer] == at {
+		kind = rig.Steer
 	}
 	b.due[kind] = drivers.Never
 	q.agenda.Set(onu, b.next())

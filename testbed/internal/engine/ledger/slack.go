@@ -21,7 +21,11 @@ func (s *slackTotals) addBurst(slack *record.ActionSlack) {
 
 func (s *slackTotals) add(slack drivers.Time) {
 	if slack != record.Absent {
-		s.merge(slackTotals{actions: 1, least: slack, sum: float64(slack)})
+		if s.actions == 0 || slack < s.least {
+			s.least = slack
+		}
+		s.actions++
+		s.sum += float64(slack)
 	}
 }
 
