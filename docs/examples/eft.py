@@ -19,4 +19,5 @@ for line in sys.stdin:
     receiver = min(receivers, key=lambda r: free_from[r])
     start = max(free_from[receiver], request["earliest_ps"]) + network["gap_ps"]
     free_from[receiver] = start + request["length_ps"]
-    print(json.dumps({"receiver": receiver, "start_ps": start}), flush=True)
+    sys.stdout.write(json.dumps({"receiver": receiver, "start_ps": start}) + "\n")
+    sys.stdout.flush()

@@ -62,7 +62,7 @@ func startProcess(ctx context.Context, words []string, greeting []byte) (*proces
 		return nil, err
 	}
 	p.stdin = stdin
-	p.stdout = bufio.NewReaderSize(stdout, longestLine)
+	p.stdout = bufio.NewReaderSize(readEagerly(stdout), longestLine)
 	p.wait = sync.OnceValue(p.cmd.Wait)
 	p.watchdog = time.AfterFunc(answerTimeout, func() { p.kill(errSilent) })
 	p.watchdog.Stop()
