@@ -26,19 +26,19 @@ type link struct {
 	timeout  time.Duration
 	firmware version // as read by the last resync
 
-	doubt     bool // replies may be on their way
+	outOfStep bool // replies may be on their way
 	uploading bool // the board may be taking all that it is sent for a program
 }
 
 // once calls f with the conversation in step.
 func (l *link) once(t *serialport.Turn, f func() error) error {
-	if l.doubt {
+	if l.outOfStep {
 		if err := l.resync(t); err != nil {
 			return err
 		}
 	}
 	err := f()
-	l.doubt = err != nil
+	l.outOfStep = err != nil
 	return err
 }
 

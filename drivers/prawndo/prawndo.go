@@ -68,7 +68,7 @@ func New(ctx context.Context, port *serialport.Port, opts Opts) (*Dev, error) {
 	d := &Dev{
 		port: port,
 		dark: opts.Dark,
-		link: link{timeout: cmp.Or(opts.Timeout, 500*time.Millisecond), doubt: true},
+		link: link{timeout: cmp.Or(opts.Timeout, 500*time.Millisecond), outOfStep: true},
 		limits: drivers.SequencerLimits{
 			Lines: lines, Grain: cycle, ShortestHold: fewestCycles * cycle, LongestHold: math.MaxUint32 * cycle,
 		},
@@ -83,7 +83,7 @@ func New(ctx context.Context, port *serialport.Port, opts Opts) (*Dev, error) {
 }
 
 func (d *Dev) open(t *serialport.Turn) error {
-	// The link starts in doubt, so this gets it in step and reads the version.
+	// The link starts out of step, so this mends that and reads the version.
 	if err := d.link.try(t, func() error { return nil }); err != nil {
 		return fmt.Errorf("no PrawnDO firmware answers: %w", err)
 	}
@@ -174,15 +174,15 @@ func (d *Dev) checkPins(t *serialport.Turn, want drivers.Word) error {
 }
 
 // awaitIdle polls until no program runs, and returns the status that says so.
-// It counts only its own pauses, so a host that stalls does not use up the patience.
-func (d *Dev) awaitIdle(t *serialport.Turn, patience time.Duration) (status, error) {
+// It counts only its own pauses, so a host that stalls does not use up the limit.
+func (d *Dev) awaitIdle(t *serialport.Turn, limit time.Duration) (status, error) {
 	const pause = time.Millisecond
 	for waited := time.Duration(0); ; waited += pause {
 		state, err := ask(&d.link, t, "sts", parseStatus)
 		if err != nil || state == stopped || state == aborted {
 			return state, err
 		}
-		if waited >= patience {
+		if waited >= limit {
 			return state, fmt.Errorf("%w: the program does not end (status %d)", serialport.ErrTimeout, state)
 		}
 		if err := t.Sleep(pause); err != nil {
