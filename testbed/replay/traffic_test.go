@@ -40,7 +40,7 @@ func TestARecordOfTheFirstReleaseKeepsItsArrivals(t *testing.T) {
 	})
 	wantExactReplay(t, old)
 	steady := must(whatIf(t, old, "pareto_start=steady"))(t)
-	if steady.Summary.Bytes.Offered == old.Summary.Bytes.Offered || !hasNote(steady, "not the recorded arrivals") {
+	if steady.Bytes.Offered == old.Summary.Bytes.Offered || !hasNote(steady, "not the recorded arrivals") {
 		t.Errorf("a steady start offers the same, or goes without a note: %q", steady.Notes)
 	}
 }
@@ -60,7 +60,7 @@ func TestClassesAndBurstFormatsReplay(t *testing.T) {
 	}
 	traced := recorded(t, words+"trace.file="+write(t, table))
 	wantExactReplay(t, traced)
-	top := must(whatIf(t, traced, "classes.0.delay_budget=1us"))(t).Summary.Classes[0]
+	top := must(whatIf(t, traced, "classes.0.delay_budget=1us"))(t).Classes[0]
 	if top.Packets.Offered != 300 || top.BudgetMissPct != 100 {
 		t.Errorf("the top class: %+v", top)
 	}
