@@ -62,6 +62,8 @@ func (t *tableSource) checkGuessedColumns(o Options) error {
 		objection = "its first column does not hold times"
 	case !t.holdsSizes(c.size):
 		objection = "its second column does not hold sizes of packets"
+	case guessedONU && t.onlyRises(c.size):
+		objection = "its second column only rises, as times do"
 	case guessedONU && !t.namedONUs && !t.table.Mostly(c.onu, t.isONUNumber):
 		objection = "its third column does not hold ONUs"
 	default:
@@ -109,6 +111,12 @@ func (t *tableSource) holdsSizes(column int) bool {
 		sum += size
 	}
 	return slices.Max(sizes) >= smallestSize && sum/drivers.Bytes(len(sizes)) <= largestMeanSize
+}
+
+// onlyRises reports whether a column takes many values, and never falls.
+func (t *tableSource) onlyRises(column int) bool {
+	values := sampleOf(t.table, column, t.table.Whole)
+	return slices.IsSorted(values) && len(slices.Compact(values)) >= enoughValues
 }
 
 func (t *tableSource) isONUNumber(cell []byte) bool {

@@ -98,6 +98,19 @@ func TestTablesThatInviteAWrongGuess(t *testing.T) {
 			text: "1 150 200\n2 900 64\n3 2400 1500\n4 3150 236\n", advice: "only counts the rows",
 			follow: Options{TimeColumn: "2", SizeColumn: "3", TimeUnit: "us"}, want: totals{4, 2000, 0.003},
 		},
+		"some rows' numbers, time and size": {
+			text:  lines(10, func(i int) string { return fmt.Sprintf("%d %d 200", 5+3*i, 500*i) }),
+			given: Options{TimeUnit: "us"}, advice: "its second column only rises",
+			follow: Options{TimeColumn: "2", SizeColumn: "3", TimeUnit: "us"}, want: totals{10, 2000, 0.0045},
+		},
+		"titles and rows that pandas numbered": {
+			text: ",0,1\n0,0.001,1500\n1,0.002,64\n2,0.004,594\n", advice: "trace.time_column=N",
+			follow: second, want: totals{3, 2158, 0.003},
+		},
+		"titles aligned with spaces, and rows with tabs": {
+			text: "# Frame No.   Type   Time [ms]   Size [Bit]\n0\t\tI\t\t0\t\t800\n1\t\tP\t\t40\t\t1600\n",
+			want: totals{2, 300, 0.04},
+		},
 		"aligned with tabs": {
 			text: "No\tTime [us]\tSize\n1\t\t0\t\t100\n2\t\t500\t\t200\n", want: totals{2, 300, 0.0005},
 		},

@@ -103,6 +103,9 @@ func (cs Columns) Describe(i int) string {
 
 // Pick returns the index of the column that a user chose by title or by number from 1, or -1.
 func (cs Columns) Pick(choice string) int {
+	if choice == "" {
+		return -1 // no choice, which must not match an empty cell
+	}
 	if n, err := strconv.Atoi(choice); err == nil && n >= 1 && n <= len(cs) {
 		return n - 1
 	}
