@@ -11,6 +11,17 @@ import (
 // numbers matches a number or a list of them.
 var numbers = regexp.MustCompile(`\d[\d.,]*(?: \d[\d.,]*)*`)
 
+// starving matches the note on ONUs that starve, whose words depend on how many do.
+var starving = regexp.MustCompile(`^ONUs? .* starves?:`)
+
+// noteKind is the same for notes that differ only in their numbers.
+func noteKind(text string) string {
+	if starving.MatchString(text) {
+		return "starving"
+	}
+	return numbers.ReplaceAllString(text, "#")
+}
+
 // A sweepNote is a note that some runs have, perhaps each with other numbers in it.
 type sweepNote struct {
 	first string
@@ -34,7 +45,7 @@ func SweepNotes(r *sweep.Result) []string {
 		name := cellName(r.Grid.Keys(), cell.Values)
 		for _, run := range cell.Runs {
 			for _, text := range run.Notes {
-				kind := numbers.ReplaceAllString(text, "#")
+				kind := noteKind(text)
 				if byKind[kind] == nil {
 					byKind[kind] = &sweepNote{first: text}
 					notes = append(notes, byKind[kind])

@@ -17,14 +17,14 @@ func TestASweepsNotesNameTheirCells(t *testing.T) {
 		Grid: sweep.Grid{Axes: []sweep.Axis{{Keys: []string{"load"}}}},
 		Cells: []sweep.Cell{
 			cell("0.5"),
-			cell("0.9", "ONUs 2, 3 starve"),
-			cell("1", "ONUs 0, 5, 7 starve", unsettled),
+			cell("0.9", "ONUs 2, 3 starve: each got little", "ONU 4 starves: it got little"),
+			cell("1", "ONUs 0, 5, 7, and 9 more starve: each got little", unsettled),
 			{Values: []string{"2"}},
 		},
 	}
 	want := []string{
 		everywhere,
-		"ONUs 2, 3 starve (in load=0.9, load=1; the numbers are those of the first such run)",
+		"ONUs 2, 3 starve: each got little (in load=0.9, load=1; the numbers are those of the first such run)",
 		unsettled + " (in load=1)",
 	}
 	if got := SweepNotes(r); !slices.Equal(got, want) {
