@@ -21,6 +21,8 @@ type calibrateJob struct {
 	out string
 	// fresh ignores what an interrupted calibration has measured.
 	fresh bool
+	// unsaved keeps no unfinished work, for a command that never resumes it.
+	unsaved bool
 }
 
 // calibrateResult is what calibrate --json prints.
@@ -116,6 +118,7 @@ func (j calibrateJob) run(cmd *cobra.Command, c *config.Config) (p *calibrations
 		return nil, "", err
 	}
 	live := term.NewCalibrationProgress(cmd.ErrOrStderr(), c)
+	live.Resumable = !j.unsaved
 	if !j.fresh {
 		j.Resume = store.Unfinished()
 	}
@@ -125,6 +128,9 @@ func (j calibrateJob) run(cmd *cobra.Command, c *config.Config) (p *calibrations
 	j.Started = live.Start
 	j.Progress = func(at calibrations.Progress) error {
 		live.Update(at)
+		if j.unsaved {
+			return nil
+		}
 		return store.Keep(at.Profile)
 	}
 	err = withWireLog(cmd, func(o rig.Options) (err error) {

@@ -79,7 +79,7 @@ server. It takes under half a minute.`,
 }
 
 func demo(cmd *cobra.Command, c *config.Config, dir string) (demoResult, error) {
-	job := calibrateJob{out: filepath.Join(dir, "profile.yaml"), fresh: true}
+	job := calibrateJob{out: filepath.Join(dir, "profile.yaml"), fresh: true, unsaved: true}
 	job.Quick = true
 	profile, file, err := job.run(cmd, c)
 	if err != nil {

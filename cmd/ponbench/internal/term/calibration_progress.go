@@ -23,6 +23,9 @@ var stepSubjects = map[calibrations.Step]string{
 // CalibrationProgress shows a calibration as it goes.
 type CalibrationProgress struct {
 	*Live
+	// Resumable is true if the work is saved as it goes.
+	Resumable bool
+
 	realTime bool
 	step     calibrations.Step
 }
@@ -43,8 +46,12 @@ func (p *CalibrationProgress) Start(steps []calibrations.Step, estimate time.Dur
 	if estimate > 10*time.Minute {
 		precision = time.Minute
 	}
-	p.Print("Steps %s: about %v in all. It can be interrupted and resumed.",
-		strings.Trim(fmt.Sprint(steps), "[]"), max(estimate.Round(precision), time.Second))
+	var resuming string
+	if p.Resumable {
+		resuming = " It can be interrupted and resumed."
+	}
+	p.Print("Steps %s: about %v in all.%s",
+		strings.Trim(fmt.Sprint(steps), "[]"), max(estimate.Round(precision), time.Second), resuming)
 }
 
 // Update shows how far the present step has come.
