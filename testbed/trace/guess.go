@@ -23,7 +23,7 @@ import (
 const (
 	// enoughValues is how many different values can speak against a guess.
 	enoughValues = 8
-	// Guessed sizes must reach that of an IP header, and be on the whole be under a megabyte, even in bits.
+	// Guessed sizes must reach that of an IP header, and on the whole be under a megabyte, even in bits.
 	smallestSize, largestMeanSize drivers.Bytes = 20, 8 << 20
 	// jumboFrame is the longest frame that Ethernet carries.
 	jumboFrame drivers.Bytes = 9216
@@ -33,6 +33,8 @@ const (
 	earliestUnixTime, latestUnixTime = 315e6, 1e11
 	// sparseGap is longer than any traffic's shortest gap, and shorter than a video frame in ms taken for seconds.
 	sparseGap = 4 * drivers.Second
+	// slowGap is a typical gap that is possible, but longer than that of any video.
+	slowGap = 150 * drivers.Millisecond
 )
 
 // askOrNote applies the rule to a guess that so many different values speak against. It returns the reason to show.
@@ -41,7 +43,7 @@ func (t *tableSource) askOrNote(values int, objection string) (why string, err e
 		return "", errors.New(objection)
 	}
 	t.guesses.Add("%s", objection)
-	return "guessed, and the rows are too few to check it: see the note", nil
+	return "guessed, and the rows have too few different values to check it: see the note", nil
 }
 
 // checkGuessedColumns checks that the columns of a table without titles can be time, size and ONU.
@@ -310,8 +312,19 @@ func (t *tableSource) checkSeconds(times []stamp.Time, o Options) (why string, e
 	case t.shortestGap(times) > sparseGap && len(times) > 1:
 		return t.askOrNote(evidence, "the times have no unit, and are far apart, "+
 			"so they may not be the seconds that they are taken for: "+advice)
+	case len(times) >= enoughValues && t.typicalGap(times) > slowGap:
+		t.guesses.Add("the times have no unit, and as seconds they give only a few packets a second: %s", advice)
+		return "guessed: see the note", nil
 	}
 	return "guessed: as seconds, the times suit packets", nil
+}
+
+// typicalGap takes times that are sorted. It returns the median of gaps, or the mean gap between instants.
+func (t *tableSource) typicalGap(times []stamp.Time) drivers.Time {
+	if t.gaps {
+		return times[len(times)/2].Since(stamp.Time{})
+	}
+	return times[len(times)-1].Since(times[0]) / drivers.Time(len(times)-1)
 }
 
 func hasFractions(times []stamp.Time) bool {

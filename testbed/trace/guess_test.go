@@ -179,6 +179,12 @@ func TestAGuessThatFewRowsSpeakAgainstIsNoted(t *testing.T) {
 	tracetest.WantNotes(t, info.Notes, "trace.time_unit", "trace.size_unit=bit")
 }
 
+// These times are in milliseconds, but could be the seconds of a very quiet link.
+func TestSecondsThatGiveFewPacketsAreNoted(t *testing.T) {
+	table := lines(21, func(i int) string { return fmt.Sprintf("%.1f 101", 0.5*float64(i)) })
+	tracetest.WantNotes(t, wantTotals(t, table, Options{}, totals{21, 2121, 10}).Notes, "trace.time_unit")
+}
+
 func TestGapsOfAnySpreadAreNeverSorted(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, gap := range []func() float64{

@@ -76,7 +76,7 @@ func (w *whole) UnmarshalJSON(text []byte) error {
 		}
 	}
 	if err != nil || n < 0 || n > largest {
-		return fmt.Errorf("%.40s is not a whole number from 0 up", text)
+		return fmt.Errorf("%.40s is not a whole number from 0 to %d", text, int64(largest))
 	}
 	*w = whole(n)
 	return nil

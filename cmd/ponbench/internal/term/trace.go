@@ -57,8 +57,11 @@ func nextTable(w io.Writer, rows [][]string) {
 
 func traffic(w io.Writer, t *trace.Traffic, span []string) {
 	b := t.Burstiness
-	rate := fmt.Sprintf("mean %s, %s in the busiest millisecond",
-		bitRate(t.BitsPerSecond), bitRate(b.PeakBitsPerSecond))
+	rate := "mean " + bitRate(t.BitsPerSecond)
+	// A trace that does not fill its milliseconds has no peak to speak of.
+	if b.PeakBitsPerSecond >= t.BitsPerSecond {
+		rate += fmt.Sprintf(", %s in the busiest millisecond", bitRate(b.PeakBitsPerSecond))
+	}
 	burstiness := fmt.Sprintf("peak to mean %.1f; the gaps vary by %.2f times their mean (Poisson: 1)",
 		b.PeakToMean, b.GapCV)
 	Table(w, [][]string{
